@@ -1,0 +1,53 @@
+/** What went wrong, as a stable name. docs/api.md explains each one. */
+export type ViewErrorCode =
+  | 'INVALID_TARGET'
+  | 'INVALID_OVERRIDES'
+  | 'INVALID_MIXIN'
+  | 'INVALID_OPTION'
+  | 'INVALID_ENTRY'
+  | 'NOT_A_VIEW'
+  | 'NOT_OVERRIDABLE'
+  | 'NO_FIXED_SHAPE'
+  | 'STACK_TOO_DEEP'
+  | 'AMBIGUOUS_SUPER'
+  | 'REVOKED'
+  | 'HIDDEN_KEY'
+  | 'READ_ONLY'
+  | 'LOAN_IMPOSSIBLE'
+  | 'LOAN_IN_FLIGHT'
+  | 'NO_ASYNC_CONTEXT'
+  | 'UNKNOWN_MEMBER'
+  | 'NOT_A_DOUBLE'
+  | 'INVALID_RULE'
+  | 'RULE_FAILED'
+  | 'WRITE_REFUSED';
+
+/** The one error that selfview throws. Its message gives the cause and the way out. */
+export class ViewError extends TypeError {
+  readonly code: ViewErrorCode;
+  /** The member or option concerned, where there is one. */
+  readonly member: string | symbol | undefined;
+
+  constructor(code: ViewErrorCode, message: string, member?: string | symbol, options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+    this.member = member;
+  }
+
+  static {
+    this.prototype.name = 'ViewError';
+  }
+}
+
+/** A key as messages show it. */
+export function quote(key: string | symbol): string {
+  return typeof key === 'symbol' ? String(key) : `'${key}'`;
+}
+
+/** A wrong argument as messages show it, without running any code of its own. */
+export function mention(value: unknown): string {
+  if (typeof value === 'function') return 'a function';
+  if (typeof value === 'string') return quote(value);
+  if (typeof value !== 'object' || value === null) return String(value);
+  return Array.isArray(value) ? 'an array' : 'an object';
+}
