@@ -1,0 +1,45 @@
+import { type Fn, type Key, classOf, describeOwn, isFunction } from '../objects.js';
+import { factsOf } from './source.js';
+
+/** For each built-in class, which of its members the language defines for any `this`. */
+const GENERIC = new Map<unknown, (key: Key) => boolean>([
+  ['Object', () => true],
+  ['Array', () => true],
+  ['Iterator', () => true],
+  ['Error', (key) => key !== 'stack'],
+  ['Function', (key) => key !== 'toString'],
+  ['String', (key) => key !== 'toString' && key !== 'valueOf'],
+  ['Date', (key) => key === 'toJSON' || key === Symbol.toPrimitive],
+  ['Promise', (key) => key === 'catch' || key === 'finally'],
+  ['RegExp', (key) => typeof key === 'symbol' || key === 'test' || key === 'toString' || key === 'flags'],
+]);
+
+/** Whether a native function works with a view as `this`, and so calls back into its overrides. */
+export function isGeneric(fn: Fn, key: Key, holder: object): boolean {
+  // Statics take any constructor as `this`, and array methods are often borrowed.
+  if ((isFunction(holder) && classOf(holder) === undefined) || describeOwn(Array.prototype, key)?.value === fn) return true;
+  // By name, so that the built-ins of other realms are known too.
+  const name = classOf(holder)?.name ?? (isIteratorPrototype(holder) ? 'Iterator' : undefined);
+  return GENERIC.get(name)?.(key) ?? false;
+}
+
+/** The prototypes that all iterators share have no constructor to know them by. */
+function isIteratorPrototype(holder: object): boolean {
+  const method = (describeOwn(holder, Symbol.iterator) ?? describeOwn(holder, Symbol.asyncIterator))?.value;
+  return isFunction(method) && method.name.startsWith('[Symbol.') && !('next' in holder);
+}
+
+/** Whether a function is there to be constructed, so that its identity matters and its `this` does not. */
+export function isClass(fn: Fn): boolean {
+  const { kind } = factsOf(fn);
+  const prototype: unknown = describeOwn(fn, 'prototype')?.value;
+  if (kind === 'class' || prototype === undefined || prototype === null) return kind === 'class';
+  return kind === 'native' || Reflect.ownKeys(prototype).length > 1;
+}
+
+const ITERATING = new Set<Key>([
+  'forEach', 'map', 'filter', 'find', 'findIndex', 'findLast', 'findLastIndex', 'some', 'every', 'reduce', 'reduceRight',
+]);
+
+/** Whether a method of this name gives its callback the collection itself, as the language's collections do. */
+export const passesItselfToCallback = (key: Key): boolean => ITERATING.has(key);

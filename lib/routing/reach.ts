@@ -1,0 +1,53 @@
+import { type Key, prototypeOf } from '../objects.js';
+import { classesOf } from './classes.js';
+import { type Site, sitesOf } from './route.js';
+import { type Facts, factsOf } from './source.js';
+
+/** The original as routing sees it: the functions behind each of its keys. */
+export type SitesByKey = (key: Key) => Site[];
+
+/**
+ * Whether a member, run on the original, could use one of the keys: itself, through the members
+ * that it uses, or through code that is out of sight and is given `this`.
+ */
+export function mayReach(start: Site, keys: readonly Key[], sitesByKey: SitesByKey): boolean {
+  const seen = new Set<Facts>();
+
+  function fromSite({ fn, holder }: Site): boolean {
+    const facts = factsOf(fn);
+    if (facts.kind !== 'bound') return fromFacts(facts, holder);
+    // The language names a bound function after its target.
+    const targets = sitesOf(prototypeOf(holder), String(fn.name).replace('bound ', '')).filter((site) => site.fn !== fn);
+    return targets.length > 0 ? targets.some(fromSite) : keys.some((key) => key in holder);
+  }
+
+  function fromFacts(facts: Facts, holder: object): boolean {
+    if (seen.has(facts)) return false;
+    seen.add(facts);
+    const classes = classesOf(holder);
+    const fromPrivate = (name: string): boolean => {
+      const code = classes.flatMap(({ privates }) => privates.get(name) ?? []);
+      const callsUnseenCode = facts.called.has(name) && !classes.some(({ privateMethods }) => privateMethods.has(name));
+      return callsUnseenCode || code.some((member) => fromFacts(member, holder));
+    };
+    const fromKey = (key: string): boolean => keys.includes(key) || sitesByKey(key).some(fromSite);
+    return facts.computesKeys
+      || [...facts.escapes].some((name) => !classes.some(({ stores }) => stores.has(name)))
+      || [...facts.reads].some((name) => (name.startsWith('#') ? fromPrivate(name) : fromKey(name)))
+      || [...facts.closureReads].some(fromKey)
+      || [...facts.superReads].some((name) => sitesOf(prototypeOf(holder), name).some(fromSite));
+  }
+
+  return keys.length > 0 && fromSite(start);
+}
+
+/** Whether a member can reach no override of any view: it is native, or only reads and writes private fields. */
+export function isSelfContained({ fn, holder }: Site): boolean {
+  const facts = factsOf(fn);
+  if (facts.kind === 'native') return true;
+  if (facts.kind === 'bound' || facts.calls || facts.waits || facts.defers || facts.computesKeys || facts.foreignPrivate) return false;
+  const classes = classesOf(holder);
+  const isField = (name: string): boolean => name.startsWith('#')
+    && classes.every(({ privates }) => (privates.get(name) ?? []).every(({ usesThis }) => !usesThis));
+  return facts.escapes.size + facts.superReads.size + facts.closureReads.size === 0 && [...facts.reads].every(isField);
+}
