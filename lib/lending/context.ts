@@ -1,0 +1,42 @@
+/** The part of `AsyncLocalStorage` that is used here. */
+interface Storage<T> {
+  getStore(): T | undefined;
+  run<R>(value: T, action: () => R): R;
+}
+
+/** The part of Node's `process` that is used here. Bun and Deno have it too. */
+interface Host {
+  versions?: { v8?: string };
+  getBuiltinModule?(name: string): { AsyncLocalStorage: new <T>() => Storage<T> } | undefined;
+}
+
+/** Undefined in a browser. It is asked for rather than imported, so that a bundle holds no Node module. */
+export const host = (globalThis as { process?: Host }).process;
+
+const AsyncLocalStorage = host?.getBuiltinModule?.('node:async_hooks')?.AsyncLocalStorage;
+
+/** Whether this runtime can follow a call across `await`. */
+export const hasAsyncContext = AsyncLocalStorage !== undefined;
+
+/** A value that holds for the length of a call and, where the runtime allows, for all that the call schedules. */
+export class Context<T> {
+  #now: T | undefined;
+  /** Made on first use: it switches async hooks on, which slows every promise of the process. */
+  #storage: Storage<T> | undefined;
+
+  get current(): T | undefined {
+    return this.#now ?? this.#storage?.getStore();
+  }
+
+  /** `lasting: false` spares the async hooks, for an action that is known to leave nothing running. */
+  run<R>(value: T, action: () => R, lasting = true): R {
+    const before = this.#now;
+    this.#now = value;
+    try {
+      if (!lasting || AsyncLocalStorage === undefined) return action();
+      return (this.#storage ??= new AsyncLocalStorage<T>()).run(value, action);
+    } finally {
+      this.#now = before;
+    }
+  }
+}

@@ -1,0 +1,52 @@
+import { type Key, classOf, describeOwn, findMember, inherit, isFunction, isObject, prototypeOf, unlisted } from '../objects.js';
+
+/** Whether a value is a plain promise of any realm. Calling `then` on anything else could start work. */
+export function isNativePromise(value: unknown): value is Promise<unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype = prototypeOf(value);
+  if (prototype === null || prototype === Object.prototype) return false;
+  const plain = prototype === Promise.prototype
+    || (describeOwn(prototype, Symbol.toStringTag)?.value === 'Promise' && classOf(prototype)?.name === 'Promise');
+  return plain && !Object.hasOwn(value, 'then');
+}
+
+/**
+ * A promise that settles as the given one does, after `done`. Watching a promise marks it as
+ * handled, so the caller must get this one for an unhandled rejection to be reported.
+ */
+export function afterSettling(promise: Promise<unknown>, convert: (value: unknown) => unknown, done: () => void): Promise<unknown> {
+  const follower = promise.then(
+    (value) => {
+      done();
+      return convert(value);
+    },
+    (error: unknown) => {
+      done();
+      throw error;
+    },
+  );
+  for (const key of Object.getOwnPropertyNames(promise)) Object.defineProperty(follower, key, describeOwn(promise, key) ?? {});
+  return follower;
+}
+
+const LAZY_TAGS = new Set<unknown>(['Generator', 'AsyncGenerator', 'Iterator Helper']);
+
+/** Whether a member's result runs more of its code at each step: a generator, or what compilers and people write in place of one. */
+export function isStepped(value: unknown, key: Key): value is object {
+  if (!isObject(value)) return false;
+  const next = findMember(value, 'next');
+  if (!isFunction(next?.descriptor.value)) return false;
+  if (next.holder !== value) return LAZY_TAGS.has(findMember(value, Symbol.toStringTag)?.descriptor.value);
+  return key === Symbol.iterator || key === Symbol.asyncIterator || Symbol.iterator in value || Symbol.asyncIterator in value;
+}
+
+/** An iterator like the given one, each of whose steps goes through `run`. */
+export function stepping(iterator: object, run: (step: () => unknown) => unknown): object {
+  const stepper = inherit(iterator);
+  for (const key of ['next', 'return', 'throw']) {
+    const method: unknown = Reflect.get(iterator, key);
+    // A generator's methods need the generator itself as `this`.
+    if (isFunction(method)) Object.defineProperty(stepper, key, unlisted((...args: unknown[]) => run(() => method.apply(iterator, args))));
+  }
+  return stepper;
+}
