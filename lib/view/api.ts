@@ -1,0 +1,61 @@
+import { ViewError, mention } from '../errors.js';
+import { assertOverrides, buildView } from './build.js';
+import { type Settings, readLocals, readOptions } from './options.js';
+import { viewOf } from './registry.js';
+import type { Mixin, None, Original, OverridesObject, Target, View, ViewDefinition, ViewOptions } from './types.js';
+import type { View as Engine } from './view.js';
+
+/** Makes a view from a mixin, `Base => class extends Base { … }`. */
+export function createView<T extends Target, M, L extends object = None>(
+  target: T, mixin: Mixin<T, M>, options?: ViewOptions<T, L>): View<T & M, None, L>;
+/** Makes a view: it acts as `target` would with the overrides, and shares its state. */
+export function createView<T extends Target, O extends object = None, L extends object = None>(
+  target: T, overrides?: OverridesObject<T, O, L> & NotFunction, options?: ViewOptions<T, L>): View<T, O, L>;
+export function createView(target: unknown, overrides?: unknown, options?: unknown): unknown {
+  return buildView(target, overrides, readOptions(options)).self;
+}
+
+type NotFunction = { [Symbol.hasInstance]?: unknown };
+
+/** Defines a kind of view from a mixin. */
+export function defineView<T extends Target, M, Defaults extends object = None>(
+  mixin: Mixin<T, M>, options?: ViewOptions<T, Defaults>): ViewDefinition<T, M, None, Defaults>;
+/** Defines a kind of view: returns `(target, locals?) => view`, which also works on the right of `instanceof`. */
+export function defineView<T = unknown, Locals extends object = None, O extends object = None, Defaults extends object = None>(
+  overrides: OverridesObject<T, O, Locals & Defaults>, options?: ViewOptions<T, Defaults>): ViewDefinition<T, O, Locals, Defaults>;
+export function defineView(overrides: unknown, options?: unknown): unknown {
+  assertOverrides(overrides);
+  const settings: Settings = { ...readOptions(options), definition };
+  function definition(target: unknown, locals?: unknown): object {
+    const own = readLocals(locals);
+    const merged = own && settings.locals ? new Map([...settings.locals, ...own]) : own;
+    return buildView(target, overrides, merged === undefined ? settings : { ...settings, locals: merged }).self;
+  }
+  return Object.defineProperty(definition, Symbol.hasInstance, {
+    value: (value: unknown) => viewOf(value)?.stack().some((level) => level.settings.definition === definition) ?? false,
+  });
+}
+
+/** The value at the bottom of a view, or of a stack of views. Any other value is its own original. */
+export function original<V>(value: V): Original<V> {
+  const view = viewOf(value);
+  view?.assertLive();
+  return (view === undefined ? value : view.unwrap()) as Original<V>;
+}
+
+/** Whether a value is a view, revoked or not. */
+export function isView(value: unknown): boolean {
+  return viewOf(value) !== undefined;
+}
+
+/** Ends a view, and every view on top of it. Any later use throws. */
+export function revoke(view: Target): void {
+  requireView(view, 'revoke').revoke();
+}
+
+/** The engine of a view that a user passed. */
+export function requireView(value: unknown, caller: string): Engine {
+  const view = viewOf(value);
+  if (view !== undefined) return view;
+  throw new ViewError('NOT_A_VIEW', `${caller}() takes a view, and ${mention(value)} is not one. Pass what createView() returned.`);
+}

@@ -1,0 +1,31 @@
+import { realKeys, realMember, realPrototype } from '../lending/lent.js';
+import { type Key, isAccessor, isFunction, isRootPrototype } from '../objects.js';
+import { sitesIn } from '../routing/route.js';
+import { requireView } from './api.js';
+import { keysAlong } from './layers.js';
+import type { Explanation, Target } from './types.js';
+import type { View } from './view.js';
+import { whyRouted } from './wrappers.js';
+
+/** Says for each method and accessor of a view whether it runs on the view or on the original, and why. */
+export function explain(view: Target): Explanation[] {
+  const engine = requireView(view, 'explain');
+  engine.assertLive();
+  const { original } = engine;
+  const keys = new Set([
+    ...engine.stack().flatMap(({ members, replaced }) => [...Reflect.ownKeys(replaced ?? {}), ...members.keys]),
+    ...realKeys(original),
+    ...keysAlong(realPrototype(original)),
+  ]);
+  return [...keys].filter((key) => key !== 'constructor' && engine.has(key, engine)).flatMap((key) => explainMember(engine, key) ?? []);
+}
+
+function explainMember(view: View, key: Key): Explanation | undefined {
+  const override = view.stack().map((level) => level.override(key)).find((descriptor) => descriptor !== undefined);
+  if (override !== undefined) return isFunction(override.value) || isAccessor(override) ? { key, runsOn: 'view', why: 'it is an override' } : undefined;
+  const sites = sitesIn(realMember(view.original, key), key).filter(({ holder }) => !isRootPrototype(holder));
+  if (sites.length === 0) return undefined;
+  const why = sites.map((site) => whyRouted(view, site)).find((reason) => reason !== undefined);
+  if (why !== undefined) return { key, runsOn: 'original', why };
+  return { key, runsOn: 'view', why: view.settings.runOn?.has(key) ? 'runOn says so' : 'nothing in it needs the original' };
+}

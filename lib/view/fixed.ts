@@ -1,0 +1,106 @@
+import { ViewError } from '../errors.js';
+import { realOwn } from '../lending/lent.js';
+import { type Key, cached, findMember, inherit, isAccessor, isFunction, isRootPrototype, unlisted } from '../objects.js';
+import { Accessors, type Plan } from './accessors.js';
+import { forwardLocals, forwarding } from './forward.js';
+import { ground } from './ground.js';
+import { emptyLayer, isLayer, keysAlong } from './layers.js';
+import { type Members, hidden } from './members.js';
+import { INSPECT } from './portrait.js';
+import { print } from './print.js';
+import { register } from './registry.js';
+import { View } from './view.js';
+import { routeOf } from './wrappers.js';
+
+/** What the fixed views of one layer share. Their layer has an accessor for every member, so that each can be routed and revoked. */
+class FixedLayer {
+  readonly object: object;
+  readonly accessors: Accessors;
+  /** The keys that some method hands on. */
+  readonly handed = new Set<Key>();
+  /** The keys that have generated accessors on the layer. */
+  readonly planned = new Set<Key>();
+
+  constructor(members: Members, prototype: object | null) {
+    this.object = emptyLayer(members, prototype);
+    this.accessors = new Accessors(prototype);
+    const inherited = keysAlong(prototype).filter((key) => key !== 'constructor' && !isRootPrototype(findMember(prototype, key)?.holder ?? {}));
+    const added = members.keys.filter((key) => members.descriptors.get(key)?.value !== hidden || key in this.object);
+    const keys = [...new Set([...added, ...inherited])];
+    const plans = keys.flatMap((key): [Key, Plan][] => {
+      const plan = prototype !== null && isLayer(prototype) ? undefined : this.#plan(members, prototype, key);
+      return plan === undefined ? [] : [[key, plan]];
+    });
+    this.accessors.generate(plans);
+    for (const [key] of plans) this.planned.add(key);
+    for (const key of keys) Object.defineProperty(this.object, key, { ...this.accessors.for(key), configurable: true });
+    Object.defineProperty(this.object, INSPECT, unlisted(print));
+  }
+
+  #plan(members: Members, prototype: object | null, key: Key): Plan | undefined {
+    const override = members.descriptors.get(key);
+    if (override !== undefined) return isFunction(override.value) ? { kind: 'override', shown: override.value } : undefined;
+    const member = findMember(prototype, key);
+    const fn = member?.descriptor.get ?? member?.descriptor.value;
+    if (member === undefined || prototype === null || !isFunction(fn)) return undefined;
+    const route = routeOf({ fn, key, holder: member.holder }, prototype);
+    for (const name of route.handed) this.handed.add(name);
+    if (isAccessor(member.descriptor)) return route.why === undefined ? { kind: 'getter' } : undefined;
+    return { kind: 'method', raw: fn, shown: route.why === undefined ? fn : route.wrapper };
+  }
+}
+
+/** Keyed by the live layer of the same overrides and prototype, and so collected with it. */
+const fixedLayers = new WeakMap<object, FixedLayer>();
+
+/** A view that is an ordinary object, with an accessor for each key that the original has when it is made. */
+export class FixedView extends View {
+  #layer: FixedLayer | undefined;
+
+  /** Makes the object. It stays open until `close`, for a mixin's constructor. */
+  open(): this {
+    assertFixable(this.original);
+    const layer = cached(fixedLayers, this.prototype(this) as object, () => new FixedLayer(this.members, this.below.prototype(this)));
+    this.#layer = layer;
+    this.self = inherit(layer.object);
+    layer.accessors.adopt(this.self);
+    register(this);
+    return this;
+  }
+
+  /** Gives the object its keys, for good. */
+  close(): void {
+    const { self, original } = this;
+    const layer = this.#layer as FixedLayer;
+    forwardLocals(this);
+    const keys = this.keys(this);
+    const isField = (key: Key): boolean => this.below === ground && this.override(key) === undefined && !layer.planned.has(key)
+      && realOwn(original, key)?.writable === true;
+    layer.accessors.generate(keys.filter((key) => !layer.accessors.has(key) && isField(key)).map((key) => [key, { kind: 'field' }]));
+    for (const key of keys) {
+      const accessor = isField(key) ? layer.accessors.for(key) : forwarding(key);
+      Object.defineProperty(self, key, { ...accessor, enumerable: this.describe(key, this)?.enumerable, configurable: false });
+    }
+    for (const key of this.locals?.keys() ?? []) Reflect.defineProperty(self, key, { configurable: false });
+    Object.preventExtensions(self);
+    const usual = this.below === ground && !this.converts() && this.settings.runOn === undefined
+      && ![...layer.handed].some((key) => isFunction(realOwn(original, key)?.value));
+    if (usual) layer.accessors.connect(self, original);
+  }
+
+  override revoke(): void {
+    super.revoke();
+    this.#layer?.accessors.connect(this.self, null);
+  }
+
+  protected override changed(key: Key): void {
+    if (this.replaced !== undefined && key in this.replaced) this.#layer?.accessors.connect(this.self, null);
+  }
+}
+
+function assertFixable(original: object): void {
+  const kind = isFunction(original) ? 'a function' : Array.isArray(original) ? 'an array'
+    : ArrayBuffer.isView(original) && 'length' in original ? 'a typed array' : undefined;
+  if (kind === undefined) return;
+  throw new ViewError('NO_FIXED_SHAPE', `A view of ${kind} cannot have a fixed shape: an ordinary object cannot act as one. Leave out shape: 'fixed'.`, 'shape');
+}

@@ -1,0 +1,130 @@
+import { ViewError } from '../errors.js';
+import { changeKey, isLent, realKeys, realMember, realOwn, realPrototype } from '../lending/lent.js';
+import { type Bag, type Descriptor, type Fn, type Key, isAccessor, isFunction, isRootPrototype, unlisted } from '../objects.js';
+import type { Level } from './level.js';
+import type { View } from './view.js';
+import { present, unwrap } from './wrappers.js';
+
+const NO_KEYS: readonly Key[] = [];
+const BOXES = new Set(['Number', 'String', 'Boolean']);
+
+/** The lowest level of every stack: the original, with its members routed. State goes to it, and behaviour stays in the view. */
+export const ground: Level = {
+  read(key, receiver, top) {
+    const { original } = top;
+    const member = realMember(original, key);
+    const holder = member?.holder ?? original;
+    const getter = member?.descriptor.get;
+    if (getter !== undefined) return top.toView(Reflect.apply(present(top, { fn: getter, key, holder }), receiver, []));
+    // The original may be a Proxy, whose `get` trap can say more than its descriptors do.
+    const value: unknown = Reflect.get(original, key, receiver);
+    if (value === undefined && member === undefined) return impliedBySlots(original, key);
+    return isFunction(value) && value !== original ? present(top, { fn: value, key, holder }) : top.toView(value);
+  },
+
+  write(key, value, top) {
+    const { original } = top;
+    const member = realMember(original, key);
+    if (member !== undefined) {
+      const { holder, descriptor } = member;
+      if (descriptor.set !== undefined) {
+        Reflect.apply(present(top, { fn: descriptor.set, key, holder }), top.self, [value]);
+        return true;
+      }
+      if (descriptor.writable !== true) return false;
+      if (isFunction(descriptor.value) && (holder === original ? isMock(value) : replacesMethod(holder, value))) {
+        return top.replace(key, holder === original ? { value } : { ...unlisted(value), enumerable: true });
+      }
+      if (holder === original && typeof value !== 'function' && !isLent(original)) {
+        (original as Bag)[key] = top.toOriginal(value);
+        return true;
+      }
+    }
+    return store(top, key, value, (stored) => Reflect.set(original, key, stored));
+  },
+
+  has(key, { original }) {
+    return isLent(original) ? realMember(original, key) !== undefined : key in original;
+  },
+
+  describe(key, top) {
+    const holder = top.original;
+    const descriptor = realOwn(holder, key);
+    if (descriptor === undefined) return undefined;
+    const { value, get, set } = descriptor;
+    if (value === holder) descriptor.value = top.self;
+    else if (isFunction(value)) descriptor.value = present(top, { fn: value, key, holder });
+    if (get !== undefined) descriptor.get = present(top, { fn: get, key, holder });
+    if (set !== undefined) descriptor.set = present(top, { fn: set, key, holder });
+    return descriptor;
+  },
+
+  keys: ({ original }) => realKeys(original),
+
+  define(key, descriptor, top) {
+    const { original } = top;
+    if (!('value' in descriptor) && !isAccessor(descriptor)) {
+      return changeKey(original, key, () => Reflect.defineProperty(original, key, descriptor));
+    }
+    const member = realMember(original, key);
+    if (member !== undefined && isBehaviour(member.descriptor, descriptor, member.holder)) return top.replace(key, descriptor);
+    return store(top, key, descriptor.value, (value) =>
+      Reflect.defineProperty(original, key, 'value' in descriptor ? { ...descriptor, value } : descriptor));
+  },
+
+  remove: (key, { original }) => changeKey(original, key, () => Reflect.deleteProperty(original, key)),
+
+  prototype: ({ original }) => realPrototype(original),
+
+  setPrototype: (prototype, top) => Reflect.setPrototypeOf(atRest(top), prototype),
+
+  isExtensible: ({ original }) => Object.isExtensible(original),
+
+  preventExtensions: (top) => Reflect.preventExtensions(atRest(top)),
+
+  call: (self, args, top) => top.toView(Reflect.apply(top.original as Fn, self, args)),
+
+  construct: (args, newTarget, { original }) => Reflect.construct(original as Fn, args, newTarget as Fn) as object,
+
+  claims: () => NO_KEYS,
+};
+
+/** Puts a value in the original. A function that was put there through this view reads back as itself. */
+function store(top: View, key: Key, value: unknown, put: (stored: unknown) => boolean): boolean {
+  const stored = unwrap(top.toOriginal(value));
+  if (!changeKey(top.original, key, () => put(stored))) return false;
+  if (isFunction(value) && stored === value) top.noteWritten(key, value);
+  return true;
+}
+
+/** Data may be stored under a name that `Object.prototype` has too. */
+function replacesMethod(holder: object, value: unknown): boolean {
+  return isFunction(value) || !isRootPrototype(holder);
+}
+
+/** Some spies are installed by assignment, even over an own field. They carry this mark by convention. */
+function isMock(value: unknown): boolean {
+  return isFunction(value) && (value as { _isMockFunction?: unknown })._isMockFunction === true;
+}
+
+function isBehaviour(current: Descriptor, next: Descriptor, holder: object): boolean {
+  return isAccessor(current) || isAccessor(next) || (isFunction(current.value) && replacesMethod(holder, next.value));
+}
+
+/** The language reads some things from internal slots, which a Proxy lacks. These keys say the same. */
+function impliedBySlots(original: object, key: Key): unknown {
+  if (key !== Symbol.toStringTag && key !== 'toJSON') return undefined;
+  const tag = Object.prototype.toString.call(original).slice(8, -1);
+  if (key === 'toJSON') return BOXES.has(tag) ? unbox : undefined;
+  return tag === 'Object' || tag === 'Array' || tag === 'Function' ? undefined : tag;
+}
+
+function unbox(this: object): unknown {
+  return this.valueOf();
+}
+
+function atRest({ original }: View): object {
+  if (!isLent(original)) return original;
+  throw new ViewError('LOAN_IN_FLIGHT', 'Cannot freeze or seal this object, or change its prototype, while it is lent: it could not be restored. '
+    + "Wait for the calls in flight, and revoke any view with lend: 'lifetime'.");
+}

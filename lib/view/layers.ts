@@ -1,0 +1,60 @@
+import { type Descriptor, type Key, NO_PROTOTYPE, cached, chainOf, inherit, isAccessor, isFunction, unlisted } from '../objects.js';
+import { sitesOf } from '../routing/route.js';
+import { type Members, hidden, layersOf } from './members.js';
+import { copyMetadata } from './metadata.js';
+import { routeOf } from './wrappers.js';
+
+const layers = new WeakSet<object>();
+const routedMembers = new WeakMap<object, Map<Key, Descriptor>>();
+
+/** Whether a prototype is a layer. */
+export const isLayer = (object: object): boolean => layers.has(object);
+
+/** The layer for some members over a prototype. Views work without it; it is built when reflection asks. */
+export function layerOf(members: Members, prototype: object | null): object {
+  return cached(layersOf(members), prototype ?? NO_PROTOTYPE, () => {
+    const layer = emptyLayer(members, prototype);
+    // Spies find a method by walking the chain, and then call it on the view.
+    for (const [key, descriptor] of prototype === null || isLayer(prototype) ? [] : cached(routedMembers, prototype, () => routedOf(prototype))) {
+      Object.defineProperty(layer, key, descriptor);
+    }
+    for (const [key, descriptor] of members.descriptors) {
+      if (descriptor.value !== hidden) Object.defineProperty(layer, key, asMember(descriptor));
+      else if (key in layer) Object.defineProperty(layer, key, { ...unlisted(undefined), writable: false });
+    }
+    return layer;
+  });
+}
+
+/** A new layer that has the members' metadata and nothing else yet. */
+export function emptyLayer(members: Members, prototype: object | null): object {
+  const layer = inherit(prototype);
+  layers.add(layer);
+  for (const holder of members.holders.toReversed()) copyMetadata(holder, layer);
+  return layer;
+}
+
+/** As in a class, a member is not enumerated. */
+function asMember(descriptor: Descriptor): Descriptor {
+  return isAccessor(descriptor) ? { ...descriptor, enumerable: false, configurable: true } : unlisted(descriptor.value);
+}
+
+/** Every key along a chain, once. */
+export function keysAlong(start: object | null): Key[] {
+  return [...new Set(chainOf(start).flatMap((holder) => Reflect.ownKeys(holder)))];
+}
+
+function routedOf(prototype: object): Map<Key, Descriptor> {
+  const routed = new Map<Key, Descriptor>();
+  for (const key of keysAlong(prototype)) {
+    for (const site of sitesOf(prototype, key)) {
+      const route = routeOf(site, prototype);
+      if (route.why === undefined) continue;
+      const descriptor: Descriptor = cached(routed, key, () => ({ ...Object.getOwnPropertyDescriptor(site.holder, key), configurable: true }));
+      for (const part of ['value', 'get', 'set'] as const) {
+        if (isFunction(descriptor[part]) && descriptor[part] === site.fn) descriptor[part] = route.wrapper;
+      }
+    }
+  }
+  return routed;
+}

@@ -1,0 +1,130 @@
+import { ViewError, mention, quote } from '../errors.js';
+import {
+  type Descriptor, type Fn, type Key, classOf, describeOwn, isFunction, isRootPrototype, prototypeOf, sameDescriptor,
+} from '../objects.js';
+import { factsOf } from '../routing/source.js';
+import { createResolver, isResolver, usesSuper } from './super.js';
+
+/** As the value of an override or a local: the view does not have this key. */
+export const hidden: unique symbol = Symbol('hidden');
+
+/** What some overrides held when a view was made. A later change to them reaches later views only. */
+export class Members {
+  readonly keys: readonly Key[];
+  /** The layers built from these members, by the prototype below. */
+  layers: WeakMap<object, object> | undefined;
+
+  constructor(
+    /** The objects that the members were written in, nearest first. */
+    readonly holders: readonly object[],
+    readonly descriptors: ReadonlyMap<Key, Descriptor>,
+    /** The prototypes through which their `super` is resolved. */
+    readonly resolvers: readonly object[],
+    /** For a mixin: runs its constructor on a new view. */
+    readonly initialise?: (self: object) => void,
+  ) {
+    this.keys = [...descriptors.keys()];
+  }
+}
+
+/** The members of a view made without overrides. */
+export const NO_MEMBERS = new Members([], new Map(), []);
+
+/** `Reflect.ownKeys` gives the same, in three times as long. */
+function ownKeys(object: object): Key[] {
+  const names: Key[] = Object.getOwnPropertyNames(object);
+  const symbols = Object.getOwnPropertySymbols(object);
+  return symbols.length === 0 ? names : names.concat(symbols);
+}
+
+/** The properties of some objects, the nearest winning. A class's `constructor` is not one of its members. */
+export function collect(holders: readonly object[]): Map<Key, Descriptor> {
+  const descriptors = new Map<Key, Descriptor>();
+  for (const holder of holders) {
+    for (const key of ownKeys(holder)) {
+      if (descriptors.has(key) || (key === 'constructor' && classOf(holder) !== undefined)) continue;
+      descriptors.set(key, describeOwn(holder, key) ?? {});
+    }
+  }
+  return descriptors;
+}
+
+function holdersOf(overrides: object): object[] {
+  const holders = [overrides];
+  for (let link = prototypeOf(overrides); link !== null && !isRootPrototype(link) && !isResolver(link); link = prototypeOf(link)) {
+    holders.push(link);
+  }
+  return holders;
+}
+
+const shared = new WeakMap<object, Members>();
+let misses = 0;
+
+/** The members of an overrides object, as it is now. */
+export function membersOf(overrides: object): Members {
+  const known = shared.get(overrides);
+  if (known !== undefined && isCurrent(known, overrides)) return known;
+  const holders = holdersOf(overrides);
+  holders.slice(1).forEach(assertInheritable);
+  const descriptors = collect(holders);
+  const members = new Members(holders, descriptors, resolverOf(holders, descriptors));
+  // A literal written inline is never seen again, and an entry costs more than a view. Shared overrides soon get their turn.
+  if (++misses % 17 === 0) shared.set(overrides, members);
+  return members;
+}
+
+function isCurrent({ holders, keys, descriptors }: Members, overrides: object): boolean {
+  const now = holdersOf(overrides);
+  if (holders.length > 1 || now.length > 1) return sameDescriptors(descriptors, collect(now));
+  const own = ownKeys(overrides);
+  return own.length === keys.length && own.every((key) => sameDescriptor(descriptors.get(key), describeOwn(overrides, key)));
+}
+
+function sameDescriptors(a: ReadonlyMap<Key, Descriptor>, b: ReadonlyMap<Key, Descriptor>): boolean {
+  return a.size === b.size && [...a].every(([key, descriptor]) => sameDescriptor(descriptor, b.get(key)));
+}
+
+/** The cache of layers that all views of these overrides share. */
+export function layersOf(members: Members): WeakMap<object, object> {
+  const [overrides] = members.holders;
+  if (members.layers === undefined && overrides !== undefined) {
+    const known = shared.get(overrides);
+    if (known !== undefined && sameDescriptors(known.descriptors, members.descriptors)) members.layers = known.layers ??= new WeakMap();
+    else shared.set(overrides, members);
+  }
+  return (members.layers ??= new WeakMap());
+}
+
+const functionsOf = ({ value, get, set }: Descriptor): Fn[] => [value, get, set].filter(isFunction);
+
+/** A class instance brings its methods, which will run with a view as `this`. */
+function assertInheritable(prototype: object): void {
+  for (const [key, descriptor] of collect([prototype])) {
+    for (const { kind, reads } of functionsOf(descriptor).map(factsOf)) {
+      if (kind !== 'native' && ![...reads].some((name) => name.startsWith('#'))) continue;
+      throw new ViewError('INVALID_OVERRIDES', `Cannot take an instance of ${classOf(prototype)?.name ?? 'this class'} as overrides: `
+        + `its ${quote(key)} works on that instance alone, not on a view. Pass a plain object or a mixin.`, key);
+    }
+  }
+}
+
+/** Makes `super` work in a literal that uses it. A class that extends another keeps its own `super`. */
+function resolverOf(holders: object[], descriptors: Map<Key, Descriptor>): object[] {
+  const root = holders.at(-1) as object;
+  const above = prototypeOf(root);
+  if (above !== null && above !== Object.prototype && isResolver(above)) return [above];
+  for (const [key, descriptor] of holders.length === 1 ? descriptors : collect([root])) {
+    if (!functionsOf(descriptor).some(usesSuper)) continue;
+    const resolver = createResolver(above);
+    if (Reflect.setPrototypeOf(root, resolver)) return [resolver];
+    throw new ViewError('INVALID_OVERRIDES', `Cannot make super work in ${quote(key)}: the overrides are frozen or sealed. `
+      + 'Leave them extensible, or write them as a mixin.', key);
+  }
+  return [];
+}
+
+/** The error for overrides that are neither an object nor a mixin. */
+export function notOverrides(overrides: unknown): ViewError {
+  return new ViewError('INVALID_OVERRIDES', `Cannot take ${mention(overrides)} as overrides. `
+    + 'Pass an object of members, or a mixin: Base => class extends Base { … }.');
+}

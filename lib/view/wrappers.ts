@@ -1,0 +1,107 @@
+import { realOwn, realPrototype } from '../lending/lent.js';
+import { type Fn, type Key, cached, isFunction } from '../objects.js';
+import { type Site, whyOriginal, whyOwnOriginal } from '../routing/route.js';
+import { factsOf } from '../routing/source.js';
+import { copyMetadata } from './metadata.js';
+import { viewOf } from './registry.js';
+import { Routed } from './routed.js';
+import type { View } from './view.js';
+
+const wrapped = new WeakMap<object, Fn>();
+
+/** Notes that a function stands for another, and must be stored as that one. */
+export function markWrapper(wrapper: Fn, fn: Fn): Fn {
+  wrapped.set(wrapper, fn);
+  return wrapper;
+}
+
+/** The function that a wrapper stands for. Any other value is itself. */
+export function unwrap(value: unknown): unknown {
+  const fn = isFunction(value) ? wrapped.get(value) : undefined;
+  return fn === undefined ? value : unwrap(fn);
+}
+
+/** Where a class's member runs for all its instances, and the one wrapper that they share. */
+class Route {
+  readonly why: string | undefined;
+  /** The keys that it hands on. If an instance has a routed function in one, the member runs on that instance. */
+  readonly handed: readonly string[];
+  readonly #site: Site;
+  #wrapper: Fn | undefined;
+
+  constructor(site: Site, prototype: object) {
+    this.#site = site;
+    this.why = whyOriginal(site, prototype);
+    this.handed = [...factsOf(site.fn).handed];
+  }
+
+  get wrapper(): Fn {
+    return (this.#wrapper ??= wrapMethod(new Routed(this.#site, false)));
+  }
+}
+
+const routes = new WeakMap<object, WeakMap<Fn, Route>>();
+
+/** The route of a member that the instances of a prototype inherit. */
+export function routeOf(site: Site, prototype: object): Route {
+  let byFunction = routes.get(prototype);
+  if (byFunction === undefined) routes.set(prototype, (byFunction = new WeakMap()));
+  return byFunction.get(site.fn) ?? cached(byFunction, site.fn, () => new Route(site, prototype));
+}
+
+/** Whether an own key holds a function that the view shows wrapped, so that only the original can hand the real one on. */
+export function holdsRouted(view: View, key: Key): boolean {
+  const fn = realOwn(view.original, key)?.value;
+  return isFunction(fn) && view.written?.get(key) !== fn && whyOwnOriginal({ fn, key, holder: view.original }) !== undefined;
+}
+
+/** Why a function of a view's original runs on the original, or undefined where it runs on the view. */
+export function whyRouted(view: View, site: Site): string | undefined {
+  const forced = view.settings.runOn?.get(site.key);
+  if (forced !== undefined) return forced === 'original' ? 'runOn says so' : undefined;
+  const own = site.holder === view.original;
+  if (own && view.written?.get(site.key) === site.fn) return undefined;
+  const route = own ? undefined : routeOf(site, realPrototype(view.original) ?? site.holder);
+  const why = route === undefined ? whyOwnOriginal(site) : route.why;
+  if (why !== undefined) return why;
+  for (const key of route?.handed ?? factsOf(site.fn).handed) {
+    if (holdsRouted(view, key)) return 'it hands on a function that is tied to the original';
+  }
+  return undefined;
+}
+
+/** A function of a view's original as the view shows it: itself, or a wrapper that runs it on the original. */
+export function present(view: View, site: Site): Fn {
+  if (whyRouted(view, site) === undefined) return site.fn;
+  const forced = view.settings.runOn?.has(site.key) === true;
+  if (!forced && site.holder !== view.original) return routeOf(site, realPrototype(view.original) ?? site.holder).wrapper;
+  return cached((view.wrappers ??= new WeakMap()), site.fn, () => wrapOwn(new Routed(site, forced), view));
+}
+
+function wrapMethod(routed: Routed): Fn {
+  const { fn } = routed.site;
+  function wrapper(this: unknown, ...args: unknown[]): unknown {
+    if (new.target !== undefined) return Reflect.construct(fn, args);
+    const view = viewOf(this);
+    return view === undefined ? Reflect.apply(fn, this, args) : routed.call(view, view.original, args);
+  }
+  wrapper.prototype = fn.prototype as unknown;
+  Object.defineProperties(wrapper, { name: { value: fn.name }, length: { value: fn.length } });
+  // Inheriting from the function brings its properties and its metadata.
+  return markWrapper(Object.setPrototypeOf(wrapper, fn) as Fn, fn);
+}
+
+/** An arrow or a closure takes no `this`, so its wrapper belongs to one view. */
+function wrapOwn(routed: Routed, owner: View): Fn {
+  const { fn } = routed.site;
+  const { kind, usesThis } = factsOf(fn);
+  const wrapper = new Proxy(fn, {
+    apply(_, self: unknown, args: unknown[]): unknown {
+      const caller = viewOf(self);
+      const follows = caller !== undefined && (caller.original === owner.original || (kind === 'function' && usesThis));
+      return follows ? routed.call(caller, caller.original, args) : routed.call(owner, self, args);
+    },
+  });
+  copyMetadata(fn, wrapper);
+  return markWrapper(wrapper, fn);
+}
