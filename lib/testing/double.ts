@@ -1,0 +1,90 @@
+import { realKeys, realMember, realPrototype } from '../lending/lent.js';
+import { type Descriptor, type Fn, type Key, cached, isFunction, isRootPrototype } from '../objects.js';
+import { isClass } from '../routing/natives.js';
+import type { Site } from '../routing/route.js';
+import { factsOf } from '../routing/source.js';
+import { keysAlong } from '../view/layers.js';
+import { INSPECT } from '../view/portrait.js';
+import { View } from '../view/view.js';
+import { markWrapper } from '../view/wrappers.js';
+
+/** A call in a double's record. It has no outcome while it runs. */
+export interface Entry {
+  key: Key;
+  args: unknown[];
+  depth: number;
+  outcome: 'returned' | 'threw' | undefined;
+  value: unknown;
+}
+
+/** A view that records the calls to its methods. Its stubs are its overrides. */
+export class Double extends View {
+  readonly record: Entry[] = [];
+  /** The calls that have begun and not yet returned, outermost first. */
+  readonly #running: { key: Key; fn: Fn }[] = [];
+  readonly #recorders = new Map<Key, WeakMap<Fn, Fn>>();
+
+  override converts(): boolean {
+    return true;
+  }
+
+  override read(key: Key, receiver: unknown, top: View): unknown {
+    return this.#recorded(key, super.read(key, receiver, top));
+  }
+
+  override describe(key: Key, top: View): Descriptor | undefined {
+    const descriptor = super.describe(key, top);
+    return isFunction(descriptor?.value) ? { ...descriptor, value: this.#recorded(key, descriptor.value) } : descriptor;
+  }
+
+  /** A member that runs on the original must come back here for every method, or its calls would go unrecorded. */
+  override claims(site: Site): readonly Key[] {
+    const own = Array.isArray(this.original) || ArrayBuffer.isView(this.original) ? [] : realKeys(this.original);
+    // A listener that is handed on must stay itself, or it could not be removed.
+    const { handed } = factsOf(site.fn);
+    const isListener = (key: Key): boolean => typeof key === 'string' && handed.has(key) && own.includes(key);
+    const methods = [...own, ...keysAlong(realPrototype(this.original))]
+      .filter((key) => this.#isMethod(key, realMember(this.original, key)?.descriptor.value) && !isListener(key));
+    return [...new Set([...super.claims(site), ...methods])];
+  }
+
+  /** Left out: classes, and what test runners call on any object that they print or compare. */
+  #isMethod(key: Key, value: unknown): value is Fn {
+    if (!isFunction(value) || key === 'constructor' || key === INSPECT || value === this.self) return false;
+    if (this.override(key) !== undefined) return factsOf(value).kind !== 'class';
+    const holder = realMember(this.original, key)?.holder;
+    return !isClass(value) && !(holder !== undefined && isRootPrototype(holder));
+  }
+
+  #recorded(key: Key, value: unknown): unknown {
+    if (!this.#isMethod(key, value)) return value;
+    const recorders = cached(this.#recorders, key, () => new WeakMap<Fn, Fn>());
+    return cached(recorders, value, () => {
+      // A Proxy leaves a mock's own interface working.
+      const recorder = new Proxy(value, { apply: (fn, self: unknown, args: unknown[]) => this.#call(key, fn, self, args) });
+      recorders.set(recorder, recorder);
+      return markWrapper(recorder, value);
+    });
+  }
+
+  #call(key: Key, fn: Fn, self: unknown, args: unknown[]): unknown {
+    this.assertLive(key);
+    const caller = this.#running.at(-1);
+    // A spy that calls through to the method that it replaced makes one call, not two.
+    if (caller?.key === key && caller.fn !== fn && caller.fn === this.replaced?.[key]) return Reflect.apply(fn, self, args);
+    const entry: Entry = { key, args: [...args], depth: this.#running.length, outcome: undefined, value: undefined };
+    this.record.push(entry);
+    this.#running.push({ key, fn });
+    try {
+      entry.value = Reflect.apply(fn, self, args);
+      entry.outcome = 'returned';
+      return entry.value;
+    } catch (error) {
+      entry.value = error;
+      entry.outcome = 'threw';
+      throw error;
+    } finally {
+      this.#running.pop();
+    }
+  }
+}

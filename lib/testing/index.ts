@@ -1,0 +1,1 @@
+export { type Call, calls, createDouble, formatCalls } from './api.js';

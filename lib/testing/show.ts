@@ -1,0 +1,76 @@
+import { type Key, classNameOf, describeOwn, isAccessor, isFunction, isObject } from '../objects.js';
+import { viewOf } from '../view/registry.js';
+
+const MOST_DEPTH = 3;
+const MOST_ITEMS = 6;
+const MOST_CHARACTERS = 60;
+/** Depth and width multiply, so a value has a bound of its own too. */
+const MOST_LENGTH = 240;
+
+const cut = (text: string, most: number): string => (text.length > most ? `${text.slice(0, most)}…` : text);
+
+const oneLine = (text: string): string => JSON.stringify(cut(text, MOST_CHARACTERS)).slice(1, -1).replaceAll('\\"', '"');
+
+/** A key as it would be written in an object literal. */
+export function showKey(key: Key): string {
+  if (typeof key === 'symbol') return `[${oneLine(key.description ?? '')}]`;
+  return /^[\p{ID_Continue}$]{1,60}$/u.test(key) ? key : show(key);
+}
+
+/** A value on one short line, the same in every runtime. It runs no getter or method of the value, so nothing more is recorded. */
+export function show(value: unknown): string {
+  return cut(showWithin(value, []), MOST_LENGTH);
+}
+
+function showWithin(value: unknown, parents: object[]): string {
+  if (typeof value === 'string') return `'${oneLine(value).replaceAll("'", "\\'")}'`;
+  if (typeof value === 'bigint') return cut(`${value}n`, MOST_CHARACTERS);
+  if (!isObject(value)) return Object.is(value, -0) ? '-0' : oneLine(String(value));
+  if (parents.includes(value)) return '[Circular]';
+  try {
+    return showObject(value, (part) => showWithin(part, [...parents, value]), parents.length >= MOST_DEPTH);
+  } catch {
+    // A revoked view, or somebody's Proxy, refuses to be looked at.
+    return '[unreadable]';
+  }
+}
+
+function showObject(object: object, showPart: (part: unknown) => string, tooDeep: boolean): string {
+  const view = viewOf(object);
+  const inner = view === undefined ? object : view.unwrap();
+  if (!isObject(inner)) return showPart(inner);
+  if (isFunction(object)) return `[Function ${oneLine(String(describeOwn(object, 'name')?.value ?? '')) || 'anonymous'}]`;
+  const name = classNameOf(object);
+  switch (Object.prototype.toString.call(inner).slice(8, -1)) {
+    case 'Error': return `${name}(${showPart(describeOwn(object, 'message')?.value ?? '')})`;
+    case 'Date': return `Date(${Date.prototype.toJSON.call(inner) ?? 'invalid'})`;
+    case 'RegExp': return oneLine(RegExp.prototype.toString.call(inner));
+    case 'Promise': return name;
+    case 'Map': return `${name} {${list(Map.prototype.entries.call(inner), (inner as Map<unknown, unknown>).size, ([key, item]) => `${showPart(key)} => ${showPart(item)}`)}}`;
+    case 'Set': return `${name} {${list(Set.prototype.values.call(inner), (inner as Set<unknown>).size, showPart)}}`;
+  }
+  if (Array.isArray(object) || (ArrayBuffer.isView(inner) && 'length' in inner)) {
+    const { length } = object as ArrayLike<unknown>;
+    return `${name === 'Array' ? '' : `${name} `}[${list(Array.prototype.keys.call(object), length, (index) => showProperty(String(index)))}]`;
+  }
+  const keys = Object.keys(object);
+  return `${name === 'Object' ? '' : `${name} `}{${list(keys, keys.length, (key) => `${showKey(key)}: ${showProperty(key)}`)}}`;
+
+  function showProperty(key: string): string {
+    const descriptor = describeOwn(object, key) ?? {};
+    return isAccessor(descriptor) ? '[Getter]' : showPart(descriptor.value);
+  }
+
+  function list<T>(items: Iterable<T>, count: number, showItem: (item: T) => string): string {
+    if (tooDeep) return count === 0 ? '' : '…';
+    const shown: string[] = [];
+    for (const item of items) if (shown.push(showItem(item)) === MOST_ITEMS) break;
+    return (count > shown.length ? [...shown, `… ${count - shown.length} more`] : shown).join(', ');
+  }
+}
+
+/** Values side by side, as the arguments of a call. */
+export function showAll(values: unknown[]): string {
+  const more = values.length - MOST_ITEMS * 2;
+  return [...values.slice(0, MOST_ITEMS * 2).map(show), ...more > 0 ? [`… ${more} more`] : []].join(', ');
+}
