@@ -1,0 +1,103 @@
+import { ViewError, quote } from '../errors.js';
+import { type Key, cached, classNameOf, describeOwn, inherit, isObject, isRootPrototype, prototypeOf } from '../objects.js';
+import { viewOf } from '../view/registry.js';
+import type { View } from '../view/view.js';
+import { unwrap } from '../view/wrappers.js';
+
+/** What lies behind a view, and whether that was made by code that had views in its hands. */
+export type Behind = (view: View) => { original: object; mayHoldViews: boolean };
+
+/**
+ * A value that is fit to store: it holds originals wherever the given one holds views. An array,
+ * Map, Set or plain object that holds any is copied, so that the writer's own still shows views.
+ * An instance of a class cannot be copied, and is changed.
+ */
+export function withoutViews(value: unknown, behind: Behind): unknown {
+  if (!isObject(value)) return value;
+  const originals = new Map<unknown, unknown>();
+  const holders = new Map<unknown, object[]>();
+  const root = [value];
+  const queue = new Set<object>([root]);
+  const stale = new Set<object>();
+  for (const holder of queue) {
+    for (const part of partsOf(holder).filter(isObject)) {
+      const view = viewOf(part);
+      if (view !== undefined && !isObject(view.unwrap())) continue;
+      const { original, mayHoldViews } = view === undefined ? { original: part, mayHoldViews: true } : behind(view);
+      if (view !== undefined) {
+        view.assertLive();
+        originals.set(part, unwrap(original));
+        stale.add(holder);
+      }
+      cached(holders, original, () => []).push(holder);
+      if (mayHoldViews && typeof original !== 'function' && viewOf(original) === undefined) queue.add(original);
+    }
+  }
+
+  const copies = new Map<unknown, object>();
+  for (const holder of stale) {
+    const copy = emptyCopy(holder);
+    if (copy === undefined) continue;
+    copies.set(holder, copy);
+    for (const above of holders.get(holder) ?? []) stale.add(above);
+  }
+  const replace = (part: unknown): unknown => {
+    const original = originals.get(part) ?? part;
+    return copies.get(original) ?? original;
+  };
+  for (const holder of stale) if (!copies.has(holder)) assertChangeable(holder, replace);
+  for (const holder of stale) fill(holder, copies.get(holder) ?? holder, replace);
+  return replace(value);
+}
+
+function keysOf(holder: object): Key[] {
+  return ArrayBuffer.isView(holder) ? [] : Reflect.ownKeys(holder);
+}
+
+/** What is in a Map or a Set, of any realm or subclass. A Set's entry is its value twice. */
+function entriesOf(holder: object): [unknown, unknown][] {
+  if (!('size' in holder && 'has' in holder)) return [];
+  for (const { prototype } of [Map, Set]) {
+    try {
+      return [...Reflect.apply(prototype.entries, holder, []) as Iterable<[unknown, unknown]>];
+    } catch {
+      // It lacks the internal slots of this one.
+    }
+  }
+  return [];
+}
+
+function partsOf(holder: object): unknown[] {
+  return [...keysOf(holder).map((key) => describeOwn(holder, key)?.value), ...entriesOf(holder).flat()];
+}
+
+function emptyCopy(holder: object): object | undefined {
+  const prototype = prototypeOf(holder);
+  if (prototype === null || isRootPrototype(prototype)) return inherit(prototype);
+  switch (classNameOf(holder)) {
+    case 'Array': return [];
+    case 'Map': return new Map();
+    case 'Set': return new Set();
+    default: return undefined;
+  }
+}
+
+function assertChangeable(holder: object, replace: (part: unknown) => unknown): void {
+  for (const key of keysOf(holder)) {
+    const { value, writable, configurable } = describeOwn(holder, key) ?? {};
+    if (writable === true || configurable === true || Object.is(replace(value), value)) continue;
+    throw new ViewError('WRITE_REFUSED', `Cannot store this ${classNameOf(holder)}: its ${quote(key)} is frozen and holds a view. Build it from original(view).`, key);
+  }
+}
+
+function fill(from: object, to: object, replace: (part: unknown) => unknown): void {
+  for (const key of keysOf(from)) {
+    const descriptor = describeOwn(from, key) ?? {};
+    Object.defineProperty(to, key, 'value' in descriptor ? { ...descriptor, value: replace(descriptor.value) } : descriptor);
+  }
+  const entries = entriesOf(from);
+  const Kind = 'get' in from ? Map : Set;
+  if (entries.length > 0) Reflect.apply(Kind.prototype.clear, to, []);
+  for (const entry of entries) Reflect.apply(Kind === Map ? Map.prototype.set : Set.prototype.add, to, entry.map(replace));
+  if (!Object.isExtensible(from)) Object.preventExtensions(to);
+}

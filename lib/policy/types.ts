@@ -1,0 +1,14 @@
+import type { Mixin, Overrides } from '../view/types.js';
+
+/** Answers at once whether a viewer may see or write one key of an object. It gets the original. */
+export type Permission<Viewer, T> = (viewer: Viewer, object: T) => boolean | null | undefined;
+
+/** Permissions by key. `'*'` covers the keys that are not listed. */
+export type Permissions<Viewer, T> = Partial<Record<keyof T | '*', Permission<Viewer, T>>>;
+
+/** Who may see and change the keys of a `T`, and what its views override. */
+export interface Rule<Viewer, T> {
+  visible?: Permissions<Viewer, T>;
+  writable?: Permissions<Viewer, T>;
+  overrides?: (Overrides<T> & ThisType<T>) | Mixin<T, T>;
+}
