@@ -25,7 +25,7 @@ export function afterSettling(promise: Promise<unknown>, convert: (value: unknow
       throw error;
     },
   );
-  for (const key of Object.getOwnPropertyNames(promise)) Object.defineProperty(follower, key, describeOwn(promise, key) ?? {});
+  for (const key of Object.getOwnPropertyNames(promise)) void Object.defineProperty(follower, key, describeOwn(promise, key) ?? {});
   return follower;
 }
 

@@ -39,7 +39,7 @@ function showObject(object: object, showPart: (part: unknown) => string, tooDeep
   const view = viewOf(object);
   const inner = view === undefined ? object : view.unwrap();
   if (!isObject(inner)) return showPart(inner);
-  if (isFunction(object)) return `[Function ${oneLine(String(describeOwn(object, 'name')?.value ?? '')) || 'anonymous'}]`;
+  if (isFunction(object)) return `[Function ${oneLine(String(object.name)) || 'anonymous'}]`;
   const name = classNameOf(object);
   switch (Object.prototype.toString.call(inner).slice(8, -1)) {
     case 'Error': return `${name}(${showPart(describeOwn(object, 'message')?.value ?? '')})`;

@@ -5,8 +5,8 @@ import { Adopting } from './registry.js';
 
 /** How one key of a fixed view is read, short of asking the engine. */
 export type Plan =
-  /** A field of the original. */
-  | { kind: 'field' }
+  /** A field of the original. A `part` held an object of another class, and is not searched for the original itself. */
+  | { kind: 'field' | 'part' }
   /** A method of the class, as long as the original still has it. */
   | { kind: 'method'; raw: Fn; shown: Fn }
   /** A getter of the class that runs on the view. */
@@ -38,15 +38,20 @@ function evaluate(code: string, scope: Record<string, unknown>): unknown {
   return make(scope);
 }
 
+/** Comparing a number with an object is far slower than asking for its type first. */
+const isData = (self: string): string => `(typeof value === 'object' ? value !== ${self} : typeof value !== 'function')`;
+
 /** `key` is a string literal. Each getter ends by asking the engine. */
 function getterFor(plan: Plan, key: string, index: number): string {
   switch (plan.kind) {
     case 'field':
-      return `if (flight.displaced === 0) { const value = original[${key}]; if (typeof value !== 'function' && value !== original) return value; }`;
+      return `if (flight.displaced === 0) { const value = original[${key}]; if (${isData('original')}) return value; }`;
+    case 'part':
+      return `if (flight.displaced === 0) { const value = original[${key}]; if (typeof value !== 'function') return value; }`;
     case 'method':
       return `if (original[${key}] === raw${index}) return shown${index};`;
     case 'getter':
-      return `if (flight.displaced === 0) { const value = super[${key}]; return value === original ? this : value; }`;
+      return `if (flight.displaced === 0) { const value = super[${key}]; return typeof value === 'object' && value === original ? this : value; }`;
     case 'override':
       return `return shown${index};`;
   }
@@ -54,11 +59,11 @@ function getterFor(plan: Plan, key: string, index: number): string {
 
 function accessorFor(plan: Plan, key: string, index: number): string {
   const store = `const original = sourceOf(this);
-    if (original !== null && flight.displaced === 0 && typeof value !== 'function' && value !== this) original[${key}] = value; else`;
+    if (original !== null && flight.displaced === 0 && ${isData('this')}) original[${key}] = value; else`;
   return `{
     __proto__: prototype,
     get key() { const original = sourceOf(this); if (original !== null) { ${getterFor(plan, key, index)} } return forwardRead(this, ${key}); },
-    set key(value) { ${plan.kind === 'field' ? store : ''} forwardWrite(this, ${key}, value); },
+    set key(value) { ${plan.kind === 'field' || plan.kind === 'part' ? store : ''} forwardWrite(this, ${key}, value); },
   }`;
 }
 

@@ -1,6 +1,6 @@
 import { ViewError } from '../errors.js';
-import { realOwn } from '../lending/lent.js';
-import { type Key, cached, findMember, inherit, isAccessor, isFunction, isRootPrototype, unlisted } from '../objects.js';
+import { realOwn, realPrototype } from '../lending/lent.js';
+import { type Key, cached, findMember, inherit, isAccessor, isFunction, isObject, isRootPrototype, prototypeOf, unlisted } from '../objects.js';
 import { Accessors, type Plan } from './accessors.js';
 import { forwardLocals, forwarding } from './forward.js';
 import { ground } from './ground.js';
@@ -74,9 +74,15 @@ export class FixedView extends View {
     const layer = this.#layer as FixedLayer;
     forwardLocals(this);
     const keys = this.keys(this);
-    const isField = (key: Key): boolean => this.below === ground && this.override(key) === undefined && !layer.planned.has(key)
-      && realOwn(original, key)?.writable === true;
-    layer.accessors.generate(keys.filter((key) => !layer.accessors.has(key) && isField(key)).map((key) => [key, { kind: 'field' }]));
+    const isField = (key: Key): boolean => {
+      const { value, writable } = realOwn(original, key) ?? {};
+      return writable === true && value !== original && this.below === ground && this.override(key) === undefined && !layer.planned.has(key);
+    };
+    const planField = (key: Key): [Key, Plan] => {
+      const { value } = realOwn(original, key) ?? {};
+      return [key, { kind: isObject(value) && prototypeOf(value) !== realPrototype(original) ? 'part' : 'field' }];
+    };
+    layer.accessors.generate(keys.filter((key) => !layer.accessors.has(key) && isField(key)).map(planField));
     for (const key of keys) {
       const accessor = isField(key) ? layer.accessors.for(key) : forwarding(key);
       Object.defineProperty(self, key, { ...accessor, enumerable: this.describe(key, this)?.enumerable, configurable: false });
@@ -91,6 +97,12 @@ export class FixedView extends View {
   override revoke(): void {
     super.revoke();
     this.#layer?.accessors.connect(this.self, null);
+  }
+
+  override set(key: Key, value: unknown): boolean {
+    // The accessor of a part would give the original back where the view is due.
+    if (value === this.self) this.#layer?.accessors.connect(this.self, null);
+    return super.set(key, value);
   }
 
   protected override changed(key: Key): void {

@@ -13,9 +13,7 @@ function live(standIn: object, key?: Key): View {
   return view;
 }
 
-const traps: Required<ProxyHandler<object>> = {
-  get: (standIn, key, receiver) => readQuickly(viewOf(standIn), key, receiver),
-
+const traps: Required<Omit<ProxyHandler<object>, 'get'>> = {
   set(standIn, key, value, receiver) {
     const view = viewOf(standIn);
     if (receiver === view.self) return view.set(key, value);
@@ -93,9 +91,15 @@ const traps: Required<ProxyHandler<object>> = {
   },
 };
 
+/** A trap is looked up at each use, and is found soonest on an object with few keys. */
+const handler: ProxyHandler<object> = Object.assign(inherit(traps), {
+  get: (standIn: object, key: Key, receiver: unknown) => readQuickly(viewOf(standIn), key, receiver),
+  set: traps.set,
+});
+
 /** Gives a view the live shape: a Proxy that follows every key of the original. */
 export function makeLive<V extends View>(view: V): V {
-  view.self = new Proxy(new StandIn(view), traps);
+  view.self = new Proxy(new StandIn(view), handler);
   // A class holds its metadata itself, and is not on its view's chain.
   if (isFunction(view.original)) copyMetadata(view.original, view.self);
   return view;

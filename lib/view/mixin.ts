@@ -42,7 +42,7 @@ function apply(mixin: Fn, prototype: object | null): Members {
   Object.setPrototypeOf(Base, chainOf(prototype).map(classOf).find(isFunction) ?? Function.prototype);
 
   const Mixed = mixin(Base);
-  const chain = isFunction(Mixed) ? chainOf((Mixed.prototype ?? null) as object | null) : [];
+  const chain = isFunction(Mixed) ? chainOf((Mixed.prototype as object | undefined) ?? null) : [];
   if (!isFunction(Mixed) || !chain.includes(Base.prototype as object)) {
     throw new ViewError('INVALID_MIXIN', `The mixin returned ${mention(Mixed)}, not a class that extends its argument. ${WAY_OUT}`);
   }

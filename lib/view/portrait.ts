@@ -63,7 +63,7 @@ function blankLike(original: object, convert: Convert): [object, unknown[]] {
   if (pattern !== undefined) return [pattern, [String(pattern)]];
   const time = fromSlots(() => Date.prototype.getTime.call(original));
   if (time !== undefined) return [new Date(time), [time]];
-  const values = fromSlots(() => [...Set.prototype.values.call(original)])?.map(convert);
+  const values = fromSlots(() => [...Set.prototype.values.call(original) as Iterable<unknown>])?.map(convert);
   if (values !== undefined) return [new Set(values), values];
   const entries = fromSlots(() => [...Map.prototype.entries.call(original)])?.map(([key, value]) => [convert(key), convert(value)] as const);
   return entries === undefined ? [{}, []] : [new Map(entries), entries.flat()];

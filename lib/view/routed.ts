@@ -12,6 +12,8 @@ import type { View } from './view.js';
 /** A function that runs on the original, and what a call to it needs. */
 export class Routed {
   readonly site: Site;
+  /** Nothing need be done around a call but to change its `this` and its result. */
+  readonly plain: boolean;
   /** The user has said, by `runOn`, that it reaches overrides in a way that its source does not show. */
   readonly #forced: boolean;
   readonly #selfContained: boolean;
@@ -24,6 +26,7 @@ export class Routed {
     this.#forced = forced;
     this.#selfContained = !forced && isSelfContained(site);
     this.#iterates = passesItselfToCallback(site.key);
+    this.plain = this.#selfContained && !this.#iterates;
     this.#readsOthers = foreignPrivate || forwardsThis || kind === 'bound' || classesOf(site.holder).some(({ readsOthers }) => readsOthers);
   }
 

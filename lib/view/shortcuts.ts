@@ -1,5 +1,5 @@
 import { realMember } from '../lending/lent.js';
-import { type Key, isAccessor, isFunction } from '../objects.js';
+import { type Bag, type Key, isAccessor, isFunction } from '../objects.js';
 import { factsOf } from '../routing/source.js';
 import { ground } from './ground.js';
 import { register } from './registry.js';
@@ -8,11 +8,15 @@ import { present } from './wrappers.js';
 
 /** What a busy view remembers of a key, so that reading it needs no descriptor. */
 interface Shortcut {
-  /** `override`: the answer is `shown`. `getter` and `data`: the original is asked, and `shown` is given in place of `raw`. */
-  kind: 'override' | 'getter' | 'data';
+  kind: 'override' | 'method' | 'getter' | 'field';
+  /** The function that the original had. */
   raw: unknown;
+  /** What the view gives for an override or a method. */
   shown: unknown;
 }
+
+const FIELD: Shortcut = { kind: 'field', raw: undefined, shown: undefined };
+const GETTER: Shortcut = { kind: 'getter', raw: undefined, shown: undefined };
 
 /** A view's shortcuts, by key. */
 export type Shortcuts = Map<Key, Shortcut>;
@@ -24,13 +28,19 @@ const MOST_SHORTCUTS = 64;
 /** `view[key]`, by a shortcut where one holds. */
 export function readQuickly(view: View, key: Key, receiver: unknown): unknown {
   const shortcut = view.shortcuts?.get(key);
-  if (shortcut !== undefined) {
-    if (shortcut.kind === 'override') return shortcut.shown;
+  if (shortcut === FIELD || shortcut === GETTER) {
+    // With the view as receiver, the answer is right even if the field has become a getter, or is lent.
     const value: unknown = Reflect.get(view.original, key, receiver);
-    if (value === shortcut.raw) return shortcut.shown;
-    if (shortcut.kind === 'getter' || (typeof value !== 'function' && value !== view.original)) return value;
-    view.shortcuts?.delete(key);
+    if (typeof value === 'object') return value === view.original ? view.self : value;
+    if (typeof value !== 'function' || shortcut === GETTER) return value;
+  } else if (shortcut !== undefined && (shortcut.kind === 'override' || (view.original as Bag)[key] === shortcut.raw)) {
+    return shortcut.shown;
   }
+  return readSlowly(view, key, receiver);
+}
+
+function readSlowly(view: View, key: Key, receiver: unknown): unknown {
+  view.shortcuts?.delete(key);
   const value = view.get(key, receiver);
   if (++view.slowReads > READS_BEFORE_SHORTCUTS) remember(view, key);
   return value;
@@ -54,10 +64,10 @@ function shortcutFor(view: View, key: Key): Shortcut | undefined {
   if (member === undefined) return undefined;
   const { holder, descriptor: { value, get } } = member;
   const fn = get ?? value;
-  if (!isFunction(fn) || fn === view.original) return { kind: 'data', raw: view.original, shown: view.self };
+  if (!isFunction(fn) || fn === view.original) return FIELD;
   // Where a member that hands a field on runs depends on what the field holds at the time.
   if (factsOf(fn).handed.size > 0) return undefined;
   const shown = present(view, { fn, key, holder });
-  if (get === undefined) return { kind: 'data', raw: fn, shown };
-  return shown === get ? { kind: 'getter', raw: view.original, shown: view.self } : undefined;
+  if (get === undefined) return { kind: 'method', raw: fn, shown };
+  return shown === get ? GETTER : undefined;
 }

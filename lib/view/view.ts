@@ -1,7 +1,7 @@
 import { ViewError, quote } from '../errors.js';
 import type { Loan } from '../lending/loan.js';
 import {
-  type Bag, type Descriptor, type Fn, type Key, describeOwn, inherit, isAccessor, isFunction, sameDescriptor, unlisted,
+  type Bag, type Descriptor, type Fn, type Key, describeOwn, inherit, isAccessor, isFunction, isObject, sameDescriptor, unlisted,
 } from '../objects.js';
 import type { Site } from '../routing/route.js';
 import type { ViewBorrower } from './borrower.js';
@@ -88,11 +88,11 @@ export class View implements Level {
   }
 
   toView(value: unknown): unknown {
-    return value === this.original ? this.self : value;
+    return isObject(value) && value === this.original ? this.self : value;
   }
 
   toOriginal(value: unknown): unknown {
-    return value === this.self ? this.original : value;
+    return isObject(value) && value === this.self ? this.original : value;
   }
 
   /** `view[key]`. */

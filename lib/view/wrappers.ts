@@ -79,12 +79,20 @@ export function present(view: View, site: Site): Fn {
 }
 
 function wrapMethod(routed: Routed): Fn {
-  const { fn } = routed.site;
-  function wrapper(this: unknown, ...args: unknown[]): unknown {
+  const { site: { fn }, plain } = routed;
+  function general(this: unknown, ...args: unknown[]): unknown {
     if (new.target !== undefined) return Reflect.construct(fn, args);
     const view = viewOf(this);
     return view === undefined ? Reflect.apply(fn, this, args) : routed.call(view, view.original, args);
   }
+  // Here the arguments are only ever spread, so the engine makes no array of them.
+  function quick(this: unknown, ...args: unknown[]): unknown {
+    const view = viewOf(this);
+    if (view === undefined) return Reflect.apply(fn, this, args);
+    view.assertLive();
+    return view.toView(Reflect.apply(fn, view.original, args));
+  }
+  const wrapper = plain && fn.prototype === undefined ? quick : general;
   wrapper.prototype = fn.prototype as unknown;
   Object.defineProperties(wrapper, { name: { value: fn.name }, length: { value: fn.length } });
   // Inheriting from the function brings its properties and its metadata.
