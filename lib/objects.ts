@@ -52,6 +52,19 @@ export const prototypeOf: (object: object) => object | null = Object.getPrototyp
 /** `Object.create`, typed. */
 export const inherit: (prototype: object | null) => Bag = Object.create;
 
+/** The own keys. `Reflect.ownKeys` gives the same, but takes longer over a small object. */
+export function ownKeys(object: object): Key[] {
+  const names: Key[] = Object.getOwnPropertyNames(object);
+  const symbols = Object.getOwnPropertySymbols(object);
+  return symbols.length === 0 ? names : names.concat(symbols);
+}
+
+/** The kind that `Object.prototype.toString` gives: 'Date', 'Map', 'Object'. */
+export function tagOf(object: object): string {
+  const text = Object.prototype.toString.call(object);
+  return text === '[object Object]' ? 'Object' : text.slice(8, -1);
+}
+
 /** An object and all that it inherits from, nearest first. */
 export function chainOf(object: object | null): object[] {
   const chain: object[] = [];

@@ -1,4 +1,4 @@
-import { type Descriptor, type Fn, type Key, type Member, cached, describeOwn, findMember, prototypeOf } from '../objects.js';
+import { type Descriptor, type Fn, type Key, type Member, cached, describeOwn, findMember, ownKeys, prototypeOf } from '../objects.js';
 import { host } from './context.js';
 import { dispatchInherited, dispatchOwn } from './dispatch.js';
 
@@ -126,7 +126,7 @@ export function realOwn(original: object, key: Key): Descriptor | undefined {
 
 /** The own keys as they would be without loans. */
 export function realKeys(original: object): Key[] {
-  const keys = Reflect.ownKeys(original);
+  const keys = ownKeys(original);
   return isLent(original) ? keys.filter((key) => realOwn(original, key) !== undefined) : keys;
 }
 

@@ -2,7 +2,7 @@ import { type Fn, type Key, isFunction } from '../objects.js';
 import { isClass } from '../routing/natives.js';
 import { factsOf } from '../routing/source.js';
 import type { View } from '../view/view.js';
-import { unwrap } from '../view/wrappers.js';
+import { unwrap } from '../view/unwrap.js';
 import { Guard } from './guard.js';
 
 /** The methods of a collection that take a function as a value to keep or look for, and never call it. */

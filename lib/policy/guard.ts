@@ -77,7 +77,7 @@ export class Guard extends View implements Post {
 
   /** Whether `'*'` passes a key by. */
   #isExempt(right: Right, key: Key): boolean {
-    const value = (this.stack().map((level) => level.override(key)).find(Boolean) ?? realMember(this.original, key)?.descriptor)?.value;
+    const value = (this.overrideOf(key) ?? realMember(this.original, key)?.descriptor)?.value;
     // An allowed accessor could not work without the inner store behind it.
     if (this.#vouched > 0 && (typeof key === 'symbol' || /^[_$]/.test(key) || isObject(value))) return true;
     return right === 'visible' && isFunction(value);

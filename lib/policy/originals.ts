@@ -2,7 +2,7 @@ import { ViewError, quote } from '../errors.js';
 import { type Key, cached, classNameOf, describeOwn, inherit, isObject, isRootPrototype, prototypeOf } from '../objects.js';
 import { viewOf } from '../view/registry.js';
 import type { View } from '../view/view.js';
-import { unwrap } from '../view/wrappers.js';
+import { unwrap } from '../view/unwrap.js';
 
 /** What lies behind a view, and whether that was made by code that had views in its hands. */
 export type Behind = (view: View) => { original: object; mayHoldViews: boolean };

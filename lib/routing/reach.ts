@@ -1,7 +1,7 @@
-import { type Key, prototypeOf } from '../objects.js';
+import { type Fn, type Key, prototypeOf } from '../objects.js';
 import { classesOf } from './classes.js';
 import { type Site, sitesOf } from './route.js';
-import { type Facts, factsOf } from './source.js';
+import { type Facts, factsOf, sourceOf } from './source.js';
 
 /** The original as routing sees it: the functions behind each of its keys. */
 export type SitesByKey = (key: Key) => Site[];
@@ -16,8 +16,7 @@ export function mayReach(start: Site, keys: readonly Key[], sitesByKey: SitesByK
   function fromSite({ fn, holder }: Site): boolean {
     const facts = factsOf(fn);
     if (facts.kind !== 'bound') return fromFacts(facts, holder);
-    // The language names a bound function after its target.
-    const targets = sitesOf(prototypeOf(holder), String(fn.name).replace('bound ', '')).filter((site) => site.fn !== fn);
+    const targets = boundTargets({ fn, holder });
     return targets.length > 0 ? targets.some(fromSite) : keys.some((key) => key in holder);
   }
 
@@ -39,6 +38,19 @@ export function mayReach(start: Site, keys: readonly Key[], sitesByKey: SitesByK
   }
 
   return keys.length > 0 && fromSite(start);
+}
+
+/** The method that a bound function was made from. The language names it after its target. */
+function boundTargets({ fn, holder }: Omit<Site, 'key'>): Site[] {
+  return sitesOf(prototypeOf(holder), String(fn.name).replace('bound ', '')).filter((site) => site.fn !== fn);
+}
+
+/** Whether a function that a member returned was made in it, over its `this`, and so is more of that member's code. */
+export function isClosureOf(site: Site, result: Fn): boolean {
+  const { kind, usesThis, usesClosure } = factsOf(result);
+  return [site, ...factsOf(site.fn).kind === 'bound' ? boundTargets(site) : []].some(({ fn }) => (kind === 'bound'
+    ? factsOf(fn).forwardsThis && factsOf(fn).mentions.has('bind')
+    : (kind === 'arrow' ? usesThis || usesClosure : usesClosure) && sourceOf(fn).includes(sourceOf(result))));
 }
 
 /** Whether a member can reach no override of any view: it is native, or only reads and writes private fields. */

@@ -6,7 +6,7 @@ import { factsOf } from '../routing/source.js';
 import { keysAlong } from '../view/layers.js';
 import { INSPECT } from '../view/portrait.js';
 import { View } from '../view/view.js';
-import { markWrapper } from '../view/wrappers.js';
+import { markWrapper } from '../view/unwrap.js';
 
 /** A call in a double's record. It has no outcome while it runs. */
 export interface Entry {

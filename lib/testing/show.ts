@@ -1,4 +1,4 @@
-import { type Key, classNameOf, describeOwn, isAccessor, isFunction, isObject } from '../objects.js';
+import { type Key, classNameOf, describeOwn, isAccessor, isFunction, isObject, tagOf } from '../objects.js';
 import { viewOf } from '../view/registry.js';
 
 const MOST_DEPTH = 3;
@@ -41,7 +41,7 @@ function showObject(object: object, showPart: (part: unknown) => string, tooDeep
   if (!isObject(inner)) return showPart(inner);
   if (isFunction(object)) return `[Function ${oneLine(String(object.name)) || 'anonymous'}]`;
   const name = classNameOf(object);
-  switch (Object.prototype.toString.call(inner).slice(8, -1)) {
+  switch (tagOf(inner)) {
     case 'Error': return `${name}(${showPart(describeOwn(object, 'message')?.value ?? '')})`;
     case 'Date': return `Date(${Date.prototype.toJSON.call(inner) ?? 'invalid'})`;
     case 'RegExp': return oneLine(RegExp.prototype.toString.call(inner));

@@ -22,8 +22,10 @@ export class ViewBorrower implements Borrower {
     return cached(this.#relays, value, () => {
       if (isClass(value)) return value;
       const real = realMember(this.original, key)?.descriptor.value;
-      const relay = isFunction(real) ? ViewBorrower.#relayFor(this.original, key, real) : this.#onView(value);
-      this.#relayed.set(relay, this.#onView(value));
+      // A method that the view only watches stays part of the lent call.
+      const run = this.#view.overrideOf(key) === undefined ? value : this.#onView(value);
+      const relay = isFunction(real) ? ViewBorrower.#relayFor(this.original, key, real) : run;
+      this.#relayed.set(relay, run);
       return relay;
     });
   }

@@ -21,7 +21,7 @@ export function explain(view: Target): Explanation[] {
 }
 
 function explainMember(view: View, key: Key): Explanation | undefined {
-  const override = view.stack().map((level) => level.override(key)).find((descriptor) => descriptor !== undefined);
+  const override = view.overrideOf(key);
   if (override !== undefined) return isFunction(override.value) || isAccessor(override) ? { key, runsOn: 'view', why: 'it is an override' } : undefined;
   const sites = sitesIn(realMember(view.original, key), key).filter(({ holder }) => !isRootPrototype(holder));
   if (sites.length === 0) return undefined;

@@ -1,14 +1,14 @@
 import { ViewError } from '../errors.js';
 import { realOwn, realPrototype } from '../lending/lent.js';
-import { type Key, cached, findMember, inherit, isAccessor, isFunction, isObject, isRootPrototype, prototypeOf, unlisted } from '../objects.js';
+import { type Key, cached, findMember, inherit, isAccessor, isFunction, isObject, isRootPrototype, prototypeOf } from '../objects.js';
 import { Accessors, type Plan } from './accessors.js';
-import { forwardLocals, forwarding } from './forward.js';
+import { forwardLocals, forwarding, forwardingLayer } from './forward.js';
 import { ground } from './ground.js';
-import { emptyLayer, isLayer, keysAlong } from './layers.js';
+import { keysAlong } from './layers.js';
 import { type Members, hidden } from './members.js';
 import { INSPECT } from './portrait.js';
-import { print } from './print.js';
 import { register } from './registry.js';
+import { isLayer } from './super.js';
 import { View } from './view.js';
 import { routeOf } from './wrappers.js';
 
@@ -21,12 +21,14 @@ class FixedLayer {
   /** The keys that have generated accessors on the layer. */
   readonly planned = new Set<Key>();
 
-  constructor(members: Members, prototype: object | null) {
-    this.object = emptyLayer(members, prototype);
+  constructor(view: View) {
+    const { members } = view;
+    const prototype = view.below.prototype(view);
+    this.object = forwardingLayer(view);
     this.accessors = new Accessors(prototype);
     const inherited = keysAlong(prototype).filter((key) => key !== 'constructor' && !isRootPrototype(findMember(prototype, key)?.holder ?? {}));
     const added = members.keys.filter((key) => members.descriptors.get(key)?.value !== hidden || key in this.object);
-    const keys = [...new Set([...added, ...inherited])];
+    const keys = [...new Set([...added, ...inherited])].filter((key) => key !== INSPECT);
     const plans = keys.flatMap((key): [Key, Plan][] => {
       const plan = prototype !== null && isLayer(prototype) ? undefined : this.#plan(members, prototype, key);
       return plan === undefined ? [] : [[key, plan]];
@@ -34,7 +36,6 @@ class FixedLayer {
     this.accessors.generate(plans);
     for (const [key] of plans) this.planned.add(key);
     for (const key of keys) Object.defineProperty(this.object, key, { ...this.accessors.for(key), configurable: true });
-    Object.defineProperty(this.object, INSPECT, unlisted(print));
   }
 
   #plan(members: Members, prototype: object | null, key: Key): Plan | undefined {
@@ -60,7 +61,7 @@ export class FixedView extends View {
   /** Makes the object. It stays open until `close`, for a mixin's constructor. */
   open(): this {
     assertFixable(this.original);
-    const layer = cached(fixedLayers, this.prototype(this) as object, () => new FixedLayer(this.members, this.below.prototype(this)));
+    const layer = cached(fixedLayers, this.prototype(this) as object, () => new FixedLayer(this));
     this.#layer = layer;
     this.self = inherit(layer.object);
     layer.accessors.adopt(this.self);

@@ -1,20 +1,34 @@
 import { ViewError, quote } from '../errors.js';
-import { type Descriptor, type Key, describeOwn, isAccessor, unlisted } from '../objects.js';
-import { viewBehind } from './registry.js';
+import { type Descriptor, type Key, NO_PROTOTYPE, chainOf, describeOwn, isAccessor, isObject, unlisted } from '../objects.js';
+import { emptyLayer } from './layers.js';
+import { INSPECT } from './portrait.js';
+import { print } from './print.js';
+import { viewBehind, viewOf } from './registry.js';
 import type { View } from './view.js';
+
+const liveLayers = new WeakMap<object, object>();
+
+/** A new layer for views that are no Proxy. What inherits from it without being a view is served by the live layer. */
+export function forwardingLayer(view: View): object {
+  const layer = emptyLayer(view.members, view.below.prototype(view));
+  liveLayers.set(layer, view.prototype(view) as object);
+  return Object.defineProperty(layer, INSPECT, unlisted(print));
+}
+
+function liveLayerOf(receiver: unknown): object {
+  return chainOf(Object(receiver) as object).map((link) => liveLayers.get(link)).find(isObject) ?? NO_PROTOTYPE;
+}
 
 /** `receiver[key]`, answered by the engine of a view that is no Proxy. */
 export function forwardRead(receiver: unknown, key: Key): unknown {
-  return viewBehind(receiver)?.get(key, receiver);
+  const view = viewBehind(receiver);
+  return view === undefined ? Reflect.get(liveLayerOf(receiver), key, receiver) : view.get(key, receiver);
 }
 
 /** `receiver[key] = value`, likewise. */
 export function forwardWrite(receiver: unknown, key: Key, value: unknown): void {
-  const view = viewBehind(receiver);
-  // What merely inherits from a view gets a property of its own.
-  const done = view !== undefined && view.self === receiver
-    ? view.set(key, value)
-    : Reflect.defineProperty(receiver as object, key, { ...unlisted(value), enumerable: true });
+  const view = viewOf(receiver);
+  const done = view === undefined ? Reflect.set(liveLayerOf(receiver), key, value, receiver) : view.set(key, value);
   // A setter has no way to fail but to throw.
   if (!done) throw new ViewError('READ_ONLY', `Cannot assign to ${quote(key)}: it is read-only. Leave it as it is.`, key);
 }

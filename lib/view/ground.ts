@@ -1,9 +1,10 @@
 import { ViewError } from '../errors.js';
 import { changeKey, isLent, realKeys, realMember, realOwn, realPrototype } from '../lending/lent.js';
-import { type Bag, type Descriptor, type Fn, type Key, isAccessor, isFunction, isRootPrototype, unlisted } from '../objects.js';
+import { type Bag, type Descriptor, type Fn, type Key, isAccessor, isFunction, isRootPrototype, tagOf, unlisted } from '../objects.js';
 import type { Level } from './level.js';
+import { unwrap } from './unwrap.js';
 import type { View } from './view.js';
-import { present, unwrap } from './wrappers.js';
+import { present } from './wrappers.js';
 
 const NO_KEYS: readonly Key[] = [];
 const BOXES = new Set(['Number', 'String', 'Boolean']);
@@ -52,8 +53,8 @@ export const ground: Level = {
     const descriptor = realOwn(holder, key);
     if (descriptor === undefined) return undefined;
     const { value, get, set } = descriptor;
-    if (value === holder) descriptor.value = top.self;
-    else if (isFunction(value)) descriptor.value = present(top, { fn: value, key, holder });
+    if (typeof value === 'object' && value === holder) descriptor.value = top.self;
+    else if (isFunction(value)) descriptor.value = value === holder ? top.self : present(top, { fn: value, key, holder });
     if (get !== undefined) descriptor.get = present(top, { fn: get, key, holder });
     if (set !== undefined) descriptor.set = present(top, { fn: set, key, holder });
     return descriptor;
@@ -114,7 +115,7 @@ function isBehaviour(current: Descriptor, next: Descriptor, holder: object): boo
 /** The language reads some things from internal slots, which a Proxy lacks. These keys say the same. */
 function impliedBySlots(original: object, key: Key): unknown {
   if (key !== Symbol.toStringTag && key !== 'toJSON') return undefined;
-  const tag = Object.prototype.toString.call(original).slice(8, -1);
+  const tag = tagOf(original);
   if (key === 'toJSON') return BOXES.has(tag) ? unbox : undefined;
   return tag === 'Object' || tag === 'Array' || tag === 'Function' ? undefined : tag;
 }

@@ -2,13 +2,10 @@ import { type Descriptor, type Key, NO_PROTOTYPE, cached, chainOf, inherit, isAc
 import { sitesOf } from '../routing/route.js';
 import { type Members, hidden, layersOf } from './members.js';
 import { copyMetadata } from './metadata.js';
+import { isLayer, noteLayer } from './super.js';
 import { routeOf } from './wrappers.js';
 
-const layers = new WeakSet<object>();
 const routedMembers = new WeakMap<object, Map<Key, Descriptor>>();
-
-/** Whether a prototype is a layer. */
-export const isLayer = (object: object): boolean => layers.has(object);
 
 /** The layer for some members over a prototype. Views work without it; it is built when reflection asks. */
 export function layerOf(members: Members, prototype: object | null): object {
@@ -29,7 +26,7 @@ export function layerOf(members: Members, prototype: object | null): object {
 /** A new layer that has the members' metadata and nothing else yet. */
 export function emptyLayer(members: Members, prototype: object | null): object {
   const layer = inherit(prototype);
-  layers.add(layer);
+  noteLayer(layer, members.resolvers);
   for (const holder of members.holders.toReversed()) copyMetadata(holder, layer);
   return layer;
 }

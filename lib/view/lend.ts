@@ -1,13 +1,15 @@
 import { ViewError, quote } from '../errors.js';
 import { hasAsyncContext } from '../lending/context.js';
-import { realMember } from '../lending/lent.js';
+import { cover, isLent, realMember } from '../lending/lent.js';
 import { Loan } from '../lending/loan.js';
 import { afterSettling, isNativePromise, isStepped, stepping } from '../lending/results.js';
 import { inside, outside } from '../lending/scope.js';
-import { type Key, isObject } from '../objects.js';
+import { type Key, isFunction, isObject } from '../objects.js';
+import { isClosureOf } from '../routing/reach.js';
 import type { Site } from '../routing/route.js';
 import { factsOf } from '../routing/source.js';
 import { ViewBorrower } from './borrower.js';
+import { markWrapper } from './unwrap.js';
 import type { View } from './view.js';
 
 /** Whether a call could use one of the keys. */
@@ -25,7 +27,16 @@ export function callLent(view: View, site: Site, reaches: Reaches, call: () => u
   const needed = (factsOf(site.fn).calls && keys.some((key) => realMember(view.original, key) !== undefined)) || reaches(keys);
   const run = needed ? withLoan(view, site, keys, reaches) : withoutLoan(view, site);
   const result = run(call, (value) => view.toView(value));
-  if (result === view.self || !isStepped(result, site.key)) return result;
+  if (result === view.self) return result;
+  if (needed && isFunction(result) && isClosureOf(site, result)) {
+    return markWrapper(new Proxy(result, {
+      apply(fn, self: unknown, args: unknown[]): unknown {
+        view.assertLive();
+        return callLent(view, site, reaches, () => Reflect.apply(fn, self, args));
+      },
+    }), result);
+  }
+  if (!isStepped(result, site.key)) return result;
   return stepping(result, (step) => {
     view.assertLive();
     return run(step, (next) => (isObject(next) && 'value' in next && next.value === view.original ? { ...next, value: view.self } : next));
@@ -68,6 +79,8 @@ function withLoan(view: View, { fn, key }: Site, keys: readonly Key[], reaches: 
       return follower;
     } finally {
       if (!settlesLater) loan.release();
+      // The call may have defined one of the keys anew, as a lazily bound method does, while others are in flight.
+      if (!locksThis && isLent(view.original)) cover(view.original, keys);
     }
   };
 }

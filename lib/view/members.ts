@@ -1,6 +1,6 @@
-import { ViewError, mention, quote } from '../errors.js';
+import { ViewError, quote } from '../errors.js';
 import {
-  type Descriptor, type Fn, type Key, classOf, describeOwn, isFunction, isRootPrototype, prototypeOf, sameDescriptor,
+  type Descriptor, type Fn, type Key, classOf, describeOwn, isFunction, isRootPrototype, ownKeys, prototypeOf, sameDescriptor,
 } from '../objects.js';
 import { factsOf } from '../routing/source.js';
 import { createResolver, isResolver, usesSuper } from './super.js';
@@ -29,13 +29,6 @@ export class Members {
 
 /** The members of a view made without overrides. */
 export const NO_MEMBERS = new Members([], new Map(), []);
-
-/** `Reflect.ownKeys` gives the same, in three times as long. */
-function ownKeys(object: object): Key[] {
-  const names: Key[] = Object.getOwnPropertyNames(object);
-  const symbols = Object.getOwnPropertySymbols(object);
-  return symbols.length === 0 ? names : names.concat(symbols);
-}
 
 /** The properties of some objects, the nearest winning. A class's `constructor` is not one of its members. */
 export function collect(holders: readonly object[]): Map<Key, Descriptor> {
@@ -121,10 +114,4 @@ function resolverOf(holders: object[], descriptors: Map<Key, Descriptor>): objec
       + 'Leave them extensible, or write them as a mixin.', key);
   }
   return [];
-}
-
-/** The error for overrides that are neither an object nor a mixin. */
-export function notOverrides(overrides: unknown): ViewError {
-  return new ViewError('INVALID_OVERRIDES', `Cannot take ${mention(overrides)} as overrides. `
-    + 'Pass an object of members, or a mixin: Base => class extends Base { … }.');
 }

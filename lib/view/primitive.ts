@@ -1,9 +1,8 @@
-import { type Key, cached, isFunction, unlisted } from '../objects.js';
-import { forwardLocals, forwarding } from './forward.js';
-import { emptyLayer } from './layers.js';
+import { type Key, cached, isFunction } from '../objects.js';
+import { forwardLocals, forwarding, forwardingLayer } from './forward.js';
 import { hidden } from './members.js';
 import { INSPECT } from './portrait.js';
-import { print, printedByItself } from './print.js';
+import { printedByItself } from './print.js';
 import { register } from './registry.js';
 import { View } from './view.js';
 
@@ -25,15 +24,15 @@ export class PrimitiveView extends View {
   }
 
   #buildLayer(): object {
-    const layer = emptyLayer(this.members, this.below.prototype(this));
+    const layer = forwardingLayer(this);
     // Every conversion goes through one of these, so a revoked view no longer computes.
     const conversions = ['valueOf', 'toString', Symbol.toPrimitive].filter((key) => key in layer);
     const keys: Key[] = [...conversions, ...this.stack().flatMap(({ members }) => members.keys)];
     for (const key of keys) {
       const absent = this.members.descriptors.get(key)?.value === hidden && !(key in layer);
-      if (!absent) Object.defineProperty(layer, key, { ...forwarding(key), configurable: true });
+      if (!absent && key !== INSPECT) Object.defineProperty(layer, key, { ...forwarding(key), configurable: true });
     }
-    return Object.defineProperty(layer, INSPECT, unlisted(print));
+    return layer;
   }
 
   override unwrap(): unknown {

@@ -1,7 +1,7 @@
 import { ViewError, quote } from '../errors.js';
 import { Context } from '../lending/context.js';
 import { isStepped, stepping } from '../lending/results.js';
-import { type Fn, type Key, cached, inherit } from '../objects.js';
+import { type Fn, type Key, cached, chainOf, inherit, isObject, prototypeOf } from '../objects.js';
 import { factsOf, sourceOf } from '../routing/source.js';
 import { viewBehind } from './registry.js';
 import type { View } from './view.js';
@@ -25,16 +25,32 @@ export function createResolver(fallback: object | null): object {
   const resolver: object = new Proxy(inherit(fallback), {
     get(target, key, receiver): unknown {
       const place = placeOf(resolver, receiver, key);
-      return place === undefined ? Reflect.get(target, key, receiver) : place.level.below.read(key, receiver, place.top);
+      return place === undefined ? Reflect.get(belowLayer(resolver, receiver) ?? target, key, receiver) : place.level.below.read(key, receiver, place.top);
     },
     set(target, key, value, receiver): boolean {
       const place = placeOf(resolver, receiver, key);
-      return place === undefined ? Reflect.set(target, key, value, receiver) : place.level.below.write(key, value, place.top);
+      return place === undefined ? Reflect.set(belowLayer(resolver, receiver) ?? target, key, value, receiver) : place.level.below.write(key, value, place.top);
     },
   });
   resolvers.add(resolver);
   return resolver;
 }
+
+const layerResolvers = new WeakMap<object, readonly object[]>();
+
+/** Notes whose methods a layer holds. */
+export function noteLayer(layer: object, resolvers: readonly object[]): void {
+  layerResolvers.set(layer, resolvers);
+}
+
+/** A copy that a view made of itself with `Object.create` is no view, but inherits from its layer as from a subclass. */
+function belowLayer(resolver: object, receiver: unknown): object | null | undefined {
+  const layer = chainOf(isObject(receiver) ? receiver : null).findLast((link) => layerResolvers.get(link)?.includes(resolver));
+  return layer && prototypeOf(layer);
+}
+
+/** Whether a prototype is a layer. */
+export const isLayer = (object: object): boolean => layerResolvers.has(object);
 
 interface Place {
   level: View;

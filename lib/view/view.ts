@@ -113,6 +113,11 @@ export class View implements Level {
     return (this.replaced && describeOwn(this.replaced, key)) ?? this.locals?.get(key) ?? this.members.descriptors.get(key);
   }
 
+  /** What the nearest level of the stack says of a key. */
+  overrideOf(key: Key): Descriptor | undefined {
+    return this.override(key) ?? (this.below instanceof View ? this.below.overrideOf(key) : undefined);
+  }
+
   /** Sets a local. */
   keep(key: Key, descriptor: Descriptor): true {
     (this.locals ??= new Map()).set(key, descriptor);

@@ -5,21 +5,8 @@ import { factsOf } from '../routing/source.js';
 import { copyMetadata } from './metadata.js';
 import { viewOf } from './registry.js';
 import { Routed } from './routed.js';
+import { markWrapper } from './unwrap.js';
 import type { View } from './view.js';
-
-const wrapped = new WeakMap<object, Fn>();
-
-/** Notes that a function stands for another, and must be stored as that one. */
-export function markWrapper(wrapper: Fn, fn: Fn): Fn {
-  wrapped.set(wrapper, fn);
-  return wrapper;
-}
-
-/** The function that a wrapper stands for. Any other value is itself. */
-export function unwrap(value: unknown): unknown {
-  const fn = isFunction(value) ? wrapped.get(value) : undefined;
-  return fn === undefined ? value : unwrap(fn);
-}
 
 /** Where a class's member runs for all its instances, and the one wrapper that they share. */
 class Route {
