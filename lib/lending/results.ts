@@ -1,4 +1,4 @@
-import { type Key, classOf, describeOwn, findMember, inherit, isFunction, isObject, prototypeOf, unlisted } from '../objects.js';
+import { type Key, classOf, describeOwn, findMember, inherit, isFunction, isObject, prototypeOf, tagOf, unlisted } from '../objects.js';
 
 /** Whether a value is a plain promise of any realm. Calling `then` on anything else could start work. */
 export function isNativePromise(value: unknown): value is Promise<unknown> {
@@ -29,15 +29,16 @@ export function afterSettling(promise: Promise<unknown>, convert: (value: unknow
   return follower;
 }
 
-const LAZY_TAGS = new Set<unknown>(['Generator', 'AsyncGenerator', 'Iterator Helper']);
+const ITERATOR_KEYS: Key[] = [Symbol.iterator, Symbol.asyncIterator];
 
 /** Whether a member's result runs more of its code at each step: a generator, or what compilers and people write in place of one. */
 export function isStepped(value: unknown, key: Key): value is object {
   if (!isObject(value)) return false;
   const next = findMember(value, 'next');
   if (!isFunction(next?.descriptor.value)) return false;
-  if (next.holder !== value) return LAZY_TAGS.has(findMember(value, Symbol.toStringTag)?.descriptor.value);
-  return key === Symbol.iterator || key === Symbol.asyncIterator || Symbol.iterator in value || Symbol.asyncIterator in value;
+  const iterable = ITERATOR_KEYS.some((symbol) => symbol in value);
+  if (next.holder === value) return iterable || ITERATOR_KEYS.includes(key);
+  return iterable && ('throw' in value || tagOf(value) === 'Iterator Helper');
 }
 
 /** An iterator like the given one, each of whose steps goes through `run`. */
@@ -48,5 +49,7 @@ export function stepping(iterator: object, run: (step: () => unknown) => unknown
     // A generator's methods need the generator itself as `this`.
     if (isFunction(method)) Object.defineProperty(stepper, key, unlisted((...args: unknown[]) => run(() => method.apply(iterator, args))));
   }
+  // A compiled generator may answer with itself from its closure, not with `this`.
+  for (const key of ITERATOR_KEYS) if (Object.hasOwn(iterator, key)) Object.defineProperty(stepper, key, unlisted(() => stepper));
   return stepper;
 }

@@ -31,9 +31,14 @@ const DECLARING = words('const let var function class');
 export function tokenize(source: string): Token[] {
   const tokens: Token[] = [];
   let parent = EDGE;
+  let end = 0;
   for (const { type, value } of jsTokens(source)) {
+    const start = end;
+    end += value.length;
     if (BLANK.has(type)) continue;
     const previous = tokens.at(-1) ?? EDGE;
+    // js-tokens takes the division in `x.default / 2` for the start of a pattern. Any other operator reads right.
+    if (type === 'RegularExpressionLiteral' && endsWithProperty(previous)) return tokenize(`${source.slice(0, start)}%${source.slice(start + 1)}`);
     const text = type.includes('Identifier') ? unescapeName(value) : value;
     const token: Token = { text, type, previous, next: EDGE, parent, partner: EDGE };
     token.partner = token;
@@ -48,6 +53,10 @@ export function tokenize(source: string): Token[] {
     tokens.push(token);
   }
   return tokens;
+}
+
+function endsWithProperty(token: Token): boolean {
+  return isDot((token.text === '++' || token.text === '--' ? token.previous : token).previous);
 }
 
 /** A name may be written with Unicode escapes, and is the same name without them. */
@@ -89,7 +98,7 @@ export function opensCall(token: Token): boolean {
   const { previous } = token;
   if (previous.type === 'IdentifierName') return !(BEFORE_OPERAND.has(previous.text) && isWord(previous));
   if (previous.text === ')') return !opensCondition(previous.partner);
-  return previous.type === 'PrivateIdentifier' || previous.text === ']' || previous.text === '?.';
+  return previous.type === 'PrivateIdentifier' || [']', '}', '?.'].includes(previous.text);
 }
 
 /** A call, as far as tokens tell. */

@@ -113,11 +113,6 @@ export class Accessors {
     }
   }
 
-  /** Whether a key has a generated accessor. */
-  has(key: Key): boolean {
-    return this.#generated.has(key);
-  }
-
   /** A key's generated accessor, or else a closure. */
   for(key: Key): Descriptor {
     return this.#generated.get(key) ?? forwarding(key);

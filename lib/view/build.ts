@@ -4,6 +4,7 @@ import { type Key, isFunction, isObject } from '../objects.js';
 import { FixedView } from './fixed.js';
 import { makeLive } from './live.js';
 import { type Members, NO_MEMBERS, hidden, membersOf } from './members.js';
+import { copyMetadata } from './metadata.js';
 import { assertMixin, assertStackable, membersOfMixin } from './mixin.js';
 import { DEFAULTS, type Settings } from './options.js';
 import { PrimitiveView } from './primitive.js';
@@ -58,6 +59,9 @@ function initialise(view: View): View {
   view.initialising = true;
   view.members.initialise(view.self);
   view.initialising = false;
+  // A decorated field leaves its metadata on a prototype that has no such key.
+  const fields = [...view.locals?.keys() ?? [], ...view instanceof FixedView ? Reflect.ownKeys(view.self) : []];
+  for (const holder of view.members.holders) copyMetadata(holder, view.self, fields);
   // Locals that were given for this view win over the mixin's initial values.
   for (const [key, descriptor] of view.settings.locals ?? []) view.keep(key, descriptor);
   return view;

@@ -61,38 +61,35 @@ export class FixedView extends View {
   /** Makes the object. It stays open until `close`, for a mixin's constructor. */
   open(): this {
     assertFixable(this.original);
-    const layer = cached(fixedLayers, this.prototype(this) as object, () => new FixedLayer(this));
-    this.#layer = layer;
+    const layer = (this.#layer = cached(fixedLayers, this.prototype(this) as object, () => new FixedLayer(this)));
     this.self = inherit(layer.object);
     layer.accessors.adopt(this.self);
     register(this);
+    const keys = this.keys(this);
+    const fields = new Map(keys.flatMap((key) => this.#planField(key, layer)));
+    layer.accessors.generate([...fields]);
+    for (const key of keys) {
+      const accessor = fields.has(key) ? layer.accessors.for(key) : forwarding(key);
+      Object.defineProperty(this.self, key, { ...accessor, enumerable: this.describe(key, this)?.enumerable, configurable: true });
+    }
     return this;
   }
 
-  /** Gives the object its keys, for good. */
+  #planField(key: Key, layer: FixedLayer): [Key, Plan][] {
+    const { original } = this;
+    const { value, writable } = realOwn(original, key) ?? {};
+    if (writable !== true || value === original || this.below !== ground || this.override(key) !== undefined || layer.planned.has(key)) return [];
+    return [[key, { kind: isObject(value) && prototypeOf(value) !== realPrototype(original) ? 'part' : 'field' }]];
+  }
+
+  /** Fixes the object's keys for good, and lets its accessors go straight to the original where nothing stands between. */
   close(): void {
     const { self, original } = this;
-    const layer = this.#layer as FixedLayer;
+    const { accessors, handed } = this.#layer as FixedLayer;
     forwardLocals(this);
-    const keys = this.keys(this);
-    const isField = (key: Key): boolean => {
-      const { value, writable } = realOwn(original, key) ?? {};
-      return writable === true && value !== original && this.below === ground && this.override(key) === undefined && !layer.planned.has(key);
-    };
-    const planField = (key: Key): [Key, Plan] => {
-      const { value } = realOwn(original, key) ?? {};
-      return [key, { kind: isObject(value) && prototypeOf(value) !== realPrototype(original) ? 'part' : 'field' }];
-    };
-    layer.accessors.generate(keys.filter((key) => !layer.accessors.has(key) && isField(key)).map(planField));
-    for (const key of keys) {
-      const accessor = isField(key) ? layer.accessors.for(key) : forwarding(key);
-      Object.defineProperty(self, key, { ...accessor, enumerable: this.describe(key, this)?.enumerable, configurable: false });
-    }
-    for (const key of this.locals?.keys() ?? []) Reflect.defineProperty(self, key, { configurable: false });
-    Object.preventExtensions(self);
-    const usual = this.below === ground && !this.converts() && this.settings.runOn === undefined
-      && ![...layer.handed].some((key) => isFunction(realOwn(original, key)?.value));
-    if (usual) layer.accessors.connect(self, original);
+    Object.seal(self);
+    const handsOnFunction = [...handed].some((key) => isFunction(realOwn(original, key)?.value));
+    if (this.below === ground && this.settings.runOn === undefined && !handsOnFunction) accessors.connect(self, original);
   }
 
   override revoke(): void {

@@ -50,12 +50,12 @@ export function forwardLocals(view: View): void {
   const { self, original } = view;
   for (const key of view.members.initialise === undefined ? [] : Reflect.ownKeys(self)) {
     const descriptor = describeOwn(self, key) ?? {};
-    if (descriptor.configurable === true && !isAccessor(descriptor)) view.keep(key, descriptor);
+    if (descriptor.configurable === true && !isAccessor(descriptor) && !view.settings.locals?.has(key)) view.keep(key, descriptor);
   }
   for (const level of view.stack()) {
     for (const key of level.locals?.keys() ?? []) {
       const enumerable = describeOwn(original, key)?.enumerable ?? false;
-      if (view.has(key, view)) Object.defineProperty(self, key, { ...forwarding(key), enumerable, configurable: true });
+      if (view.has(key, view) || key in self) Object.defineProperty(self, key, { ...forwarding(key), enumerable, configurable: true });
     }
   }
 }

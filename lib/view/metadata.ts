@@ -8,10 +8,10 @@ interface Metadata {
 }
 
 /** Metadata is found along a chain. This serves where the chain leaves out the object that has it. */
-export function copyMetadata(from: object, to: object): void {
+export function copyMetadata(from: object, to: object, members?: Iterable<Key>): void {
   const metadata = Reflect as unknown as Metadata;
   if (metadata.getOwnMetadataKeys === undefined) return;
-  for (const member of [undefined, ...Reflect.ownKeys(from)]) {
+  for (const member of [undefined, ...members ?? Reflect.ownKeys(from)]) {
     for (const key of metadata.getOwnMetadataKeys(from, member)) {
       metadata.defineMetadata(key, metadata.getOwnMetadata(key, from, member), to, member);
     }

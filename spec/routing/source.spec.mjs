@@ -1,0 +1,83 @@
+import { expect } from 'chai';
+import fc from 'fast-check';
+import ts from 'typescript';
+import { factsOf } from '../../dist/routing/source.js';
+
+const name = fc.constantFrom('a', 'é', 'имя', '𐐀', '$', '_x', 'class', 'return', 'in', 'this', 'super', 'async', '\\u0062');
+const privateName = fc.constantFrom('#p', '#q', '#ü', '#\\u0070');
+const decoy = fc.constantFrom('this.#p', '#p in this', 'super.x', 'this.decoy', '=>', '{', ')', '# p', '#fff');
+const gap = fc.oneof(fc.constantFrom('', ' '), decoy.map((text) => `/* ${text} */`), decoy.map((text) => ` // ${text}\n`));
+const text = (...parts) => fc.tuple(...parts.map((part) => (typeof part === 'string' ? fc.constant(part) : part))).map((all) => all.join(''));
+
+const { expression, block } = fc.letrec((tie) => ({
+  expression: fc.oneof({ maxDepth: 4, depthSize: 'medium', depthIdentifier: 'code' },
+    fc.oneof(
+      fc.constantFrom('x', '1', '1.5', 'this', 'x++'),
+      text('this', gap, fc.constantFrom('.', '?.'), gap, fc.oneof(name, privateName)),
+      text('x.', fc.oneof(name, privateName)),
+      text('super.', name),
+      text('(', privateName, ' in ', fc.constantFrom('x', 'this'), ')'),
+      text("'\\'", decoy, "'"),
+      text('"', decoy, '`"'),
+      text('/[/', decoy, "']\\/`/g"),
+    ),
+    text(tie('expression'), ' ', fc.constantFrom('/', '+', '<', '&&'), ' ', tie('expression')),
+    text('(', tie('expression'), ') / ', tie('expression'), ' / 2'),
+    text('`', decoy, ' ${', tie('expression'), '} \\${', decoy, '} ${', tie('expression'), '}`'),
+    text('f(', tie('expression'), ',', gap, tie('expression'), ')'),
+    text('({ ', name, ': ', tie('expression'), ' })'),
+    text('[', tie('expression'), ']'),
+    text('(x ? ', tie('expression'), ' : ', tie('expression'), ')'),
+    text('((y) => ', tie('block'), ')'),
+    text('({ m() ', tie('block'), ' })'),
+    text('(class { ', privateName, ' = ', tie('expression'), '; m() ', tie('block'), ' })'),
+  ),
+  block: text('{', gap, fc.array(fc.oneof({ maxDepth: 4, depthIdentifier: 'code' },
+    text('void ', tie('expression'), ';'),
+    text('return ', tie('expression'), ';'),
+    text('if (', tie('expression'), ') /[', decoy, ']/.test(x);'),
+    text(tie('block'), ' /[', decoy, ']/.test(x);'),
+  ), { maxLength: 3 }).map((statements) => statements.join('\n')), '}'),
+}));
+
+const member = fc.oneof(
+  text(fc.constantFrom('m', 'async m', '*m', 'class', 'async', '["m"]'), gap, '(x) ', block),
+  text('m = ', fc.constantFrom('x', '(x)', 'async x', 'async (x = (1))', 'async'), ' => ', fc.oneof(block, text('(', expression, ')'))),
+);
+
+/** The same facts, from TypeScript's syntax tree. */
+function parse(source) {
+  const [declaration] = ts.createSourceFile('f.js', `class C { ${source} }`, ts.ScriptTarget.Latest, true).statements[0].members;
+  const facts = { kind: ts.isPropertyDeclaration(declaration) ? 'arrow' : 'function', usesThis: false, usesPrivate: false, foreignPrivate: false };
+  const [reads, superReads] = [new Set(), new Set()];
+  const isThis = (node) => node.kind === ts.SyntaxKind.ThisKeyword;
+  const isNested = (node) => ts.findAncestor(node, (above) => ts.isClassExpression(above) && above.members.some((own) => own.name.text === node.text));
+  (function visit(node) {
+    if (isThis(node) || node.kind === ts.SyntaxKind.SuperKeyword) {
+      facts.usesThis = true;
+      if (ts.isPropertyAccessExpression(node.parent)) (isThis(node) ? reads : superReads).add(node.parent.name.text);
+    }
+    if (ts.isPrivateIdentifier(node) && !isNested(node)) {
+      facts.usesPrivate = true;
+      facts.foreignPrivate ||= !isThis(node.parent.expression ?? node.parent.right);
+    }
+    ts.forEachChild(node, visit);
+  })(declaration);
+  return { ...facts, reads, superReads };
+}
+
+describe('the source reader', () => {
+  it("agrees with TypeScript's parser on generated functions", () => {
+    fc.assert(fc.property(member, (source) => {
+      const instance = new Function(`return new class { #p; #q; #ü; ${source} }`)();
+      const fn = instance.m ?? instance.class ?? instance.async;
+      const { kind, usesThis, usesPrivate, foreignPrivate, reads, superReads } = factsOf(fn);
+      expect({ kind, usesThis, usesPrivate, foreignPrivate, reads, superReads }).to.deep.equal(parse(source));
+    }), { seed: 20261221, numRuns: Number(process.env.RUNS ?? 1500) });
+  });
+
+  it('knows the kinds of function', () => {
+    const functions = [class {}, Map.prototype.get, Math.abs.bind(null), new Proxy(() => {}, {}), function () { return '[native code] }'; }];
+    expect(functions.map((fn) => factsOf(fn).kind)).to.deep.equal(['class', 'native', 'bound', 'bound', 'function']);
+  });
+});

@@ -1,0 +1,215 @@
+import { expect } from 'chai';
+import { createView, defineView, hidden, isView, original, revoke } from 'selfview';
+import { Basket } from '../support/classes.mjs';
+import { forEachShape, refused, sleep, warm } from '../support/helpers.mjs';
+
+const forBob = () => ({ hello() { return `Bob has ${this.eggs}`; } });
+
+forEachShape('a view', (view, shape) => {
+  it('reaches overrides from methods, getters, async methods, generators and closures', async () => {
+    const basket = new Basket();
+    const bob = view(basket, forBob());
+    const said = [bob.meeting(), bob.card, await bob.later(), ...bob.lines(), bob.receipt().print()];
+    expect(said).to.deep.equal(['Bob has 3; bye', '[Bob has 3]', 'Bob has 3', 'Bob has 3', 'Bob has 3']);
+    expect(bob.receipt().owner).to.equal(bob);
+    expect(basket.meeting()).to.equal('3 eggs; bye');
+  });
+
+  it('reaches overrides from setters', () => {
+    const basket = new Basket(0);
+    view(basket, { add(count) { return super.add(count + 1); } }).dozens = 1;
+    expect(basket.eggs).to.equal(13);
+  });
+
+  it('shares state both ways', () => {
+    const basket = new Basket();
+    const bob = view(basket, forBob());
+    warm(() => bob.meeting());
+    basket.eggs = 5;
+    expect(bob.add(1)).to.equal(bob);
+    expect([bob.hello(), basket.eggs]).to.deep.equal(['Bob has 6', 6]);
+  });
+
+  it('has one layer for each pair of overrides and class', () => {
+    class Crate extends Basket {}
+    const overrides = forBob();
+    const layerOf = (object) => Object.getPrototypeOf(view(object, overrides));
+    const layers = new Set(Array.from({ length: 40 }, () => layerOf(new Basket())));
+    expect(layers.size).to.equal(1);
+    expect(Object.getPrototypeOf(layerOf(new Crate()))).to.equal(Crate.prototype);
+    const crate = view(new Crate(), overrides);
+    expect([crate instanceof Crate, crate.constructor, crate.meeting]).to.have.ordered.members([true, Crate, Basket.prototype.meeting]);
+  });
+
+  it('takes overrides as they are when it is made', () => {
+    const overrides = { hello: () => 'first' };
+    const early = Array.from({ length: 40 }, () => view(new Basket(), overrides));
+    overrides.hello = () => 'second';
+    expect([early[39].card, view(new Basket(), overrides).card]).to.deep.equal(['[first]', '[second]']);
+  });
+
+  it('follows a class or an original that is patched later', () => {
+    class Crate extends Basket {}
+    const crate = new Crate();
+    const bob = view(crate, forBob());
+    warm(() => bob.meeting());
+    Crate.prototype.meeting = function () { return `${this.hello()}!`; };
+    expect(bob.meeting()).to.equal('Bob has 3!');
+    crate.meeting = function () { return `${this.hello()}?`; };
+    expect(bob.meeting()).to.equal('Bob has 3?');
+  });
+
+  it('takes symbols, added members and the methods of a class instance', () => {
+    class Polite { word = 'please'; hello() { return this.word; } *[Symbol.iterator]() { yield this.eggs; } }
+    class Loud extends Polite { hello() { return super.hello().toUpperCase(); } }
+    const loud = view(new Basket(), new Loud());
+    expect([loud.card, [...loud], loud.constructor, Object.keys(loud)]).to.deep.equal(['[PLEASE]', [3], Basket, ['eggs']]);
+  });
+
+  it('resolves super in a literal, for any class and for own members', async () => {
+    const loud = {
+      hello() { return `${super.hello()}!`; },
+      async later() { await null; return `${await super.later()}?`; },
+      get eggs() { return super.eggs * 2; },
+      set eggs(count) { super.eggs = count / 2; },
+    };
+    const basket = new Basket();
+    const doubled = view(basket, loud);
+    doubled.eggs = 10;
+    expect([await doubled.later(), basket.eggs]).to.deep.equal(['10 eggs!?', 5]);
+    expect(view({ hello: () => 'plain' }, loud).hello()).to.equal('plain!');
+  });
+
+  it('leaves the prototype of a literal without super alone', () => {
+    const overrides = { hello() { return 'super.hello'; } };
+    view(new Basket(), overrides);
+    expect(Object.getPrototypeOf(overrides)).to.equal(Object.prototype);
+  });
+
+  it('passes its overrides on to copies that inherit from its layer', () => {
+    const loud = view(new Basket(), { hello() { return `${super.hello()}!`; } });
+    const copy = Object.assign(Object.create(Object.getPrototypeOf(loud)), { eggs: 1 });
+    copy.dozens = 1;
+    expect([copy.meeting(), loud.eggs]).to.deep.equal(['12 eggs!; bye', 3]);
+  });
+
+  it('can be inherited from', () => {
+    const basket = new Basket();
+    const child = Object.create(view(basket, { hello() { return `${super.hello()}!`; } }));
+    expect(child.card).to.equal('[3 eggs!]');
+    child.eggs = 1;
+    expect([child.card, basket.eggs, isView(child)]).to.deep.equal(['[1 eggs!]', 3, false]);
+  });
+
+  it('runs a mixin once for each class, and its constructor for each view', () => {
+    let runs = 0;
+    const counted = (Base) => {
+      runs++;
+      return class extends Base {
+        #secret = '!';
+        seen = [];
+        constructor() { super(); this.first = this.eggs; }
+        hello() { this.seen.push(this.eggs); return super.hello() + this.#secret; }
+      };
+    };
+    const basket = new Basket();
+    const [one, two] = [view(basket, counted), view(basket, counted, { locals: { first: 0 } })];
+    expect(one.card).to.equal('[3 eggs!]');
+    expect([runs, one.seen, two.seen, one.first, two.first]).to.deep.equal([1, [3], [], 3, 0]);
+    expect([{ ...one }, { ...basket }]).to.deep.equal([{ eggs: 3 }, { eggs: 3 }]);
+  });
+
+  it('keeps locals and overridden values to itself', () => {
+    const basket = new Basket();
+    const locals = { guest: 'Ann' };
+    const overrides = { eggs: 100 };
+    const [one, two] = [0, 1].map(() => view(basket, overrides, { locals }));
+    warm(() => one.guest + one.eggs);
+    one.guest = 'Ben';
+    one.add(1);
+    expect([one.guest, one.eggs, two.guest, two.eggs]).to.deep.equal(['Ben', 101, 'Ann', 100]);
+    expect([{ ...one }, { ...basket }, locals, overrides]).to.deep.equal([{ eggs: 101 }, { eggs: 3 }, { guest: 'Ann' }, { eggs: 100 }]);
+  });
+
+  it('keeps a replaced method to itself, and shares a replaced callback', () => {
+    const basket = Object.assign(new Basket(), { onBreak() {} });
+    const [one, two] = [view(basket), view(basket)];
+    const callback = () => sleep();
+    warm(() => one.card);
+    one.hello = () => 'replaced';
+    one.onBreak = callback;
+    expect([one.card, two.card, basket.card]).to.deep.equal(['[replaced]', '[3 eggs]', '[3 eggs]']);
+    expect([basket.onBreak, one.onBreak]).to.have.ordered.members([callback, callback]);
+  });
+
+  it('stores the original for itself, and shows itself for the original', () => {
+    const node = { next: null, owner: [] };
+    const seen = view(node);
+    seen.next = seen.owner = seen;
+    warm(() => seen.next);
+    expect([node.next, node.owner, seen.next, seen.owner]).to.have.ordered.members([node, node, seen, seen]);
+  });
+
+  it('masks and hides fields', () => {
+    const user = { name: 'Ann', pin: '1234', token: 'tok' };
+    const seen = view(user, { get pin() { return '****'; }, token: hidden });
+    const walked = [];
+    for (const key in seen) walked.push(key);
+    expect([JSON.stringify(seen), walked, 'token' in seen, seen.token]).to.deep.equal(['{"name":"Ann","pin":"****"}', ['name', 'pin'], false, undefined]);
+    refused(() => { seen.pin = '0'; }, 'READ_ONLY', /pin/);
+    expect(() => { seen.token = 'x'; }).to.throw(TypeError);
+    expect(user).to.deep.equal({ name: 'Ann', pin: '1234', token: 'tok' });
+  });
+
+  it('stacks, with the top view as this', () => {
+    const basket = new Basket();
+    const lower = view(basket, { hello() { return `${this.word} ${super.hello()}`; } }, { locals: { word: 'lower' } });
+    const upper = view(lower, (Base) => class extends Base { hello() { return `<${super.hello()}>`; } });
+    upper.word = 'upper';
+    upper.add(1);
+    expect([upper.card, lower.card]).to.deep.equal(['[<upper 4 eggs>]', '[lower 4 eggs]']);
+    expect(original(upper)).to.equal(basket);
+  });
+
+  it('stacks one literal a hundred times, and refuses a stack past the limit', () => {
+    const more = { hello() { return super.hello() + 1; }, *lines() { yield* super.lines(); yield 0; } };
+    const stack = (height) => Array.from({ length: height }).reduce((below) => view(below, more), { hello: () => 0, *lines() {} });
+    expect([stack(100).hello(), [...stack(3).lines()], stack(200).hello()]).to.deep.equal([100, [0, 0, 0], 200]);
+    refused(() => stack(201), 'STACK_TOO_DEEP', /200/);
+  });
+
+  it('works on frozen and null-prototype objects', () => {
+    const config = Object.freeze({ port: 80, host: 'a', url() { return `${this.host}:${this.port}`; } });
+    const seen = view(config, { port: 81 });
+    expect([seen.url(), Object.isFrozen(seen), { ...seen }.port]).to.deep.equal(['a:81', true, 81]);
+    expect(() => { seen.host = 'b'; }).to.throw(TypeError);
+    expect(() => { seen.port = 82; }).to.throw(TypeError);
+    const bare = view(Object.assign(Object.create(null), { a: 1 }), JSON.parse('{"__proto__": 2}'));
+    expect([bare.a, bare.__proto__, bare.toString]).to.deep.equal([1, 2, undefined]);
+  });
+
+  it('is known by its definition', () => {
+    const overrides = { hello() { return `${this.word} ${this.guest}`; } };
+    const [Greeted, Other] = [0, 1].map(() => defineView(overrides, { shape, locals: { word: 'hi', guest: 'you' } }));
+    const ann = Greeted(new Basket(), { guest: 'Ann' });
+    expect([ann.card, Greeted(new Basket()).card]).to.deep.equal(['[hi Ann]', '[hi you]']);
+    expect([ann, createView(ann), new Basket(), null].map((value) => value instanceof Greeted)).to.deep.equal([true, true, false, false]);
+    expect(ann instanceof Other).to.equal(false);
+  });
+
+  it('refuses every use once it is revoked, as do views on top of it', () => {
+    const lower = view(new Basket(), { hello: () => 'hi' }, { locals: { guest: 'Ann' } });
+    const upper = view(lower, { extra: 1 });
+    warm(() => lower.meeting() + upper.extra);
+    revoke(lower);
+    const uses = [() => lower.eggs, () => lower.hello, () => lower.meeting, () => lower.card, () => lower.guest, () => { lower.eggs = 1; },
+      () => ({ ...lower }), () => upper.extra, () => original(lower), () => view(lower)];
+    for (const use of uses) refused(use, 'REVOKED');
+    expect(isView(lower)).to.equal(true);
+  });
+
+  it('runs no getter when it is made', () => {
+    const loud = { get boom() { throw new Error('ran'); } };
+    expect([isView(view(loud)), isView(view({}, loud))]).to.deep.equal([true, true]);
+  });
+});
