@@ -20,12 +20,15 @@ export class FunctionGuard extends Guard {
     const routed = fn !== this.original;
     const native = factsOf(fn).kind === 'native';
     if (routed && holder !== undefined) assertMayRun(holder, fn);
+    const isCallback = (value: unknown): value is Fn => isFunction(value) && !isClass(value) && !(native && KEEPING.test(fn.name));
     const given = args.map((value) => {
-      const isCallback = isFunction(value) && !isClass(value) && !session.isCallback(value) && !(native && KEEPING.test(fn.name));
-      return isCallback ? session.callback(value, holder?.readOnly ?? false) : routed ? session.toStore(value) : value;
+      if (isCallback(value)) return session.callback(value, holder?.readOnly ?? false);
+      return routed ? session.toStore(value) : value;
     });
-    const result = session.attempt(() => super.call(self, given, top));
-    return session.see(result, { readOnly: () => routed && holder?.mayWrite(fn.name) === false, made: !native });
+    const call = (): unknown => super.call(self, given, top);
+    // No store is open while a viewer's own code may run.
+    const result = holder === undefined || args.some(isCallback) ? session.attempt(call) : holder.run('none', call);
+    return session.see(result, { readOnly: () => routed && holder?.permissions().mayWrite(fn.name) === false, made: !native });
   }
 
   override construct(args: unknown[], newTarget: object, top: View): object {
@@ -42,13 +45,14 @@ export class FunctionGuard extends Guard {
 /** Refuses a member that runs on the original, where its name or its source says that it changes what the viewer may not. */
 function assertMayRun(holder: Guard, fn: Fn): void {
   const { original } = holder;
+  const permissions = holder.permissions();
   const { kind, changes } = factsOf(fn);
   const isContainer = 'has' in original || 'byteLength' in original;
   const changesByName = CHANGING.test(fn.name) && (isContainer || (kind === 'native' && fn.name.startsWith('set')));
   const changesBySource = holder.readOnly && [...changes].some((name) => name.startsWith('#') || CHANGING.test(name));
-  if ((changesByName || changesBySource) && !holder.mayWrite(fn.name)) throw holder.refusal('call', fn.name);
+  if ((changesByName || changesBySource) && !permissions.mayWrite(fn.name)) throw holder.refusal('call', fn.name);
   // `#salary` is taken to be the store behind a key `salary` that a rule names.
   for (const key of [...changes].filter((name) => name.startsWith('#')).map((name) => name.slice(1))) {
-    if (holder.rules().some(({ writable }) => writable.has(key)) && !holder.mayWrite(key)) throw holder.refusal('write', key);
+    if (permissions.names(key) && !permissions.mayWrite(key)) throw holder.refusal('write', key);
   }
 }

@@ -6,17 +6,17 @@ import { declaredRules } from './decorators.js';
 import { Guard } from './guard.js';
 import { type CheckedRule, ask, readRule } from './rules.js';
 import { Session } from './session.js';
-import type { Rule } from './types.js';
+import type { Rule, SeenBy } from './types.js';
 
 /** Who may see and change what. `rule` and `ruleWhen` add to the policy and return it. */
 export interface Policy<Viewer> {
   /** Adds a rule for a class and its subclasses. */
   rule<T extends object>(Class: { prototype: T } & CallableOrClass, rule: NoInfer<Rule<Viewer, T>>): this;
   /** Adds a rule for the objects that a predicate accepts. */
-  ruleWhen<T extends object>(predicate: (value: object) => value is T, rule: NoInfer<Rule<Viewer, T>>): this;
   ruleWhen<T extends object = Record<string, unknown>>(predicate: (value: T) => unknown, rule: NoInfer<Rule<Viewer, T>>): this;
+  ruleWhen<T extends object>(predicate: (value: object) => value is T, rule: NoInfer<Rule<Viewer, T>>): this;
   /** A live, deep view of an object for one viewer. */
-  view<T extends object>(object: T, viewer: Viewer): T;
+  view<T extends object>(object: T, viewer: Viewer): T & SeenBy<Viewer>;
 }
 
 /** Any class, even an abstract one or one with a private constructor. */
@@ -58,7 +58,7 @@ export function definePolicy<Viewer = unknown>(): Policy<Viewer> {
 }
 
 /** The viewer that a policy's view is for. In an override: `viewerOf(this)`. */
-export function viewerOf<Viewer = unknown>(view: object): Viewer {
+export function viewerOf<Viewer = unknown>(view: object & SeenBy<Viewer>): Viewer {
   const guard = viewOf(view)?.stack().find((level) => level instanceof Guard);
   if (guard === undefined) {
     throw new ViewError('NOT_A_VIEW', `viewerOf() takes a policy's view, and ${mention(view)} is not one. Pass what policy.view() gave, or this in an override.`);

@@ -1,14 +1,15 @@
 import { ViewError } from '../errors.js';
-import { type Fn, cached, isFunction, isObject } from '../objects.js';
+import { type Fn, cached, isFunction, isObject, ownKeys, prototypeOf } from '../objects.js';
 import { isClass } from '../routing/natives.js';
 import { factsOf } from '../routing/source.js';
 import { buildView } from '../view/build.js';
 import { DEFAULTS } from '../view/options.js';
 import { viewOf } from '../view/registry.js';
 import { FunctionGuard } from './function-guard.js';
-import { Guard, type Reach, type Seeing } from './guard.js';
+import { Guard } from './guard.js';
 import { withoutViews } from './originals.js';
 import type { CheckedRule } from './rules.js';
+import type { Post, Reach, Seeing } from './seeing.js';
 
 /** One `policy.view`: a viewer, and the views of all that has been reached for that viewer. */
 export class Session implements Seeing {
@@ -19,7 +20,7 @@ export class Session implements Seeing {
   readonly #callbackOf = new WeakMap<object, Fn>();
 
   constructor(readonly rulesFor: (object: object) => CheckedRule[], readonly viewer: unknown, object: object) {
-    this.root = this.#guard(object, false, false);
+    this.root = this.#guard({ session: this, target: object, readOnly: false, made: false });
   }
 
   guardOf(value: unknown): Guard | undefined {
@@ -27,30 +28,35 @@ export class Session implements Seeing {
     return view instanceof Guard && view.session === this ? view : undefined;
   }
 
-  see(value: unknown, { readOnly, made }: Reach): unknown {
+  see(value: unknown, reach: Reach): unknown {
     if (!isObject(value)) return value;
-    if (isFunction(value) && (this.#callbackOf.has(value) || isClass(value) || factsOf(value).kind === 'native') && !viewOf(value)) {
-      // A native method works through the view that it is called on, or else has been wrapped by routing.
+    const view = viewOf(value);
+    // A native method works through the view that it is called on, or else routing has wrapped it.
+    if (view === undefined && isFunction(value) && (this.#callbackOf.has(value) || isClass(value) || factsOf(value).kind === 'native')) {
       return this.#callbackOf.get(value) ?? value;
     }
-    const view = viewOf(value);
-    const seen = view?.stack().find((level) => level instanceof Guard && level.session === this) as Guard | undefined;
+    const seen = view?.stack().find((level): level is Guard => level instanceof Guard && level.session === this);
     if (view !== undefined && (!isObject(view.unwrap()) || (seen !== undefined && (seen !== view || seen.readOnly)))) return value;
     const target = seen?.target ?? value;
     // The viewer holds the root already, so a read-only twin of it would guard nothing.
     if (target === this.root.target) return this.root.self;
     const ruled = this.rulesFor(view?.original ?? value).length > 0;
-    return this.#guard(target, isFunction(target) || (!ruled && readOnly()), seen?.made ?? made).self;
+    const readOnly = isFunction(target) || (!ruled && reach.readOnly());
+    // Bytes and dates that may be written have nothing to guard, and native code takes no Proxy in their place.
+    if (!ruled && !readOnly && isLeaf(target)) return target;
+    const guard = this.#guard({ session: this, target, readOnly, made: seen?.made ?? reach.made });
+    if (!ruled && reach.owner?.owner === undefined) guard.owner ??= reach.owner;
+    return guard.self;
   }
 
-  #guard(target: object, readOnly: boolean, made: boolean): Guard {
-    return cached(readOnly ? this.#readOnly : this.#writable, target, () => {
+  #guard(post: Post): Guard {
+    const { target } = post;
+    return cached(post.readOnly ? this.#readOnly : this.#writable, target, () => {
       let below = target;
       for (const { overrides } of this.rulesFor(viewOf(target)?.original ?? target)) {
         if (overrides !== undefined) below = buildView(below, overrides, DEFAULTS).self;
       }
-      const Kind = isFunction(target) ? FunctionGuard : Guard;
-      return buildView(below, undefined, DEFAULTS, (...parts) => new Kind(parts, { session: this, target, readOnly, made })) as Guard;
+      return buildView(below, undefined, DEFAULTS, (...parts) => new (isFunction(target) ? FunctionGuard : Guard)(parts, post)) as Guard;
     });
   }
 
@@ -63,6 +69,7 @@ export class Session implements Seeing {
   }
 
   callback(fn: Fn, readOnly: boolean): Fn {
+    if (this.#callbackOf.has(fn)) return fn;
     // The same wrapper each time, so that a listener that was added can be removed.
     return cached(this.#callbacks[readOnly ? 'readOnly' : 'writable'], fn, () => {
       const see = (value: unknown): unknown => this.see(value, { readOnly: () => readOnly, made: true });
@@ -72,14 +79,14 @@ export class Session implements Seeing {
     });
   }
 
-  isCallback(fn: Fn): boolean {
-    return this.#callbackOf.has(fn);
-  }
-
   toStore(value: unknown): unknown {
     return withoutViews(value, (view) => {
-      const guard = view instanceof Guard && view.session === this ? view : undefined;
+      const guard = this.guardOf(view.self);
       return { original: guard?.target ?? view.original, mayHoldViews: guard?.made ?? false };
     });
   }
+}
+
+function isLeaf(object: object): boolean {
+  return ArrayBuffer.isView(object) || (prototypeOf(object) === Date.prototype && ownKeys(object).length === 0);
 }

@@ -1,5 +1,12 @@
 import type { Mixin, Overrides } from '../view/types.js';
 
+declare const viewer: unique symbol;
+
+/** Remembers the viewer's type, for `viewerOf`. No view has this property. */
+export interface SeenBy<Viewer> {
+  readonly [viewer]?: Viewer;
+}
+
 /** Answers at once whether a viewer may see or write one key of an object. It gets the original. */
 export type Permission<Viewer, T> = (viewer: Viewer, object: T) => boolean | null | undefined;
 
@@ -10,5 +17,5 @@ export type Permissions<Viewer, T> = Partial<Record<keyof T | '*', Permission<Vi
 export interface Rule<Viewer, T> {
   visible?: Permissions<Viewer, T>;
   writable?: Permissions<Viewer, T>;
-  overrides?: (Overrides<T> & ThisType<T>) | Mixin<T, T>;
+  overrides?: (Overrides<T> & ThisType<T & SeenBy<Viewer>>) | Mixin<T, T>;
 }

@@ -233,9 +233,9 @@ class Reader {
     }
   }
 
-  /** Compiled private access names its WeakMap in one of the first two arguments. */
+  /** Compiled private access names its WeakMap in one of the first three arguments. */
   #closureArgument(call: Call): string | undefined {
-    return call.args.slice(0, 2).find((argument) => this.#isClosure(argument) && isWholeArgument(argument))?.text;
+    return call.args.slice(0, 3).find((argument) => this.#isClosure(argument) && isWholeArgument(argument))?.text;
   }
 }
 

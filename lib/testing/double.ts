@@ -1,5 +1,5 @@
 import { realKeys, realMember, realPrototype } from '../lending/lent.js';
-import { type Descriptor, type Fn, type Key, cached, isFunction, isRootPrototype } from '../objects.js';
+import { type Descriptor, type Fn, type Key, cached, isFunction, isRootPrototype, unlisted } from '../objects.js';
 import { isClass } from '../routing/natives.js';
 import type { Site } from '../routing/route.js';
 import { factsOf } from '../routing/source.js';
@@ -22,6 +22,7 @@ export class Double extends View {
   readonly record: Entry[] = [];
   /** The calls that have begun and not yet returned, outermost first. */
   readonly #running: { key: Key; fn: Fn }[] = [];
+  readonly #defined = new WeakSet<Fn>();
   readonly #recorders = new Map<Key, WeakMap<Fn, Fn>>();
 
   override converts(): boolean {
@@ -35,6 +36,17 @@ export class Double extends View {
   override describe(key: Key, top: View): Descriptor | undefined {
     const descriptor = super.describe(key, top);
     return isFunction(descriptor?.value) ? { ...descriptor, value: this.#recorded(key, descriptor.value) } : descriptor;
+  }
+
+  override define(key: Key, descriptor: Descriptor, top: View): boolean {
+    if (isFunction(descriptor.value)) this.#defined.add(descriptor.value);
+    return super.define(key, descriptor, top);
+  }
+
+  /** A spy that reads back as its recorder may take its definition to have failed, and assign itself instead. */
+  override write(key: Key, value: unknown, top: View): boolean {
+    if (!isFunction(value) || !this.#defined.has(value)) return super.write(key, value, top);
+    return super.define(key, { ...unlisted(value), enumerable: this.describe(key, top)?.enumerable ?? false }, top);
   }
 
   /** A member that runs on the original must come back here for every method, or its calls would go unrecorded. */

@@ -2,20 +2,22 @@ import { ViewError, mention } from '../errors.js';
 import { assertOverrides, buildView } from './build.js';
 import { type Settings, readLocals, readOptions } from './options.js';
 import { viewOf } from './registry.js';
-import type { Mixin, None, Original, OverridesObject, Target, View, ViewDefinition, ViewOptions } from './types.js';
+import type { Lacking, Mixin, None, Original, OverridesObject, Target, View, ViewDefinition, ViewOptions } from './types.js';
 import type { View as Engine } from './view.js';
 
 /** Makes a view from a mixin, `Base => class extends Base { … }`. */
 export function createView<T extends Target, M, L extends object = None>(
-  target: T, mixin: Mixin<T, M>, options?: ViewOptions<T, L>): View<T & M, None, L>;
+  target: T, mixin: Mixin<T, M>, options?: ViewOptions<T, L>): View<T, None, L> & M;
 /** Makes a view: it acts as `target` would with the overrides, and shares its state. */
 export function createView<T extends Target, O extends object = None, L extends object = None>(
-  target: T, overrides?: OverridesObject<T, O, L> & NotFunction, options?: ViewOptions<T, L>): View<T, O, L>;
+  target: T, overrides?: OverridesObject<T, O, L>, options?: ViewOptions<T, L>): View<T, O, L>;
+/** Adds members to a value whose type is a type parameter. */
+export function createView<T extends Target, O extends object = None, L extends object = None>(
+  target: T & NoInfer<Lacking<O & L>>, overrides?: O & { caller?: never } & ThisType<T & O & L>,
+  options?: Omit<ViewOptions<T>, 'locals'> & { locals?: L }): T & O & L;
 export function createView(target: unknown, overrides?: unknown, options?: unknown): unknown {
   return buildView(target, overrides, readOptions(options)).self;
 }
-
-type NotFunction = { [Symbol.hasInstance]?: unknown };
 
 /** Defines a kind of view from a mixin. */
 export function defineView<T extends Target, M, Defaults extends object = None>(

@@ -1,0 +1,73 @@
+import { inspect } from 'node:util';
+import { expect } from 'chai';
+import { Expose, instanceToPlain } from 'class-transformer';
+import { IsEmail, MinLength, validateSync } from 'class-validator';
+import mongoose from 'mongoose';
+import { isView, original } from 'selfview';
+import { definePolicy } from 'selfview/policy';
+import { refused } from '../support/helpers.mjs';
+
+const [no, yes] = [() => false, () => true];
+
+describe('a policy over Mongoose documents', () => {
+  const schema = new mongoose.Schema({ name: String, salary: Number, hired: Date, tags: [String], address: { city: String }, boss: { type: 'ObjectId', ref: 'Person' } });
+  schema.virtual('monthly').get(function () { return this.salary / 12; });
+  const Person = new mongoose.Mongoose().model('Person', schema);
+  const make = () => new Person({ name: 'Ben', salary: 700200, hired: 0, tags: ['a'], address: { city: 'Ely' }, boss: new Person({ name: 'Ann', salary: 900100 }) });
+  const view = (rule, person = make()) => definePolicy().rule(Person, rule).view(person, {});
+
+  it('hides a path from reads, virtuals, JSON and printing, also in a populated document', () => {
+    const seen = view({ visible: { salary: no } });
+    expect([seen.salary, seen.monthly, seen.boss.salary, seen.boss.name, seen.address.city, [...seen.tags]]).to.deep.equal([undefined, NaN, undefined, 'Ann', 'Ely', ['a']]);
+    for (const text of [JSON.stringify(seen), inspect(seen, { depth: 5 })]) expect(text).to.include('Ann').and.include(original(seen).id).and.not.match(/700200|900100/);
+    expect(JSON.parse(JSON.stringify(view({}, original(seen))))).to.deep.equal(JSON.parse(JSON.stringify(original(seen))));
+  });
+
+  it('lets Mongoose track an allowed write, and not a refused one', () => {
+    const person = Person.hydrate(make().toObject({ depopulate: true }));
+    const seen = view({ writable: { '*': no, name: yes, tags: yes } }, person);
+    seen.name = 'Benjamin';
+    seen.tags.push('b');
+    refused(() => { seen.salary = 1; }, 'WRITE_REFUSED');
+    const { address } = seen;
+    refused(() => { address.city = 'Rye'; }, 'WRITE_REFUSED');
+    expect([person.modifiedPaths().sort(), person.name, [...person.tags], person.address.city]).to.deep.equal([['name', 'tags'], 'Benjamin', ['a', 'b'], 'Ely']);
+    expect([person._doc, person.$__, person._doc.tags].some(isView)).to.equal(false);
+  });
+
+  it("leaves the raw store open, until '*' closes it", () => {
+    expect(view({ visible: { salary: no } })._doc.salary).to.equal(700200);
+    const seen = view({ visible: { '*': no, name: yes, boss: yes } });
+    expect([seen._doc, seen.name, JSON.stringify(seen)]).to.deep.equal([undefined, 'Ben', '{"name":"Ben","boss":{"name":"Ann"}}']);
+    expect(inspect(seen)).not.to.match(/700200|900100/);
+  });
+
+  it('serves nested paths and lists that an allow-list names', () => {
+    const person = make();
+    const named = { '*': no, address: yes, tags: yes };
+    const seen = view({ visible: named, writable: named }, person);
+    seen.address.city = 'Rye';
+    seen.tags.push('b');
+    expect([seen.address.city, person.address.city, JSON.stringify(seen)]).to.deep.equal(['Rye', 'Rye', '{"tags":["a","b"],"address":{"city":"Rye"}}']);
+    expect(seen.tags.map(() => seen._doc)).to.have.ordered.members([undefined, undefined]);
+  });
+});
+
+describe('a policy with class-validator and class-transformer', () => {
+  class User { name = 'A'; email = 'nonsense'; friends = []; joined = new Date(0); get contact() { return `${this.name} ${this.email}`; } }
+  MinLength(2)(User.prototype, 'name');
+  IsEmail()(User.prototype, 'email');
+  Expose()(User.prototype, 'contact');
+  const make = () => definePolicy().rule(User, { visible: { email: no } }).view(Object.assign(new User(), { friends: [new User()] }), {});
+
+  it('validates what the viewer sees', () => {
+    const errors = validateSync(make(), { skipMissingProperties: true });
+    expect(errors.map(({ property }) => property)).to.deep.equal(['name']);
+    expect(JSON.stringify(validateSync(make()))).not.to.include('nonsense');
+  });
+
+  it('transforms what the viewer sees', () => {
+    const plain = { name: 'A', friends: [], joined: new Date(0), contact: 'A undefined' };
+    expect(instanceToPlain(make())).to.deep.equal({ ...plain, friends: [plain] });
+  });
+});

@@ -1,0 +1,57 @@
+import { mock } from 'node:test';
+import { fn as vitestFn, spyOn as vitestSpyOn } from '@vitest/spy';
+import { expect } from 'chai';
+import { ModuleMocker } from 'jest-mock';
+import { createView } from 'selfview';
+import { calls, createDouble } from 'selfview/testing';
+import sinon from 'sinon';
+import { Account } from '../support/classes.mjs';
+import { shapeOf } from '../support/helpers.mjs';
+
+const jest = new ModuleMocker(globalThis);
+const jestLike = (make, spyOn) => ({
+  stub: (value) => make().mockReturnValue(value),
+  count: (spy) => spy.mock.calls.length,
+  spyOn(object, key) { const spy = spyOn(object, key); return [spy, () => spy.mockRestore()]; },
+});
+const tools = {
+  sinon: { stub: (value) => sinon.stub().returns(value), count: (spy) => spy.callCount, spyOn(object, key) { const spy = sinon.spy(object, key); return [spy, () => spy.restore()]; } },
+  Jest: jestLike(() => jest.fn(), (object, key) => jest.spyOn(object, key)),
+  Vitest: jestLike(vitestFn, vitestSpyOn),
+  'node:test': { stub: (value) => mock.fn(() => value), count: (spy) => spy.mock.callCount(), spyOn(object, key) { const spy = mock.method(object, key); return [spy, () => spy.mock.restore()]; } },
+};
+
+/** In each, `outer` calls `inner`. */
+const subjects = {
+  'a method with private state': () => new (class extends Account { #n; inner() { return this.report(); } outer() { return this.#n ?? this.inner(); } })(),
+  'a method that needs the original': () => new (class { #n = 'real:7'; inner() { return this.#n; } outer() { return this.inner(); } })(),
+  'an arrow field': () => new (class { word = 'real:7'; inner = () => this.word; outer = () => this.inner(); })(),
+  "a plain object's method": () => ({ inner() { return 'real:7'; }, outer() { return this.inner(); } }),
+};
+
+for (const [name, { stub, count, spyOn }] of Object.entries(tools)) {
+  describe(name, () => {
+    for (const [kind, make] of Object.entries(subjects)) {
+      it(`makes a stub for ${kind}, to be asserted on as usual`, () => {
+        const inner = stub('stubbed');
+        const double = createDouble(make(), { inner });
+        expect([double.outer(), count(inner), count(double.inner), calls(double, 'inner').length]).to.deep.equal(['stubbed', 1, 1, 1]);
+      });
+
+      for (const [sort, wrap] of Object.entries({ view: createView, double: createDouble, 'view that overrides it': (real) => createView(real, { inner() { return super.inner(); } }) })) {
+        it(`spies on ${kind} through a ${sort}, unnoticed by the original`, () => {
+          const real = make();
+          const before = shapeOf(real);
+          const view = wrap(real);
+          const [spy, restore] = spyOn(view, 'inner');
+          expect([view.outer(), real.outer(), createView(real).outer(), count(spy)]).to.deep.equal(['real:7', 'real:7', 'real:7', 1]);
+          expect(shapeOf(real)).to.deep.equal(before);
+          restore();
+          const counted = count(spy);
+          expect([view.outer(), count(spy), shapeOf(real)]).to.deep.equal(['real:7', counted, before]);
+          if (sort === 'double') expect(calls(view, 'inner')).to.have.length(2);
+        });
+      }
+    }
+  });
+}
