@@ -41,15 +41,33 @@ export function isStepped(value: unknown, key: Key): value is object {
   return iterable && ('throw' in value || tagOf(value) === 'Iterator Helper');
 }
 
+type Run = (step: () => unknown) => unknown;
+
 /** An iterator like the given one, each of whose steps goes through `run`. */
-export function stepping(iterator: object, run: (step: () => unknown) => unknown): object {
+export function stepping(iterator: object, run: Run): object {
   const stepper = inherit(iterator);
+  const runInTurn = inTurn(run);
   for (const key of ['next', 'return', 'throw']) {
     const method: unknown = Reflect.get(iterator, key);
     // A generator's methods need the generator itself as `this`.
-    if (isFunction(method)) Object.defineProperty(stepper, key, unlisted((...args: unknown[]) => run(() => method.apply(iterator, args))));
+    if (isFunction(method)) Object.defineProperty(stepper, key, unlisted((...args: unknown[]) => runInTurn(() => method.apply(iterator, args))));
   }
   // A compiled generator may answer with itself from its closure, not with `this`.
   for (const key of ITERATOR_KEYS) if (Object.hasOwn(iterator, key)) Object.defineProperty(stepper, key, unlisted(() => stepper));
   return stepper;
+}
+
+/** An async generator queues the steps that are asked for early, and some engines then lose their context. So they wait here. */
+function inTurn(run: Run): Run {
+  let pending: Promise<void> | undefined;
+  return (step) => {
+    const result = pending === undefined ? run(step) : pending.then(() => run(step));
+    if (!isNativePromise(result)) return result;
+    let settled = (): void => {};
+    const turn = (pending = new Promise((resolve) => { settled = resolve; }));
+    return afterSettling(result, (value) => value, () => {
+      if (pending === turn) pending = undefined;
+      settled();
+    });
+  };
 }

@@ -64,7 +64,7 @@ const WAITING = words('async await then');
 const COMPARING = words('=== !== instanceof');
 const ASSIGNING = words('= += -= *= /= %= **= <<= >>= >>>= &= |= ^= &&= ||= ??= ++ --');
 const BEFORE_LITERAL = words('( [ , : ?');
-const NOT_VARIABLES = words('this super arguments new import');
+const NOT_VARIABLES = words('this super arguments new import return yield await of in true false null undefined console');
 
 const known = new WeakMap<Fn, Facts>();
 
@@ -142,7 +142,9 @@ class Reader {
 
   #isClosure(token: Token): boolean {
     const { text } = token;
-    return isWord(token) && !this.#declared.has(text) && !this.#selves.has(text) && !NOT_VARIABLES.has(text) && !(text in globalThis);
+    if (!isWord(token) || this.#declared.has(text) || this.#selves.has(text) || NOT_VARIABLES.has(text)) return false;
+    // `Math` and `Date` are taken to be the globals. `self`, `name` and `parent` are globals that variables often shadow.
+    return !(/^[A-Z]/.test(text) && text in globalThis);
   }
 
   /** `const self = this`, which is also how compilers keep `this` for arrow functions. */

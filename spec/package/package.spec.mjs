@@ -1,0 +1,62 @@
+import { readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { buildSync } from 'esbuild';
+import { installPacked, newProject } from '../support/install.mjs';
+import { node, program, root, run } from '../support/processes.mjs';
+import { samples } from '../support/samples.mjs';
+
+const names = {
+  selfview: ['KeyMap', 'ViewError', 'createView', 'defineView', 'explain', 'hidden', 'isView', 'original', 'revoke', 'sameValue'],
+  'selfview/testing': ['calls', 'createDouble', 'formatCalls'],
+  'selfview/policy': ['definePolicy', 'viewerOf', 'visibleTo', 'writableBy'],
+};
+const tool = (name) => join(root, 'node_modules', '.bin', name);
+
+describe('the packed package', function () {
+  this.timeout(120_000);
+  let cwd, tarball;
+  before(() => {
+    cwd = newProject();
+    tarball = installPacked(cwd);
+    symlinkSync(join(root, 'node_modules', 'sinon'), join(cwd, 'node_modules', 'sinon'));
+    for (const { file, code } of samples) if (file !== undefined) writeFileSync(join(cwd, file), code);
+  });
+  after(() => rmSync(cwd, { recursive: true }));
+
+  it('holds the build, the README and the licence', () => {
+    expect(readdirSync(join(cwd, 'node_modules', 'selfview'))).to.have.members(['LICENSE', 'README.md', 'dist', 'package.json']);
+  });
+
+  for (const [entry, expected] of Object.entries(names)) {
+    it(`gives the very same ${entry} to import and to real CommonJS`, () => {
+      const printed = node(program(`
+        import { createRequire } from 'node:module';
+        import * as imported from '${entry}';
+        const required = createRequire(import.meta.url)('${entry}');
+        console.log(JSON.stringify([Object.keys(imported), Object.keys(required).filter((name) => required[name] === imported[name]).sort(), Object.keys(required).sort()]));`,
+      '--no-experimental-require-module'), { cwd });
+      expect(JSON.parse(printed)).to.deep.equal([expected, expected, expected]);
+    });
+  }
+
+  it('bundles for a browser without any Node module', () => {
+    const contents = Object.keys(names).map((entry) => `export * from '${entry}';`).join('\n');
+    const { metafile } = buildSync({ stdin: { contents, resolveDir: cwd }, bundle: true, platform: 'browser', format: 'esm', write: false, metafile: true });
+    expect(Object.values(metafile.outputs).flatMap(({ imports }) => imports)).to.deep.equal([]);
+  });
+
+  it('passes publint', () => expect(run(tool('publint'), ['run', tarball, '--strict'])).to.include('All good'));
+
+  it('passes are-the-types-wrong', () => expect(run(tool('attw'), [tarball, '--no-definitely-typed'])).to.include('No problems found'));
+
+  const runners = {
+    Mocha: [[tool('mocha'), '--reporter=tap', 'mocha.test.mjs'], '# pass 1'],
+    Jest: [[tool('jest'), '--json', 'jest.test.cjs', '--testMatch', '**/*.test.cjs'], '"numPassedTests":1,'],
+    Vitest: [[tool('vitest'), 'run', '--reporter=tap-flat', 'vitest.test.mjs'], '1..1\nok 1'],
+    'node:test': [['--test', '--test-reporter=tap', 'node.test.mjs'], '# pass 1'],
+  };
+  for (const [name, [args, passed]] of Object.entries(runners)) {
+    it(`runs the manual's recipe under ${name}`, () => expect(node(args, { cwd })).to.include(passed));
+  }
+});

@@ -1,0 +1,35 @@
+// The specs that need nothing of Node, with just enough of a runner for any runtime. Prints one line of totals.
+const specs = [];
+let path = [];
+globalThis.describe = (title, declare) => {
+  const outer = path;
+  path = [...outer, title];
+  declare();
+  path = outer;
+};
+globalThis.it = (title, body) => specs.push([[...path, title].join(' '), body]);
+
+await import('../view/behaviour.spec.mjs');
+await import('../view/live.spec.mjs');
+await import('../view/fixed.spec.mjs');
+await import('../view/values.spec.mjs');
+await import('../view/errors.spec.mjs');
+await import('../routing/route.spec.mjs');
+await import('../lending/loans.spec.mjs');
+await import('../lending/async.spec.mjs');
+await import('../keys/key-map.spec.mjs');
+await import('../testing/double.spec.mjs');
+await import('../policy/policy.spec.mjs');
+
+const failures = [];
+for (const [title, body] of specs) {
+  try {
+    await body();
+  } catch (error) {
+    failures.push(`${title}\n  ${error}\n  ${String(error.stack).split('\n').slice(0, 4).join('\n  ')}`);
+  }
+}
+
+const report = [...failures, `${specs.length - failures.length} passed, ${failures.length} failed`].join('\n');
+if (globalThis.document === undefined) console.log(report);
+else globalThis.document.body.textContent = report;

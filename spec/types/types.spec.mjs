@@ -1,0 +1,21 @@
+import { readFileSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'chai';
+import ts from 'typescript';
+import { node, root } from '../support/processes.mjs';
+
+describe('the published types', () => {
+  for (const flags of [[], ['--experimentalDecorators', '--exactOptionalPropertyTypes']]) {
+    it(`accept right use and refuse wrong use ${flags.join(' ')}`, () => {
+      const strict = ['--ignoreConfig', '--noEmit', '--strict', '--target', 'es2022', '--module', 'nodenext'];
+      expect(node(['node_modules/typescript/bin/tsc', ...strict, ...flags, 'spec/types/usage.mts'])).to.equal('');
+    });
+  }
+
+  it('have no any', () => {
+    const hasAny = (syntax) => syntax.kind === ts.SyntaxKind.AnyKeyword || ts.forEachChild(syntax, hasAny);
+    const files = readdirSync(join(root, 'dist'), { recursive: true }).filter((name) => /\.d\.m?ts$/.test(name));
+    expect(files).not.to.be.empty;
+    expect(files.filter((name) => hasAny(ts.createSourceFile(name, readFileSync(join(root, 'dist', name), 'utf8'), 'latest')))).to.deep.equal([]);
+  });
+});
