@@ -1,6 +1,7 @@
 import { type Fn, cached, chainOf, classOf, describeOwn, isFunction } from '../objects.js';
+import type { Facts } from './facts.js';
 import { isGeneric } from './natives.js';
-import { type Facts, declaresPrivate, factsOf, isStoreCall, readFacts, sourceOf } from './source.js';
+import { declaresPrivate, factsOf, isStoreCall, readFacts, sourceOf } from './source.js';
 import { EDGE, type Token, isWord, opensCall, readCall, span, tokenize } from './tokens.js';
 
 /** What one class, without its ancestors, does with the identity of its instances. */
@@ -46,7 +47,7 @@ function readClass(holder: object, constructor: Fn | undefined): ClassFacts {
   if (constructor !== undefined) readSource(tokenize(sourceOf(constructor)), found, !isFunction(holder));
   members.push(...[...found.privates.values()].flat());
   const keyedBy = new Set([...found.stores, ...members.flatMap(({ helpers }) => [...helpers])]);
-  const keyed = found.stores.size > 0 || members.some(({ keysByThis }) => keysByThis);
+  const keyed = found.keepsStateByIdentity || members.some(({ keysByThis }) => keysByThis);
   found.keepsStateByIdentity ||= keyed || found.privates.size > 0;
   found.readsOthers ||= members.some(({ foreignPrivate, otherCalls }) =>
     foreignPrivate || (keyed && [...otherCalls].some((name) => keyedBy.has(name))));

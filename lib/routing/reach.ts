@@ -1,7 +1,8 @@
 import { type Fn, type Key, prototypeOf } from '../objects.js';
 import { classesOf } from './classes.js';
+import type { Facts } from './facts.js';
 import { type Site, sitesOf } from './route.js';
-import { type Facts, factsOf, sourceOf } from './source.js';
+import { factsOf, sourceOf } from './source.js';
 
 /** The original as routing sees it: the functions behind each of its keys. */
 export type SitesByKey = (key: Key) => Site[];

@@ -1,7 +1,8 @@
 import { type Fn, type Key, type Member, findMember, isFunction, prototypeOf } from '../objects.js';
 import { classesOf } from './classes.js';
+import type { Facts } from './facts.js';
 import { isClass, isGeneric } from './natives.js';
-import { type Facts, factsOf } from './source.js';
+import { factsOf } from './source.js';
 
 /** A method, getter or setter, and the object of the original's chain that holds it. */
 export interface Site {

@@ -9,6 +9,7 @@ import { isClosureOf } from '../routing/reach.js';
 import type { Site } from '../routing/route.js';
 import { factsOf } from '../routing/source.js';
 import { ViewBorrower } from './borrower.js';
+import { viewOf } from './registry.js';
 import { markWrapper } from './unwrap.js';
 import type { View } from './view.js';
 
@@ -27,7 +28,7 @@ export function callLent(view: View, site: Site, reaches: Reaches, call: () => u
   const needed = (factsOf(site.fn).calls && keys.some((key) => realMember(view.original, key) !== undefined)) || reaches(keys);
   const run = needed ? withLoan(view, site, keys, reaches) : withoutLoan(view, site);
   const result = run(call, (value) => view.toView(value));
-  if (result === view.self) return result;
+  if (isViewed(view, result)) return result;
   if (needed && isFunction(result) && isClosureOf(site, result)) {
     return markWrapper(new Proxy(result, {
       apply(fn, self: unknown, args: unknown[]): unknown {
@@ -43,10 +44,13 @@ export function callLent(view: View, site: Site, reaches: Reaches, call: () => u
   });
 }
 
+/** The original and any view come back as they are, even where they are promises or iterators. */
+const isViewed = (view: View, result: unknown): boolean => result === view.original || viewOf(result) !== undefined;
+
 function withoutLoan(view: View, { fn }: Site): Run {
   return (action, convert) => {
     const result = outside(view.original, action);
-    return factsOf(fn).waits && result !== view.original && isNativePromise(result) ? afterSettling(result, convert, () => {}) : convert(result);
+    return factsOf(fn).waits && !isViewed(view, result) && isNativePromise(result) ? afterSettling(result, convert, () => {}) : convert(result);
   };
 }
 
@@ -72,7 +76,7 @@ function withLoan(view: View, { fn, key }: Site, keys: readonly Key[], reaches: 
           + `sealed or otherwise closed to ${unlent.map(quote).join(', ')}. Override ${quote(key)} itself, ${WAY_OUT}`, key);
       }
       const result = inside(view.original, loan, keys, action);
-      if (result === view.original || !isNativePromise(result)) return convert(result);
+      if (isViewed(view, result) || !isNativePromise(result)) return convert(result);
       assertSynchronous();
       const follower = afterSettling(result, convert, () => loan.release());
       settlesLater = true;

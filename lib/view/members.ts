@@ -42,11 +42,11 @@ export function collect(holders: readonly object[]): Map<Key, Descriptor> {
   return descriptors;
 }
 
+const endsChain = (link: object | null): boolean => link === null || isRootPrototype(link) || isResolver(link);
+
 function holdersOf(overrides: object): object[] {
   const holders = [overrides];
-  for (let link = prototypeOf(overrides); link !== null && !isRootPrototype(link) && !isResolver(link); link = prototypeOf(link)) {
-    holders.push(link);
-  }
+  for (let link = prototypeOf(overrides); link !== null && !endsChain(link); link = prototypeOf(link)) holders.push(link);
   return holders;
 }
 
@@ -58,7 +58,7 @@ export function membersOf(overrides: object): Members {
   const known = shared.get(overrides);
   if (known !== undefined && isCurrent(known, overrides)) return known;
   const holders = holdersOf(overrides);
-  holders.slice(1).forEach(assertInheritable);
+  if (holders.length > 1) holders.slice(1).forEach(assertInheritable);
   const descriptors = collect(holders);
   const members = new Members(holders, descriptors, resolverOf(holders, descriptors));
   // A literal written inline is never seen again, and an entry costs more than a view. Shared overrides soon get their turn.
@@ -67,10 +67,10 @@ export function membersOf(overrides: object): Members {
 }
 
 function isCurrent({ holders, keys, descriptors }: Members, overrides: object): boolean {
-  const now = holdersOf(overrides);
-  if (holders.length > 1 || now.length > 1) return sameDescriptors(descriptors, collect(now));
+  if (holders.length > 1 || !endsChain(prototypeOf(overrides))) return sameDescriptors(descriptors, collect(holdersOf(overrides)));
   const own = ownKeys(overrides);
-  return own.length === keys.length && own.every((key) => sameDescriptor(descriptors.get(key), describeOwn(overrides, key)));
+  for (const key of own) if (!sameDescriptor(descriptors.get(key), describeOwn(overrides, key))) return false;
+  return own.length === keys.length;
 }
 
 function sameDescriptors(a: ReadonlyMap<Key, Descriptor>, b: ReadonlyMap<Key, Descriptor>): boolean {
@@ -107,7 +107,7 @@ function resolverOf(holders: object[], descriptors: Map<Key, Descriptor>): objec
   const above = prototypeOf(root);
   if (above !== null && above !== Object.prototype && isResolver(above)) return [above];
   for (const [key, descriptor] of holders.length === 1 ? descriptors : collect([root])) {
-    if (!functionsOf(descriptor).some(usesSuper)) continue;
+    if (!usesSuper(descriptor.value) && !usesSuper(descriptor.get) && !usesSuper(descriptor.set)) continue;
     const resolver = createResolver(above);
     if (Reflect.setPrototypeOf(root, resolver)) return [resolver];
     throw new ViewError('INVALID_OVERRIDES', `Cannot make super work in ${quote(key)}: the overrides are frozen or sealed. `

@@ -1,6 +1,7 @@
 import { ViewError, mention, quote } from '../errors.js';
 import { type Fn, type Key, NO_PROTOTYPE, cached, chainOf, classOf, inherit, isFunction, unlisted } from '../objects.js';
 import { classesOf } from '../routing/classes.js';
+import type { Facts } from '../routing/facts.js';
 import { isClass } from '../routing/natives.js';
 import { factsOf } from '../routing/source.js';
 import { Members, collect } from './members.js';
@@ -42,7 +43,7 @@ function apply(mixin: Fn, prototype: object | null): Members {
   Object.setPrototypeOf(Base, chainOf(prototype).map(classOf).find(isFunction) ?? Function.prototype);
 
   const Mixed = mixin(Base);
-  const chain = isFunction(Mixed) ? chainOf((Mixed.prototype as object | undefined) ?? null) : [];
+  const chain = isFunction(Mixed) ? chainOf(Object(Mixed.prototype) as object) : [];
   if (!isFunction(Mixed) || !chain.includes(Base.prototype as object)) {
     throw new ViewError('INVALID_MIXIN', `The mixin returned ${mention(Mixed)}, not a class that extends its argument. ${WAY_OUT}`);
   }
@@ -72,7 +73,7 @@ function construct(Mixed: Fn, self: object): void {
 /** Refuses to stack on a view whose mixin is tied to that very view, since `this` would be the upper one. */
 export function assertStackable({ members, locals }: View): void {
   if (members.initialise === undefined) return;
-  const isTied = ({ kind, usesThis }: ReturnType<typeof factsOf>): boolean => kind === 'bound' || (kind === 'arrow' && usesThis);
+  const isTied = ({ kind, usesThis }: Facts): boolean => kind === 'bound' || (kind === 'arrow' && usesThis);
   const field: Key | undefined = [...locals ?? []].find(([, { value }]) => isFunction(value) && isTied(factsOf(value)))?.[0];
   const classes = classesOf(members.holders[0] ?? null).slice(0, members.holders.length);
   if (field === undefined && !classes.some(({ privates, stores }) => privates.size + stores.size > 0)) return;

@@ -1,7 +1,7 @@
 import { ViewError, quote } from '../errors.js';
 import { Context } from '../lending/context.js';
 import { isStepped, stepping } from '../lending/results.js';
-import { type Fn, type Key, cached, chainOf, inherit, isObject, prototypeOf } from '../objects.js';
+import { type Fn, type Key, cached, chainOf, inherit, isFunction, isObject, prototypeOf } from '../objects.js';
 import { factsOf, sourceOf } from '../routing/source.js';
 import { viewBehind } from './registry.js';
 import type { View } from './view.js';
@@ -11,9 +11,9 @@ const resolvers = new WeakSet<object>();
 /** Whether an object is a prototype made by `createResolver`. */
 export const isResolver = (object: object): boolean => resolvers.has(object);
 
-/** Whether a function has a `super.x` in it. */
-export function usesSuper(fn: Fn): boolean {
-  return sourceOf(fn).includes('super') && factsOf(fn).superReads.size > 0;
+/** Whether a value is a function with a `super.x` in it. */
+export function usesSuper(fn: unknown): boolean {
+  return isFunction(fn) && sourceOf(fn).includes('super') && factsOf(fn).superReads.size > 0;
 }
 
 /**

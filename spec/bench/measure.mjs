@@ -49,8 +49,9 @@ const measurements = {
       JSON.stringify(seen);
       return seen;
     }
-    const { p25 } = await measure(serialise);
-    return { ns: p25, bytes: heapGrowth(serialise).bytes };
+    JSON.stringify(policy.view(Array.from({ length: 500 }, (_, id) => new Row(id)), { id: 0 }));
+    const { bytes } = heapGrowth(serialise);
+    return { bytes, ns: (await measure(serialise)).p25 };
   },
 };
 

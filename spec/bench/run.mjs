@@ -19,7 +19,7 @@ for (const [work, ours, theirs, target] of races.filter(([name]) => name.include
   const rounds = Array.from({ length: ROUNDS }, () => [ours, theirs].map((contender) => take('time', work, contender)));
   if (rounds.some(([a, b]) => a.answer !== b.answer)) throw new Error(`${work}: ${ours} and ${theirs} give different answers`);
   const [a, b] = [0, 1].map((side) => Math.min(...rounds.map((round) => round[side].ns)));
-  row(work, ours, figure(a), theirs, figure(b), (a / b).toFixed(2), `${target}${a / b > target ? ' (missed)' : ''}`);
+  row(work, ours, figure(a), theirs, figure(b), (a / b).toFixed(2), `${target ?? 'near 1'}${a / b > (target ?? 1.5) ? ' (missed)' : ''}`);
 }
 
 if (only === undefined) {

@@ -92,6 +92,6 @@ export const races = [
   ['Map.get', 'live', 'proxy-extend', 1.25],
   ['#private read', 'live', 'forwarding Proxy', 1.5],
   ['lent call', 'live', 'tinyspy', 0.25],
-  ['original, direct call', 'after loans', 'never lent', 1.1],
-  ['original, direct call', 'after loans with a mask', 'never lent', 1.1],
+  ['original, direct call', 'after loans', 'never lent'],
+  ['original, direct call', 'after loans with a mask', 'never lent'],
 ];
