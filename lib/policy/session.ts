@@ -17,7 +17,7 @@ export class Session implements Seeing {
   readonly #writable = new WeakMap<object, Guard>();
   readonly #readOnly = new WeakMap<object, Guard>();
   readonly #callbacks = { writable: new WeakMap<Fn, Fn>(), readOnly: new WeakMap<Fn, Fn>() };
-  readonly #callbackOf = new WeakMap<object, Fn>();
+  readonly #wrappedCallbacks = new WeakSet<Fn>();
 
   constructor(readonly rulesFor: (object: object) => CheckedRule[], readonly viewer: unknown, object: object) {
     this.root = this.#guard({ session: this, target: object, readOnly: false, made: false });
@@ -32,9 +32,7 @@ export class Session implements Seeing {
     if (!isObject(value)) return value;
     const view = viewOf(value);
     // A native method works through the view that it is called on, or else routing has wrapped it.
-    if (view === undefined && isFunction(value) && (this.#callbackOf.has(value) || isClass(value) || factsOf(value).kind === 'native')) {
-      return this.#callbackOf.get(value) ?? value;
-    }
+    if (view === undefined && isFunction(value) && (this.#wrappedCallbacks.has(value) || isClass(value) || factsOf(value).kind === 'native')) return value;
     const seen = view?.stack().find((level): level is Guard => level instanceof Guard && level.session === this);
     if (view !== undefined && (!isObject(view.unwrap()) || (seen !== undefined && (seen !== view || seen.readOnly)))) return value;
     const target = seen?.target ?? value;
@@ -69,12 +67,12 @@ export class Session implements Seeing {
   }
 
   callback(fn: Fn, readOnly: boolean): Fn {
-    if (this.#callbackOf.has(fn)) return fn;
+    if (this.#wrappedCallbacks.has(fn)) return fn;
     // The same wrapper each time, so that a listener that was added can be removed.
     return cached(this.#callbacks[readOnly ? 'readOnly' : 'writable'], fn, () => {
       const see = (value: unknown): unknown => this.see(value, { readOnly: () => readOnly, made: true });
       const wrapper = new Proxy(fn, { apply: (_, self: unknown, args: unknown[]) => Reflect.apply(fn, see(self), args.map(see)) });
-      this.#callbackOf.set(wrapper, fn);
+      this.#wrappedCallbacks.add(wrapper);
       return wrapper;
     });
   }

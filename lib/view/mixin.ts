@@ -44,7 +44,7 @@ function apply(mixin: Fn, prototype: object | null): Members {
 
   const Mixed = mixin(Base);
   const chain = isFunction(Mixed) ? chainOf(Object(Mixed.prototype) as object) : [];
-  if (!isFunction(Mixed) || !chain.includes(Base.prototype as object)) {
+  if (!isFunction(Mixed) || !chain.includes(Base.prototype)) {
     throw new ViewError('INVALID_MIXIN', `The mixin returned ${mention(Mixed)}, not a class that extends its argument. ${WAY_OUT}`);
   }
   const holders = chain.slice(0, chain.indexOf(resolver));

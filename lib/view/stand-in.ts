@@ -20,10 +20,14 @@ export class StandIn extends Adopting {
   static viewOf(this: void, standIn: object): View {
     return (standIn as StandIn).#view;
   }
+
+  /** Node looks for this on a Proxy's target, without calling any trap. It calls it on the view, or in the REPL on the target. */
+  static print(this: object, ...args: unknown[]): unknown {
+    return print.apply(#view in this ? this.#view.self : this, args);
+  }
 }
 
-/** Node prints a Proxy's target without calling any trap, and then calls this on the view. */
-const PRINTABLE = Object.defineProperty(inherit(Object.prototype), INSPECT, unlisted(print));
+const PRINTABLE = Object.defineProperty(inherit(Object.prototype), INSPECT, unlisted(StandIn.print));
 
 /** `Array.isArray`, `typeof` and `new` look at the target. */
 function blankLike(original: object): object {

@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import { inspect } from 'node:util';
 import { expect } from 'chai';
 import { Expose, instanceToPlain } from 'class-transformer';
@@ -50,6 +51,19 @@ describe('a policy over Mongoose documents', () => {
     seen.tags.push('b');
     expect([seen.address.city, person.address.city, JSON.stringify(seen)]).to.deep.equal(['Rye', 'Rye', '{"tags":["a","b"],"address":{"city":"Rye"}}']);
     expect(seen.tags.map(() => seen._doc)).to.have.ordered.members([undefined, undefined]);
+  });
+});
+
+describe('a policy over an EventEmitter', () => {
+  it('gives every listener views, and removes listeners', () => {
+    const emitter = new EventEmitter();
+    const seen = definePolicy().ruleWhen((row) => 'secret' in row, { visible: { secret: no } }).view(emitter, {});
+    const heard = [];
+    const listener = (row) => heard.push({ ...row });
+    seen.on('row', listener).once('row', listener);
+    emitter.emit('row', { id: 1, secret: 2 });
+    seen.off('row', listener);
+    expect([heard, emitter.listenerCount('row')]).to.deep.equal([[{ id: 1 }, { id: 1 }], 0]);
   });
 });
 

@@ -28,6 +28,24 @@ describe('a live view', () => {
     expect(view.eggs).to.equal(9);
   });
 
+  it('routes a busy member anew when what it depends on changes', () => {
+    const listeners = new Set();
+    class Widget {
+      #size = 1;
+      listener = null;
+      get size() { return this.#size; }
+      listen() { listeners.add(this.listener); }
+      arm() { this.listener = () => this; }
+    }
+    const widget = new Widget();
+    const view = createView(widget, { extra: 2 });
+    warm(() => [view.listen(), view.size]);
+    widget.arm();
+    view.listen();
+    Object.defineProperty(Widget.prototype, 'size', { get() { return this.extra; } });
+    expect([listeners.has(widget.listener), view.size]).to.deep.equal([true, 2]);
+  });
+
   for (const lock of ['preventExtensions', 'seal', 'freeze']) {
     for (const when of ['before', 'after', 'through']) {
       it(`agrees with itself after ${lock} ${when} the view`, () => {

@@ -59,6 +59,10 @@ describe('printing a view of any value', () => {
 });
 
 describe('a view in Node', () => {
+  it('prints in the REPL, which shows the target of a Proxy', () => {
+    expect(inspect(createView({ a: 1, b: 2 }, { b: hidden }), { showProxy: true })).to.include('{ a: 1 }');
+  });
+
   it('works on a Buffer', () => {
     const buffer = Buffer.from('abcd');
     const view = createView(buffer, { name: 'b' });
