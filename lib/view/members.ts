@@ -10,9 +10,11 @@ export const hidden: unique symbol = Symbol('hidden');
 
 /** What some overrides held when a view was made. A later change to them reaches later views only. */
 export class Members {
-  readonly keys: readonly Key[];
+  #keys: readonly Key[] | undefined;
   /** The layers built from these members, by the prototype below. */
   layers: WeakMap<object, object> | undefined;
+  /** The overrides were seen to be frozen with just these members, and so need not be read again. */
+  frozen: boolean | undefined;
 
   constructor(
     /** The objects that the members were written in, nearest first. */
@@ -22,8 +24,10 @@ export class Members {
     readonly resolvers: readonly object[],
     /** For a mixin: runs its constructor on a new view. */
     readonly initialise?: (self: object) => void,
-  ) {
-    this.keys = [...descriptors.keys()];
+  ) {}
+
+  get keys(): readonly Key[] {
+    return (this.#keys ??= [...this.descriptors.keys()]);
   }
 }
 
@@ -56,21 +60,24 @@ let misses = 0;
 /** The members of an overrides object, as it is now. */
 export function membersOf(overrides: object): Members {
   const known = shared.get(overrides);
-  if (known !== undefined && isCurrent(known, overrides)) return known;
+  if (known !== undefined && (known.frozen === true || isCurrent(known, overrides))) {
+    known.frozen ??= known.holders.every(Object.isFrozen);
+    return known;
+  }
   const holders = holdersOf(overrides);
   if (holders.length > 1) holders.slice(1).forEach(assertInheritable);
   const descriptors = collect(holders);
   const members = new Members(holders, descriptors, resolverOf(holders, descriptors));
   // A literal written inline is never seen again, and an entry costs more than a view. Shared overrides soon get their turn.
-  if (++misses % 17 === 0) shared.set(overrides, members);
+  if (++misses % 101 === 0) shared.set(overrides, members);
   return members;
 }
 
-function isCurrent({ holders, keys, descriptors }: Members, overrides: object): boolean {
+function isCurrent({ holders, descriptors }: Members, overrides: object): boolean {
   if (holders.length > 1 || !endsChain(prototypeOf(overrides))) return sameDescriptors(descriptors, collect(holdersOf(overrides)));
   const own = ownKeys(overrides);
   for (const key of own) if (!sameDescriptor(descriptors.get(key), describeOwn(overrides, key))) return false;
-  return own.length === keys.length;
+  return own.length === descriptors.size;
 }
 
 function sameDescriptors(a: ReadonlyMap<Key, Descriptor>, b: ReadonlyMap<Key, Descriptor>): boolean {

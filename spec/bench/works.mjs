@@ -22,9 +22,11 @@ class Till {
   total() { return this.fee() + this.#coins; }
 }
 const flatFee = { fee() { return 2; } };
+const frozenFlatFee = Object.freeze({ ...flatFee });
 
 export const contenders = {
   live: (object, overrides = flatFee) => createView(object, overrides),
+  'live, frozen overrides': (object) => createView(object, frozenFlatFee),
   fixed: (object) => createView(object, flatFee, { shape: 'fixed' }),
   subclass: ({ units }) => new FlatFeeOrder(units),
   'bare Proxy': (object) => new Proxy(object, { get: (target, key, self) => (Object.hasOwn(flatFee, key) ? flatFee[key] : Reflect.get(target, key, self)) }),
@@ -88,6 +90,7 @@ export const races = [
   ['write', 'live', 'bare Proxy', 0.6],
   ['JSON', 'live', 'bare Proxy', 2],
   ['create', 'live', 'proxy-extend', 3],
+  ['create', 'live, frozen overrides', 'proxy-extend', 3],
   ['create inline, call', 'live', 'proxy-extend', 4],
   ['Map.get', 'live', 'proxy-extend', 1.25],
   ['#private read', 'live', 'forwarding Proxy', 1.5],

@@ -42,10 +42,21 @@ forEachShape('a view', (view, shape) => {
   });
 
   it('takes overrides as they are when it is made', () => {
-    const overrides = { hello: () => 'first' };
-    const early = Array.from({ length: 40 }, () => view(new Basket(), overrides));
-    overrides.hello = () => 'second';
-    expect([early[39].card, view(new Basket(), overrides).card]).to.deep.equal(['[first]', '[second]']);
+    const [overrides, mark] = [{ hello: () => 'first', extra: 1 }, Symbol('mark')];
+    const changes = [
+      () => {},
+      () => { overrides.hello = () => 'second'; },
+      () => Object.defineProperty(overrides, mark, { value: 2 }),
+      () => delete overrides.extra,
+      () => Object.freeze(Object.assign(overrides, { hello: () => 'third' })),
+    ];
+    // So many views that the overrides are cached.
+    const batches = changes.map((change) => {
+      change();
+      return Array.from({ length: 250 }, () => view(new Basket(), overrides));
+    });
+    const answers = batches.map((views) => [...new Set(views.map((made) => `${made.card} ${made.extra} ${made[mark]}`))]);
+    expect(answers).to.deep.equal([['[first] 1 undefined'], ['[second] 1 undefined'], ['[second] 1 2'], ['[second] undefined 2'], ['[third] undefined 2']]);
   });
 
   it('follows a class or an original that is patched later', () => {
