@@ -19,7 +19,7 @@ let pending: object | undefined;
 /** Refuses a class where a mixin is meant. */
 export function assertMixin(mixin: Fn): void {
   if (!isClass(mixin)) return;
-  throw new ViewError('INVALID_MIXIN', `Cannot take the class ${mixin.name} as overrides: a mixin is a function that makes a class. `
+  throw new ViewError('INVALID_MIXIN', `Cannot take ${mixin.name ? `the class ${mixin.name}` : 'a class'} as overrides: a mixin is a function that makes a class. `
     + `${WAY_OUT} Or pass an instance.`);
 }
 

@@ -15,6 +15,7 @@ const cases = [
   ['an instance with private state as overrides', () => createView({}, new Account()), 'INVALID_OVERRIDES', /Account.*balance/],
   ['frozen overrides that use super', () => createView({}, Object.freeze({ a() { return super.a(); } })), 'INVALID_OVERRIDES', /'a'.*frozen/],
   ['a class as a mixin', () => defineView(Basket), 'INVALID_MIXIN', /class Basket.*Base =>/],
+  ['an unnamed class as a mixin', () => createView({}, class {}), 'INVALID_MIXIN', /take a class as/],
   ['a mixin that returns no class', () => createView({}, () => 5), 'INVALID_MIXIN', /returned 5/],
   ['a mixin that ignores its base', () => createView({}, () => Basket), 'INVALID_MIXIN', /extends/],
   ['a mixin with a static', () => createView({}, (Base) => class extends Base { static n = 1; }), 'INVALID_MIXIN', /static 'n'/],
