@@ -27,9 +27,19 @@ export function isFunction(value: unknown): value is Fn {
   return typeof value === 'function';
 }
 
+/** Whether an object is a typed array of any realm. A DataView is the one other view of a buffer, and has no length. */
+export function isTypedArray(object: object): boolean {
+  return ArrayBuffer.isView(object) && 'length' in object;
+}
+
 /** Whether a descriptor is of a getter or setter. */
 export function isAccessor(descriptor: Descriptor): boolean {
   return 'get' in descriptor || 'set' in descriptor;
+}
+
+/** The method, or the getter and setter, of a property. */
+export function functionsOf({ value, get, set }: Descriptor): Fn[] {
+  return [value, get, set].filter(isFunction);
 }
 
 /** Whether two descriptors describe the same property. */
@@ -96,6 +106,16 @@ export function classOf(prototype: object): Fn | undefined {
 /** Whether this is `Object.prototype`, of this realm or another. */
 export function isRootPrototype(object: object): boolean {
   return object === Object.prototype || (prototypeOf(object) === null && classOf(object)?.name === 'Object');
+}
+
+/** Every key along a chain, once. */
+export function keysAlong(start: object | null): Key[] {
+  return [...new Set(chainOf(start).flatMap((holder) => Reflect.ownKeys(holder)))];
+}
+
+/** The keys along a chain, but for `constructor` and what every object inherits. */
+export function memberKeys(start: object | null): Key[] {
+  return keysAlong(start).filter((key) => key !== 'constructor' && !isRootPrototype(findMember(start, key)?.holder ?? {}));
 }
 
 /** The name of an object's class, for messages. */

@@ -1,4 +1,4 @@
-import { ViewError, quote } from '../errors.js';
+import { assertWritten } from '../errors.js';
 import { type Descriptor, type Key, NO_PROTOTYPE, cached, inherit, isAccessor } from '../objects.js';
 import { borrowerOf, outside } from './scope.js';
 
@@ -18,8 +18,7 @@ function dispatcher(key: Key, real: Real, enumerable: boolean | undefined): Desc
     set(value): void {
       const borrower = borrowerOf(this, key);
       const done = borrower === undefined ? real.write(this, value) : outside(borrower.original, () => borrower.write(key, value));
-      // A setter has no way to fail but to throw.
-      if (!done) throw new ViewError('READ_ONLY', `Cannot assign to ${quote(key)}: it is read-only. Leave it as it is.`, key);
+      assertWritten(done, key);
     },
     enumerable,
     configurable: true,

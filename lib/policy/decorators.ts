@@ -1,6 +1,6 @@
 import 'reflect-metadata';
 import { ViewError } from '../errors.js';
-import { type Key, chainOf, classOf, describeOwn, isFunction, isObject } from '../objects.js';
+import { type Key, cached, chainOf, classOf, describeOwn, isFunction, isObject } from '../objects.js';
 import { type CheckedRule, type Right, requirePermission } from './rules.js';
 import type { Permission } from './types.js';
 
@@ -57,10 +57,6 @@ function ownRules(holder: unknown): CheckedRule[] {
 
 /** The rules that decorators declare for the instances of a prototype. */
 export function declaredRules(prototype: object): CheckedRule[] {
-  let rules = declared.get(prototype);
-  if (rules === undefined) {
-    rules = chainOf(prototype).flatMap((holder) => [...ownRules(holder), ...ownRules(describeOwn(classOf(holder) ?? {}, METADATA)?.value)]);
-    declared.set(prototype, rules);
-  }
-  return rules;
+  return cached(declared, prototype, () =>
+    chainOf(prototype).flatMap((holder) => [...ownRules(holder), ...ownRules(describeOwn(classOf(holder) ?? {}, METADATA)?.value)]));
 }

@@ -1,6 +1,5 @@
 import { realKeys, realMember, realPrototype } from '../lending/lent.js';
-import { type Key, isFunction, isObject, isRootPrototype } from '../objects.js';
-import { keysAlong } from '../view/layers.js';
+import { type Key, isFunction, isObject, isRootPrototype, keysAlong } from '../objects.js';
 import type { Guard } from './guard.js';
 import { type CheckedRule, OTHERS, type Right, ask } from './rules.js';
 

@@ -1,4 +1,4 @@
-import { type Fn, cached, chainOf, classOf, describeOwn, isFunction } from '../objects.js';
+import { type Fn, cached, chainOf, classOf, describeOwn, functionsOf, isFunction } from '../objects.js';
 import type { Facts } from './facts.js';
 import { isGeneric } from './natives.js';
 import { declaresPrivate, factsOf, isStoreCall, readFacts, sourceOf } from './source.js';
@@ -35,8 +35,7 @@ function readClass(holder: object, constructor: Fn | undefined): ClassFacts {
   const members: Facts[] = [];
   const builtIn = constructor !== undefined && factsOf(constructor).kind === 'native';
   for (const key of Reflect.ownKeys(holder)) {
-    const { value, get, set } = describeOwn(holder, key) ?? {};
-    for (const fn of key === 'constructor' ? [] : [value, get, set].filter(isFunction)) {
+    for (const fn of key === 'constructor' ? [] : functionsOf(describeOwn(holder, key) ?? {})) {
       members.push(factsOf(fn));
       const native = factsOf(fn).kind === 'native' || (factsOf(fn).kind === 'bound' && builtIn);
       if (native && !isGeneric(fn, key, holder)) found.keepsStateByIdentity = found.readsOthers = true;

@@ -1,4 +1,4 @@
-import { type Fn, type Key, type Member, findMember, isFunction, prototypeOf } from '../objects.js';
+import { type Fn, type Key, type Member, findMember, functionsOf, isFunction, prototypeOf } from '../objects.js';
 import { classesOf } from './classes.js';
 import type { Facts } from './facts.js';
 import { isClass, isGeneric } from './natives.js';
@@ -67,6 +67,6 @@ export function sitesOf(start: object | null, key: Key): Site[] {
 /** The method, or the getter and setter, of a property. */
 export function sitesIn(member: Member | undefined, key: Key): Site[] {
   if (member === undefined) return [];
-  const { holder, descriptor: { value, get, set } } = member;
-  return [value, get, set].filter(isFunction).map((fn) => ({ fn, key, holder }));
+  const { holder, descriptor } = member;
+  return functionsOf(descriptor).map((fn) => ({ fn, key, holder }));
 }

@@ -1,8 +1,7 @@
 import { closest } from 'fastest-levenshtein';
 import { ViewError, mention, quote } from '../errors.js';
-import { type Key, classNameOf, findMember, isRootPrototype } from '../objects.js';
+import { type Key, classNameOf, memberKeys } from '../objects.js';
 import { buildView } from '../view/build.js';
-import { keysAlong } from '../view/layers.js';
 import { readOptions } from '../view/options.js';
 import { viewOf } from '../view/registry.js';
 import type { Mixin, None, Overrides, Target, ViewOptions } from '../view/types.js';
@@ -65,8 +64,7 @@ function assertMember(view: View | undefined, original: object, key: Key, action
   const added = view?.stack().flatMap(({ members, locals }) => [...members.keys, ...locals?.keys() ?? []]) ?? [];
   // An original that is a Proxy may have members that only a read reveals.
   if (added.includes(key) || key in original || Reflect.get(original, key) !== undefined) return;
-  const own = keysAlong(original).filter((name) => name !== 'constructor' && !isRootPrototype(findMember(original, name)?.holder ?? original));
-  const names = [...added, ...own].filter((name) => typeof name === 'string');
+  const names = [...added, ...memberKeys(original)].filter((name) => typeof name === 'string');
   const hint = names.length === 0 ? '' : ` Did you mean ${quote(closest(String(key), names))}?`;
   throw new ViewError('UNKNOWN_MEMBER', `Cannot ${action} ${quote(key)}: ${classNameOf(original)} has no such member.${hint} `
     + 'To add a member, make the double of a view that has it.', key);

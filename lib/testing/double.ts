@@ -1,9 +1,8 @@
 import { realKeys, realMember, realPrototype } from '../lending/lent.js';
-import { type Descriptor, type Fn, type Key, cached, isFunction, isRootPrototype, unlisted } from '../objects.js';
+import { type Descriptor, type Fn, type Key, cached, isFunction, isRootPrototype, keysAlong, unlisted } from '../objects.js';
 import { isClass } from '../routing/natives.js';
 import type { Site } from '../routing/route.js';
 import { factsOf } from '../routing/source.js';
-import { keysAlong } from '../view/layers.js';
 import { INSPECT } from '../view/portrait.js';
 import { View } from '../view/view.js';
 import { markWrapper } from '../view/unwrap.js';

@@ -1,4 +1,4 @@
-import { type Key, classNameOf, describeOwn, isAccessor, isFunction, isObject, tagOf } from '../objects.js';
+import { type Key, classNameOf, describeOwn, isAccessor, isFunction, isObject, isTypedArray, tagOf } from '../objects.js';
 import { viewOf } from '../view/registry.js';
 
 const MOST_DEPTH = 3;
@@ -49,7 +49,7 @@ function showObject(object: object, showPart: (part: unknown) => string, tooDeep
     case 'Map': return `${name} {${list(Map.prototype.entries.call(inner), (inner as Map<unknown, unknown>).size, ([key, item]) => `${showPart(key)} => ${showPart(item)}`)}}`;
     case 'Set': return `${name} {${list(Set.prototype.values.call(inner), (inner as Set<unknown>).size, showPart)}}`;
   }
-  if (Array.isArray(object) || (ArrayBuffer.isView(inner) && 'length' in inner)) {
+  if (Array.isArray(object) || isTypedArray(inner)) {
     const { length } = object as ArrayLike<unknown>;
     return `${name === 'Array' ? '' : `${name} `}[${list(Array.prototype.keys.call(object), length, (index) => showProperty(String(index)))}]`;
   }

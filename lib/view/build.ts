@@ -12,7 +12,7 @@ import { viewOf } from './registry.js';
 import { View } from './view.js';
 
 /** Each level costs a few stack frames in every read and every `super`. */
-export const MOST_LEVELS = 200;
+const MOST_LEVELS = 200;
 
 /** Makes the engine of a live view. The other entry points pass their own kinds. */
 export type MakeView = (original: object, lower: View | undefined, members: Members, settings: Settings) => View;

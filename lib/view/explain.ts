@@ -1,8 +1,7 @@
 import { realKeys, realMember, realPrototype } from '../lending/lent.js';
-import { type Key, isAccessor, isFunction, isRootPrototype } from '../objects.js';
+import { type Key, isAccessor, isFunction, isRootPrototype, keysAlong } from '../objects.js';
 import { sitesIn } from '../routing/route.js';
 import { requireView } from './api.js';
-import { keysAlong } from './layers.js';
 import type { Explanation, Target } from './types.js';
 import type { View } from './view.js';
 import { whyRouted } from './wrappers.js';

@@ -1,10 +1,9 @@
 import { ViewError } from '../errors.js';
 import { realOwn, realPrototype } from '../lending/lent.js';
-import { type Key, cached, findMember, inherit, isAccessor, isFunction, isObject, isRootPrototype, prototypeOf } from '../objects.js';
+import { type Key, cached, findMember, inherit, isAccessor, isFunction, isObject, isTypedArray, memberKeys, prototypeOf } from '../objects.js';
 import { Accessors, type Plan } from './accessors.js';
 import { forwardLocals, forwarding, forwardingLayer } from './forward.js';
 import { ground } from './ground.js';
-import { keysAlong } from './layers.js';
 import { type Members, hidden } from './members.js';
 import { INSPECT } from './portrait.js';
 import { register } from './registry.js';
@@ -26,9 +25,8 @@ class FixedLayer {
     const prototype = view.below.prototype(view);
     this.object = forwardingLayer(view);
     this.accessors = new Accessors(prototype);
-    const inherited = keysAlong(prototype).filter((key) => key !== 'constructor' && !isRootPrototype(findMember(prototype, key)?.holder ?? {}));
     const added = members.keys.filter((key) => members.descriptors.get(key)?.value !== hidden || key in this.object);
-    const keys = [...new Set([...added, ...inherited])].filter((key) => key !== INSPECT);
+    const keys = [...new Set([...added, ...memberKeys(prototype)])].filter((key) => key !== INSPECT);
     const plans = keys.flatMap((key): [Key, Plan][] => {
       const plan = prototype !== null && isLayer(prototype) ? undefined : this.#plan(members, prototype, key);
       return plan === undefined ? [] : [[key, plan]];
@@ -109,8 +107,7 @@ export class FixedView extends View {
 }
 
 function assertFixable(original: object): void {
-  const kind = isFunction(original) ? 'a function' : Array.isArray(original) ? 'an array'
-    : ArrayBuffer.isView(original) && 'length' in original ? 'a typed array' : undefined;
+  const kind = isFunction(original) ? 'a function' : Array.isArray(original) ? 'an array' : isTypedArray(original) ? 'a typed array' : undefined;
   if (kind === undefined) return;
   throw new ViewError('NO_FIXED_SHAPE', `A view of ${kind} cannot have a fixed shape: an ordinary object cannot act as one. Leave out shape: 'fixed'.`, 'shape');
 }

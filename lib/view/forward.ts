@@ -1,8 +1,7 @@
-import { ViewError, quote } from '../errors.js';
-import { type Descriptor, type Key, NO_PROTOTYPE, chainOf, describeOwn, isAccessor, isObject, unlisted } from '../objects.js';
+import { assertWritten } from '../errors.js';
+import { type Descriptor, type Key, NO_PROTOTYPE, chainOf, describeOwn, isAccessor, isObject } from '../objects.js';
 import { emptyLayer } from './layers.js';
-import { INSPECT } from './portrait.js';
-import { print } from './print.js';
+import { makePrintable } from './print.js';
 import { viewBehind, viewOf } from './registry.js';
 import type { View } from './view.js';
 
@@ -12,7 +11,7 @@ const liveLayers = new WeakMap<object, object>();
 export function forwardingLayer(view: View): object {
   const layer = emptyLayer(view.members, view.below.prototype(view));
   liveLayers.set(layer, view.prototype(view) as object);
-  return Object.defineProperty(layer, INSPECT, unlisted(print));
+  return makePrintable(layer);
 }
 
 function liveLayerOf(receiver: unknown): object {
@@ -29,8 +28,7 @@ export function forwardRead(receiver: unknown, key: Key): unknown {
 export function forwardWrite(receiver: unknown, key: Key, value: unknown): void {
   const view = viewOf(receiver);
   const done = view === undefined ? Reflect.set(liveLayerOf(receiver), key, value, receiver) : view.set(key, value);
-  // A setter has no way to fail but to throw.
-  if (!done) throw new ViewError('READ_ONLY', `Cannot assign to ${quote(key)}: it is read-only. Leave it as it is.`, key);
+  assertWritten(done, key);
 }
 
 /** A getter and a setter that leave a key to the engine. */

@@ -1,4 +1,4 @@
-import { type Descriptor, type Key, NO_PROTOTYPE, cached, chainOf, inherit, isAccessor, isFunction, unlisted } from '../objects.js';
+import { type Descriptor, type Key, NO_PROTOTYPE, cached, inherit, isAccessor, isFunction, keysAlong, unlisted } from '../objects.js';
 import { sitesOf } from '../routing/route.js';
 import { type Members, hidden, layersOf } from './members.js';
 import { copyMetadata } from './metadata.js';
@@ -34,11 +34,6 @@ export function emptyLayer(members: Members, prototype: object | null): object {
 /** As in a class, a member is not enumerated. */
 function asMember(descriptor: Descriptor): Descriptor {
   return isAccessor(descriptor) ? { ...descriptor, enumerable: false, configurable: true } : unlisted(descriptor.value);
-}
-
-/** Every key along a chain, once. */
-export function keysAlong(start: object | null): Key[] {
-  return [...new Set(chainOf(start).flatMap((holder) => Reflect.ownKeys(holder)))];
 }
 
 function routedOf(prototype: object): Map<Key, Descriptor> {

@@ -1,6 +1,6 @@
 import { ViewError, quote } from '../errors.js';
 import {
-  type Descriptor, type Fn, type Key, classOf, describeOwn, isFunction, isRootPrototype, ownKeys, prototypeOf, sameDescriptor,
+  type Descriptor, type Key, classOf, describeOwn, functionsOf, isRootPrototype, ownKeys, prototypeOf, sameDescriptor,
 } from '../objects.js';
 import { factsOf } from '../routing/source.js';
 import { createResolver, isResolver, usesSuper } from './super.js';
@@ -94,8 +94,6 @@ export function layersOf(members: Members): WeakMap<object, object> {
   }
   return (members.layers ??= new WeakMap());
 }
-
-const functionsOf = ({ value, get, set }: Descriptor): Fn[] => [value, get, set].filter(isFunction);
 
 /** A class instance brings its methods, which will run with a view as `this`. */
 function assertInheritable(prototype: object): void {

@@ -1,5 +1,5 @@
 import { realOwn, realPrototype } from '../lending/lent.js';
-import { type Descriptor, type Key, isAccessor, isFunction, tagOf, unlisted } from '../objects.js';
+import { type Descriptor, type Key, isAccessor, isFunction, isTypedArray, tagOf, unlisted } from '../objects.js';
 import { factsOf } from '../routing/source.js';
 import type { View } from './view.js';
 
@@ -55,7 +55,7 @@ function fromSlots<T>(read: () => T): T | undefined {
 function blankLike(original: object, convert: Convert): [object, unknown[]] {
   if (Array.isArray(original)) return [[], []];
   if (isFunction(original)) return [factsOf(original).kind === 'class' ? class {} : () => {}, []];
-  if (ArrayBuffer.isView(original) && 'length' in original) return [Uint8Array.prototype.slice.call(original), []];
+  if (isTypedArray(original)) return [Uint8Array.prototype.slice.call(original), []];
   const tag = tagOf(original);
   if (tag === 'Object') return [{}, []];
   if (tag === 'Error') return [Object.assign(new Error(), { stack: undefined }), []];

@@ -31,13 +31,12 @@ const routes = new WeakMap<object, WeakMap<Fn, Route>>();
 
 /** The route of a member that the instances of a prototype inherit. */
 export function routeOf(site: Site, prototype: object): Route {
-  let byFunction = routes.get(prototype);
-  if (byFunction === undefined) routes.set(prototype, (byFunction = new WeakMap()));
-  return byFunction.get(site.fn) ?? cached(byFunction, site.fn, () => new Route(site, prototype));
+  const byFunction = cached(routes, prototype, () => new WeakMap<Fn, Route>());
+  return cached(byFunction, site.fn, () => new Route(site, prototype));
 }
 
 /** Whether an own key holds a function that the view shows wrapped, so that only the original can hand the real one on. */
-export function holdsRouted(view: View, key: Key): boolean {
+function holdsRouted(view: View, key: Key): boolean {
   const fn = realOwn(view.original, key)?.value;
   return isFunction(fn) && view.written?.get(key) !== fn && whyOwnOriginal({ fn, key, holder: view.original }) !== undefined;
 }
