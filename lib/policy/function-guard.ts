@@ -1,6 +1,6 @@
 import { type Fn, type Key, isFunction } from '../objects.js';
-import { isClass } from '../routing/natives.js';
-import { factsOf } from '../routing/source.js';
+import { isClass } from '../source/natives.js';
+import { factsOf } from '../source/functions.js';
 import type { View } from '../view/view.js';
 import { unwrap } from '../view/unwrap.js';
 import { Guard } from './guard.js';

@@ -1,7 +1,7 @@
 import { ViewError } from '../errors.js';
 import { type Fn, cached, isFunction, isObject, ownKeys, prototypeOf } from '../objects.js';
-import { isClass } from '../routing/natives.js';
-import { factsOf } from '../routing/source.js';
+import { isClass } from '../source/natives.js';
+import { factsOf } from '../source/functions.js';
 import { buildView } from '../view/build.js';
 import { DEFAULTS } from '../view/options.js';
 import { viewOf } from '../view/registry.js';

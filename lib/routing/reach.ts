@@ -1,8 +1,8 @@
 import { type Fn, type Key, prototypeOf } from '../objects.js';
-import { classesOf } from './classes.js';
-import type { Facts } from './facts.js';
+import { classesOf } from '../source/classes.js';
+import type { Facts } from '../source/facts.js';
 import { type Site, sitesOf } from './route.js';
-import { factsOf, sourceOf } from './source.js';
+import { factsOf, sourceOf } from '../source/functions.js';
 
 /** The original as routing sees it: the functions behind each of its keys. */
 export type SitesByKey = (key: Key) => Site[];
@@ -16,7 +16,7 @@ export function mayReach(start: Site, keys: readonly Key[], sitesByKey: SitesByK
 
   function fromSite({ fn, holder }: Site): boolean {
     const facts = factsOf(fn);
-    if (facts.kind !== 'bound') return fromFacts(facts, holder);
+    if (facts.kind !== 'unknown') return fromFacts(facts, holder);
     const targets = boundTargets({ fn, holder });
     return targets.length > 0 ? targets.some(fromSite) : keys.some((key) => key in holder);
   }
@@ -49,7 +49,7 @@ function boundTargets({ fn, holder }: Omit<Site, 'key'>): Site[] {
 /** Whether a function that a member returned was made in it, over its `this`, and so is more of that member's code. */
 export function isClosureOf(site: Site, result: Fn): boolean {
   const { kind, usesThis, usesClosure } = factsOf(result);
-  return [site, ...factsOf(site.fn).kind === 'bound' ? boundTargets(site) : []].some(({ fn }) => (kind === 'bound'
+  return [site, ...factsOf(site.fn).kind === 'unknown' ? boundTargets(site) : []].some(({ fn }) => (kind === 'unknown'
     ? factsOf(fn).forwardsThis && factsOf(fn).mentions.has('bind')
     : (kind === 'arrow' ? usesThis || usesClosure : usesClosure) && sourceOf(fn).includes(sourceOf(result))));
 }
@@ -58,7 +58,7 @@ export function isClosureOf(site: Site, result: Fn): boolean {
 export function isSelfContained({ fn, holder }: Site): boolean {
   const facts = factsOf(fn);
   if (facts.kind === 'native') return true;
-  if (facts.kind === 'bound' || facts.calls || facts.waits || facts.defers || facts.computesKeys || facts.foreignPrivate) return false;
+  if (facts.kind === 'unknown' || facts.calls || facts.waits || facts.defers || facts.computesKeys || facts.foreignPrivate) return false;
   const classes = classesOf(holder);
   const isField = (name: string): boolean => name.startsWith('#')
     && classes.every(({ privates }) => (privates.get(name) ?? []).every(({ usesThis }) => !usesThis));

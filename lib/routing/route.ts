@@ -1,8 +1,8 @@
 import { type Fn, type Key, type Member, findMember, functionsOf, isFunction, prototypeOf } from '../objects.js';
-import { classesOf } from './classes.js';
-import type { Facts } from './facts.js';
-import { isClass, isGeneric } from './natives.js';
-import { factsOf } from './source.js';
+import { classesOf } from '../source/classes.js';
+import type { Facts } from '../source/facts.js';
+import { isClass, isGeneric } from '../source/natives.js';
+import { factsOf } from '../source/functions.js';
 
 /** A method, getter or setter, and the object of the original's chain that holds it. */
 export interface Site {
@@ -24,7 +24,7 @@ export function whyOriginal(site: Site, lowest: object | null): string | undefin
   if (facts.passesThis && (keepsState(holder) || usesCompiledStatic(facts, holder))) {
     return 'it passes this on, and its class keeps state by identity';
   }
-  if ((facts.forwardsThis || facts.kind === 'bound') && keepsState(lowest)) {
+  if ((facts.forwardsThis || facts.kind === 'unknown') && keepsState(lowest)) {
     return 'it runs another function on this, and its class keeps state by identity';
   }
   for (const name of facts.superReads) {
@@ -40,7 +40,7 @@ export function whyOwnOriginal(site: Site): string | undefined {
   const facts = factsOf(fn);
 
   if (isItem(holder, key) || isClass(fn)) return undefined;
-  if (facts.kind === 'bound') return 'it is a bound function';
+  if (facts.kind === 'unknown') return 'it is a bound function';
   if (facts.kind === 'arrow' && facts.usesThis) return 'it is an arrow function that uses this';
   if (facts.usesThis ? [...facts.closureReads].some((name) => name in holder) : facts.usesClosure) {
     return 'it may reach the original through its closure';

@@ -1,8 +1,8 @@
 import { realKeys, realMember, realPrototype } from '../lending/lent.js';
 import { type Descriptor, type Fn, type Key, cached, isFunction, isRootPrototype, keysAlong, unlisted } from '../objects.js';
-import { isClass } from '../routing/natives.js';
+import { isClass } from '../source/natives.js';
 import type { Site } from '../routing/route.js';
-import { factsOf } from '../routing/source.js';
+import { factsOf } from '../source/functions.js';
 import { INSPECT } from '../view/portrait.js';
 import { View } from '../view/view.js';
 import { markWrapper } from '../view/unwrap.js';

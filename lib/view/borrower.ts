@@ -1,7 +1,7 @@
 import { realMember } from '../lending/lent.js';
 import { type Borrower, borrowerOf, outside } from '../lending/scope.js';
 import { type Fn, type Key, cached, isFunction } from '../objects.js';
-import { isClass } from '../routing/natives.js';
+import { isClass } from '../source/natives.js';
 import type { View } from './view.js';
 
 /** A view as its original sees it during a loan: each side is given itself in place of the other. */

@@ -7,7 +7,7 @@ import { inside, outside } from '../lending/scope.js';
 import { type Key, isFunction, isObject } from '../objects.js';
 import { isClosureOf } from '../routing/reach.js';
 import type { Site } from '../routing/route.js';
-import { factsOf } from '../routing/source.js';
+import { factsOf } from '../source/functions.js';
 import { ViewBorrower } from './borrower.js';
 import { viewOf } from './registry.js';
 import { markWrapper } from './unwrap.js';

@@ -2,7 +2,7 @@ import { ViewError, quote } from '../errors.js';
 import {
   type Descriptor, type Key, classOf, describeOwn, functionsOf, isRootPrototype, ownKeys, prototypeOf, sameDescriptor,
 } from '../objects.js';
-import { factsOf } from '../routing/source.js';
+import { factsOf } from '../source/functions.js';
 import { createResolver, isResolver, usesSuper } from './super.js';
 
 /** As the value of an override or a local: the view does not have this key. */

@@ -1,9 +1,9 @@
 import { ViewError, mention, quote } from '../errors.js';
 import { type Fn, type Key, NO_PROTOTYPE, cached, chainOf, classOf, inherit, isFunction, unlisted } from '../objects.js';
-import { classesOf } from '../routing/classes.js';
-import type { Facts } from '../routing/facts.js';
-import { isClass } from '../routing/natives.js';
-import { factsOf } from '../routing/source.js';
+import { classesOf } from '../source/classes.js';
+import type { Facts } from '../source/facts.js';
+import { isClass } from '../source/natives.js';
+import { factsOf } from '../source/functions.js';
 import { Members, collect } from './members.js';
 import { createResolver } from './super.js';
 import type { View } from './view.js';
@@ -73,7 +73,7 @@ function construct(Mixed: Fn, self: object): void {
 /** Refuses to stack on a view whose mixin is tied to that very view, since `this` would be the upper one. */
 export function assertStackable({ members, locals }: View): void {
   if (members.initialise === undefined) return;
-  const isTied = ({ kind, usesThis }: Facts): boolean => kind === 'bound' || (kind === 'arrow' && usesThis);
+  const isTied = ({ kind, usesThis }: Facts): boolean => kind === 'unknown' || (kind === 'arrow' && usesThis);
   const field: Key | undefined = [...locals ?? []].find(([, { value }]) => isFunction(value) && isTied(factsOf(value)))?.[0];
   const classes = classesOf(members.holders[0] ?? null).slice(0, members.holders.length);
   if (field === undefined && !classes.some(({ privates, stores }) => privates.size + stores.size > 0)) return;

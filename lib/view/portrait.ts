@@ -1,6 +1,6 @@
 import { realOwn, realPrototype } from '../lending/lent.js';
 import { type Descriptor, type Key, isAccessor, isFunction, isTypedArray, tagOf, unlisted } from '../objects.js';
-import { factsOf } from '../routing/source.js';
+import { factsOf } from '../source/functions.js';
 import type { View } from './view.js';
 
 /** The key of the method by which Node, Bun and Deno let an object print itself. */

@@ -1,10 +1,10 @@
 import { realMember } from '../lending/lent.js';
 import { type Fn, type Key, chainOf, isFunction } from '../objects.js';
-import { classesOf } from '../routing/classes.js';
-import { passesItselfToCallback } from '../routing/natives.js';
+import { classesOf } from '../source/classes.js';
+import { ITERATING } from '../source/names.js';
 import { isSelfContained, mayReach } from '../routing/reach.js';
 import { type Site, sitesIn } from '../routing/route.js';
-import { factsOf } from '../routing/source.js';
+import { factsOf } from '../source/functions.js';
 import { callLent } from './lend.js';
 import { viewOf } from './registry.js';
 import type { View } from './view.js';
@@ -25,9 +25,9 @@ export class Routed {
     this.site = site;
     this.#forced = forced;
     this.#selfContained = !forced && isSelfContained(site);
-    this.#iterates = passesItselfToCallback(site.key);
+    this.#iterates = ITERATING.has(String(site.key));
     this.plain = this.#selfContained && !this.#iterates;
-    this.#readsOthers = foreignPrivate || forwardsThis || kind === 'bound' || classesOf(site.holder).some(({ readsOthers }) => readsOthers);
+    this.#readsOthers = foreignPrivate || forwardsThis || kind === 'unknown' || classesOf(site.holder).some(({ readsOthers }) => readsOthers);
   }
 
   call(view: View, self: unknown, args: unknown[]): unknown {

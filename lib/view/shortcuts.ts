@@ -1,6 +1,6 @@
 import { realMember } from '../lending/lent.js';
 import { type Bag, type Fn, type Key, describeOwn, isAccessor, isFunction } from '../objects.js';
-import { factsOf } from '../routing/source.js';
+import { factsOf } from '../source/functions.js';
 import { ground } from './ground.js';
 import { register } from './registry.js';
 import type { View } from './view.js';

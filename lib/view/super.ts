@@ -2,7 +2,7 @@ import { ViewError, quote } from '../errors.js';
 import { Context } from '../lending/context.js';
 import { isStepped, stepping } from '../lending/results.js';
 import { type Fn, type Key, cached, chainOf, inherit, isFunction, isObject, prototypeOf } from '../objects.js';
-import { factsOf, sourceOf } from '../routing/source.js';
+import { factsOf, factsOfSource, sourceOf } from '../source/functions.js';
 import { viewBehind } from './registry.js';
 import type { View } from './view.js';
 
@@ -13,7 +13,10 @@ export const isResolver = (object: object): boolean => resolvers.has(object);
 
 /** Whether a value is a function with a `super.x` in it. */
 export function usesSuper(fn: unknown): boolean {
-  return isFunction(fn) && sourceOf(fn).includes('super') && factsOf(fn).superReads.size > 0;
+  const source = isFunction(fn) ? sourceOf(fn) : '';
+  if (!source.includes('super')) return false;
+  const { kind, superReads } = factsOfSource(source);
+  return superReads.size > 0 || kind === 'unknown';
 }
 
 /**

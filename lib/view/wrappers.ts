@@ -1,7 +1,7 @@
 import { realOwn, realPrototype } from '../lending/lent.js';
 import { type Fn, type Key, cached, isFunction } from '../objects.js';
 import { type Site, whyOriginal, whyOwnOriginal } from '../routing/route.js';
-import { factsOf } from '../routing/source.js';
+import { factsOf } from '../source/functions.js';
 import { copyMetadata } from './metadata.js';
 import { viewOf } from './registry.js';
 import { Routed } from './routed.js';

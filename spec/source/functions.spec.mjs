@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import ts from 'typescript';
-import { factsOf } from '../../dist/routing/source.js';
+import { factsOf } from '../../dist/source/functions.js';
 
 const name = fc.constantFrom('a', 'é', 'имя', '𐐀', '$', '_x', 'class', 'return', 'in', 'this', 'super', 'async', '\\u0062');
 const privateName = fc.constantFrom('#p', '#q', '#ü', '#\\u0070');
@@ -37,6 +37,8 @@ const { expression, block } = fc.letrec((tie) => ({
     text('return ', tie('expression'), ';'),
     text('if (', tie('expression'), ') /[', decoy, ']/.test(x);'),
     text(tie('block'), ' /[', decoy, ']/.test(x);'),
+    text('switch (x) { case 0: ', tie('block'), ' /[', decoy, ']/.test(x) }'),
+    text('void ', tie('expression'), '\n'),
   ), { maxLength: 3 }).map((statements) => statements.join('\n')), '}'),
 }));
 
@@ -78,6 +80,55 @@ describe('the source reader', () => {
 
   it('knows the kinds of function', () => {
     const functions = [class {}, Map.prototype.get, Math.abs.bind(null), new Proxy(() => {}, {}), function () { return '[native code] }'; }];
-    expect(functions.map((fn) => factsOf(fn).kind)).to.deep.equal(['class', 'native', 'bound', 'bound', 'function']);
+    expect(functions.map((fn) => factsOf(fn).kind)).to.deep.equal(['class', 'native', 'unknown', 'unknown', 'function']);
+  });
+
+  const read = (source) => factsOf(new Function(`return new (class { #p; ${source} })().m`)());
+
+  it('follows this through variables, patterns and operators, and not past a name that shadows it', () => {
+    const bodies = {
+      'const self = this; self.a': ['a'],
+      'let x; x = c ? this : y; const z = x; z.a': ['a'],
+      'const { a, b: { c } } = this': ['a', 'b'],
+      'let x; x ??= this; x.a': ['a'],
+      '((self) => self.a)(this)': ['a'],
+      'const self = this; [1].map((self) => self.a); { let self; self.b } self.c': ['c'],
+      '{ var self = this } try {} catch (self) { self.a } self[`b`]': ['b'],
+      'const self = this; return { self: 1 }.self.a': [],
+    };
+    for (const [body, keys] of Object.entries(bodies)) expect([...read(`m() { ${body} }`).reads], body).to.have.members(keys);
+  });
+
+  it("follows a closure's variables likewise", () => {
+    const { closureReads } = read('m() { const me = self, { b } = me; [1].map((self) => self.no); return me["a"]; }');
+    expect([...closureReads]).to.have.members(['a', 'b']);
+  });
+
+  it('reads private methods, sloppy code and import.meta', () => {
+    const functions = [new (class { #m() { return this.a; } m = this.#m; })().m, new Function('with (this.a) return 010'), () => import.meta.a];
+    expect(functions.map((fn) => factsOf(fn).kind)).to.deep.equal(['function', 'function', 'arrow']);
+  });
+
+  it('takes what it cannot read as unknown, and never as native', () => {
+    const sources = ['', '\u200b', 'function () { a |> b }', `() => ${'['.repeat(1e5)}${']'.repeat(1e5)}`, 'function ProxyObject() {\n    [native code]\n}', '1'];
+    const { toString } = Function.prototype;
+    try {
+      for (const source of sources) {
+        Function.prototype.toString = () => source;
+        expect(factsOf(() => {}).kind, source.slice(0, 40)).to.equal('unknown');
+      }
+    } finally {
+      Function.prototype.toString = toString;
+    }
+  });
+
+  it('reads very long functions', () => {
+    const bodies = ['a.default / 2;\n'.repeat(30_000), `a = '${'"a",'.repeat(2_500_000)}'`, `a(${'this,'.repeat(30_000)})`, `a = [${'1,'.repeat(200_000)}]`];
+    for (const body of bodies) expect(read(`m(a) { ${body}; return this.#p }`).usesPrivate).to.equal(true);
+  });
+
+  it('parses the source of an inline function once', () => {
+    const make = () => function () { return this.a; };
+    expect(factsOf(make())).to.equal(factsOf(make()));
   });
 });

@@ -1,5 +1,5 @@
 import { type Fn, type Key, classOf, describeOwn, isFunction } from '../objects.js';
-import { factsOf } from './source.js';
+import { evidentKindOf } from './functions.js';
 
 /** For each built-in class, which of its members the language defines for any `this`. */
 const GENERIC = new Map<unknown, (key: Key) => boolean>([
@@ -31,15 +31,8 @@ function isIteratorPrototype(holder: object): boolean {
 
 /** Whether a function is there to be constructed, so that its identity matters and its `this` does not. */
 export function isClass(fn: Fn): boolean {
-  const { kind } = factsOf(fn);
+  const kind = evidentKindOf(fn);
   const prototype: unknown = describeOwn(fn, 'prototype')?.value;
   if (kind === 'class' || prototype === undefined || prototype === null) return kind === 'class';
   return kind === 'native' || Reflect.ownKeys(prototype).length > 1;
 }
-
-const ITERATING = new Set<Key>([
-  'forEach', 'map', 'filter', 'find', 'findIndex', 'findLast', 'findLastIndex', 'some', 'every', 'reduce', 'reduceRight',
-]);
-
-/** Whether a method of this name gives its callback the collection itself, as the language's collections do. */
-export const passesItselfToCallback = (key: Key): boolean => ITERATING.has(key);

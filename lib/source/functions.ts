@@ -1,0 +1,70 @@
+import type { AnyNode } from 'acorn';
+import { type Fn, cached } from '../objects.js';
+import { Code } from './code.js';
+import { Facts, type FunctionKind } from './facts.js';
+import { isClassNode, parseFunction } from './parse.js';
+import { readKeys, readTiming } from './read-keys.js';
+import { readThis } from './read-this.js';
+
+const NATIVE = new Facts('native');
+const UNKNOWN = new Facts('unknown');
+const CLASS = new Facts('class');
+
+const byFunction = new WeakMap<Fn, Facts>();
+
+/** Each evaluation of a literal makes new functions of the same source. A string cannot be held weakly, so this is bounded. */
+const bySource = new Map<string, Facts>();
+const MOST_CHARACTERS = 2_000_000;
+let characters = 0;
+
+/** A function's source, whatever its own `toString` says. */
+export const sourceOf = (fn: Fn): string => Function.prototype.toString.call(fn);
+
+/** The facts of a function, read once. A class gives only its kind. */
+export function factsOf(fn: Fn): Facts {
+  return byFunction.get(fn) ?? cached(byFunction, fn, () => readFunction(fn));
+}
+
+function readFunction(fn: Fn): Facts {
+  const kind = evidentKindOf(fn);
+  if (kind === undefined) return factsOfSource(sourceOf(fn));
+  return kind === 'class' ? CLASS : kind === 'native' ? NATIVE : UNKNOWN;
+}
+
+/** The kind of a class, or of a function without source. It is told without parsing; any other gives undefined. */
+export function evidentKindOf(fn: Fn): FunctionKind | undefined {
+  const source = sourceOf(fn);
+  if (/^class(?:\s+[^\s(/]|\s*\{)/.test(source)) return 'class';
+  if (!/\{\s*\[native code\]\s*\}\s*$/.test(source.slice(-40))) return undefined;
+  // A built-in is printed under its own name. What is bound or behind a Proxy has none there, or another.
+  const printed = /^\s*function([^(]*)\(/.exec(source)?.[1]?.trim() ?? '';
+  const name: unknown = fn.name;
+  const isBuiltIn = typeof name === 'string' && printed !== '' && !name.startsWith('bound ');
+  return isBuiltIn && printed !== 'ProxyObject' ? 'native' : 'unknown';
+}
+
+/** The facts of a function's source. */
+export function factsOfSource(source: string): Facts {
+  const known = bySource.get(source);
+  if (known !== undefined) return known;
+  const node = parseFunction(source);
+  const facts = node === undefined ? UNKNOWN : isClassNode(node) ? CLASS : factsOfCode(new Code(node));
+  if (source.length > MOST_CHARACTERS) return facts;
+  characters += source.length;
+  if (characters > MOST_CHARACTERS) {
+    bySource.clear();
+    characters = source.length;
+  }
+  bySource.set(source, facts);
+  return facts;
+}
+
+/** The facts of a function, or of a field's initialiser, that has been parsed. */
+export function factsOfCode(code: Code): Facts {
+  const root: AnyNode = code.tree.root;
+  const facts = new Facts(root.type === 'ArrowFunctionExpression' ? 'arrow' : 'function');
+  readTiming(code, facts);
+  readKeys(code, facts);
+  readThis(code, facts);
+  return facts;
+}

@@ -1,0 +1,71 @@
+import type { AnyNode } from 'acorn';
+import { type Access, type Code, literalAround } from './code.js';
+import type { Facts } from './facts.js';
+import { CHAINING, SCHEDULING } from './names.js';
+import { isFunctionNode } from './parse.js';
+
+/** Notes which keys a function uses, and on what. */
+export function readKeys(code: Code, facts: Facts): void {
+  for (const access of code.accesses) readAccess(code, access, facts);
+  for (const { left, right } of code.tree.all('BinaryExpression')) {
+    if (left.type === 'PrivateIdentifier') readPrivate(code, `#${left.name}`, right, facts);
+  }
+  const mayKeep = code.calls.filter(({ name }) => !SCHEDULING.has(name));
+  facts.usesThis = code.selves.size > 0 || facts.superReads.size > 0;
+  facts.called = code.keysFlowingInto(code.calls.map(({ callee }) => callee));
+  facts.handed = code.keysFlowingInto(mayKeep.flatMap(({ args }) => args));
+  facts.usesClosure = [...code.closures].some((node) => isUsedAsObject(code, node));
+}
+
+/** Notes whether a function calls anything, and whether it may go on after it returns. */
+export function readTiming({ tree, calls }: Code, facts: Facts): void {
+  const functions = tree.nodes.filter(isFunctionNode);
+  facts.calls = calls.length > 0;
+  facts.waits = functions.some(({ async }) => async) || calls.some(({ name }) => CHAINING.has(name));
+  facts.defers = functions.some((node) => node !== tree.root || node.generator);
+}
+
+function readAccess(code: Code, { node, object, key }: Access, facts: Facts): void {
+  facts.computesKeys ||= key === undefined && code.isSelf(object);
+  if (object.type === 'Super') facts.superReads.add(key ?? '');
+  if (key === undefined) return;
+  facts.mentions.add(key);
+  if (code.selves.has(object)) facts.reads.add(key);
+  if (code.closures.has(object)) facts.closureReads.add(key);
+  const isPrivate = node.type === 'MemberExpression' && node.property.type === 'PrivateIdentifier';
+  if (isPrivate && readPrivate(code, key, object, facts)) readChange(code, node, key, facts);
+}
+
+/** Tells whether a private name is of the function's own class. A class inside it has names of its own. */
+function readPrivate(code: Code, name: string, owner: AnyNode, facts: Facts): boolean {
+  if (code.scopes.resolve(name, owner) !== undefined) return false;
+  facts.usesPrivate = true;
+  facts.foreignPrivate ||= !code.selves.has(owner);
+  return true;
+}
+
+function readChange({ tree }: Code, node: AnyNode, name: string, facts: Facts): void {
+  const parent = tree.parentOf(node);
+  const isAssigned = parent?.type === 'AssignmentExpression' && parent.left === node;
+  if (isAssigned || parent?.type === 'UpdateExpression') facts.changes.add(name);
+  if (parent?.type !== 'MemberExpression' || parent.property.type !== 'Identifier') return;
+  const call = tree.parentOf(parent);
+  if (call?.type === 'CallExpression' && call.callee === parent) facts.changes.add(parent.property.name);
+}
+
+const USING_OBJECTS = new Set([
+  'CallExpression',
+  'NewExpression',
+  'TaggedTemplateExpression',
+  'TemplateLiteral',
+  'SpreadElement',
+  'ForOfStatement',
+]);
+
+/** Whether a value is called, read from, converted or passed on: more than a number in a sum would be. */
+export function isUsedAsObject(code: Code, node: AnyNode): boolean {
+  const parent = code.tree.parentOf(node);
+  if (node.type === 'ObjectPattern' || node.type === 'ArrayPattern') return true;
+  if (parent?.type === 'MemberExpression') return parent.object === node;
+  return USING_OBJECTS.has(parent?.type ?? '') || literalAround(code, node) !== undefined;
+}

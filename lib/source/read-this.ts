@@ -1,0 +1,98 @@
+import type { AnyNode } from 'acorn';
+import { type Call, type Code, helperName, isStoreCall, literalAround } from './code.js';
+import type { Facts } from './facts.js';
+import { FORWARDING, LOCKING } from './names.js';
+import { keyOf } from './tree.js';
+
+/** Notes where a function lets `this` go. */
+export function readThis(code: Code, facts: Facts): void {
+  const carriers = code.flow.from(code.selves, (node) => [literalAround(code, node) ?? node]);
+  const accountedFor = new Set<AnyNode>();
+  for (const call of code.calls) {
+    noteCallee(code, call, facts);
+    const given = call.args.filter((argument) => carriers.has(argument));
+    if (given.length === 0 || call.constructs) continue;
+    for (const argument of given) accountedFor.add(argument);
+    readCallGivenThis(code, call, facts);
+  }
+  if ([...code.selves].some((node) => !accountedFor.has(node) && !staysInSight(code, node))) facts.escapes.add('');
+}
+
+function readCallGivenThis(code: Code, call: Call, facts: Facts): void {
+  const isGeneric = code.isGeneric(call);
+  if (isGeneric && LOCKING.has(call.name)) {
+    facts.locksThis = true;
+  } else if (isStoreCall(call) && code.isSelf(call.args[0])) {
+    facts.keysByThis = true;
+  } else if (call.receiver !== undefined && FORWARDING.has(call.name)) {
+    facts.forwardsThis = true;
+    facts.escapes.add('');
+  } else {
+    const isHelper = !isGeneric && call.receiver === undefined;
+    facts.passesThis ||= !isGeneric && !code.isSelf(call.receiver);
+    facts.keysByThis ||= isHelper && call.args.length === 1 && readsFieldOfResult(code, call);
+    facts.escapes.add(closureArgument(code, call) ?? '');
+  }
+}
+
+function noteCallee(code: Code, call: Call, facts: Facts): void {
+  if (code.isGeneric(call) || code.isSelf(call.root)) return;
+  if (call.args.slice(0, 2).some((argument) => code.isSelf(argument))) {
+    facts.helpers.add(helperName(call));
+    return;
+  }
+  for (const name of [helperName(call), closureArgument(code, call)]) if (name) facts.otherCalls.add(name);
+}
+
+/** Compiled private access names its WeakMap in one of the first three arguments. */
+function closureArgument(code: Code, { args }: Call): string | undefined {
+  return args.slice(0, 3).flatMap((argument) => code.closureName(argument) ?? [])[0];
+}
+
+/** `state(x).count` and `{ count } = state(x)`, but not `format(x).trim()` or `keys(x).length`. */
+function readsFieldOfResult({ tree }: Code, { node }: Call): boolean {
+  const parent = tree.parentOf(node);
+  if (parent?.type === 'VariableDeclarator') return parent.id.type === 'ObjectPattern';
+  if (parent?.type === 'AssignmentExpression') return parent.left.type === 'ObjectPattern';
+  if (parent?.type !== 'MemberExpression' || parent.computed) return false;
+  const above = tree.parentOf(parent);
+  const isCalled = above?.type === 'CallExpression' && above.callee === parent;
+  return !isCalled && keyOf(parent.property, false) !== 'length';
+}
+
+const CONVERTING = new Set(['==', '!=', '+', '-', '*', '/', '%', '<', '>', '<=', '>=']);
+
+/** Whether no other code gets `this` at this place, and none of its members is run unnamed, as by a conversion. */
+function staysInSight({ tree, scopes }: Code, node: AnyNode): boolean {
+  const parent = tree.parentOf(node);
+  if (node.type === 'ObjectPattern' || scopes.isTarget(node)) return true;
+  switch (parent?.type) {
+    case 'MemberExpression':
+      return parent.object === node;
+    case 'BinaryExpression':
+      return !CONVERTING.has(parent.operator) && (parent.operator !== 'in' || parent.left.type === 'PrivateIdentifier');
+    case 'AssignmentExpression':
+      return isLocal(parent.left);
+    case 'UnaryExpression':
+      return ['!', 'typeof', 'void'].includes(parent.operator);
+    default:
+      return PASSING_ON.has(parent?.type ?? '');
+  }
+
+  function isLocal(target: AnyNode): boolean {
+    if (target.type === 'Identifier') return scopes.resolve(target.name, target) !== undefined;
+    return target.type === 'ObjectPattern';
+  }
+}
+
+/** What these do with a value is followed further, or is the end of it. */
+const PASSING_ON = new Set([
+  'VariableDeclarator',
+  'AssignmentPattern',
+  'ConditionalExpression',
+  'LogicalExpression',
+  'SequenceExpression',
+  'ExpressionStatement',
+  'IfStatement',
+  'ReturnStatement',
+]);

@@ -1,0 +1,69 @@
+import type { AnyNode } from 'acorn';
+import { isFunctionNode } from './parse.js';
+
+/** A syntax tree that can be read upwards too. */
+export class Tree {
+  readonly root: AnyNode;
+  /** Every node, each after its parent. */
+  readonly nodes: AnyNode[];
+  readonly #parents = new Map<AnyNode, AnyNode>();
+  readonly #functions = new Map<AnyNode, AnyNode | undefined>();
+
+  constructor(root: AnyNode) {
+    this.root = root;
+    this.nodes = [root];
+    // The list grows while it is read, so depth costs no stack.
+    for (const node of this.nodes) {
+      const around = isFunctionNode(node) ? node : this.#functions.get(node);
+      for (const child of childrenOf(node)) {
+        this.#parents.set(child, node);
+        this.#functions.set(child, around);
+        this.nodes.push(child);
+      }
+    }
+  }
+
+  parentOf(node: AnyNode): AnyNode | undefined {
+    return this.#parents.get(node);
+  }
+
+  /** The nearest function that encloses a node. */
+  functionAround(node: AnyNode): AnyNode | undefined {
+    return this.#functions.get(node);
+  }
+
+  /** The nodes of some types. */
+  all<Type extends AnyNode['type']>(...types: Type[]): Extract<AnyNode, { type: Type }>[] {
+    return this.nodes.filter((node): node is Extract<AnyNode, { type: Type }> => types.includes(node.type as Type));
+  }
+}
+
+function childrenOf(node: AnyNode): AnyNode[] {
+  const children: AnyNode[] = [];
+  for (const key in node) {
+    const part: unknown = node[key as keyof AnyNode];
+    if (typeof part !== 'object' || isMereName(node, key)) continue;
+    for (const child of Array.isArray(part) ? (part as unknown[]) : [part]) if (isNode(child)) children.push(child);
+  }
+  return children;
+}
+
+function isNode(value: unknown): value is AnyNode {
+  return typeof value === 'object' && value !== null && 'type' in value;
+}
+
+/** A label and the name of a property look like variables, but are none. */
+function isMereName(node: AnyNode, key: string): boolean {
+  const namesProperty = key === 'key' || key === 'property';
+  const isComputed = 'computed' in node && node.computed;
+  return key === 'label' || key === 'meta' || (namesProperty && !isComputed);
+}
+
+/** The key that a piece of source names: `a` for `.a` and `['a']`, `#a` for `.#a`. Undefined if only a run can tell. */
+export function keyOf(name: AnyNode, computed: boolean): string | undefined {
+  if (name.type === 'PrivateIdentifier') return `#${name.name}`;
+  if (name.type === 'Identifier' && !computed) return name.name;
+  if (name.type === 'Literal') return String(name.value);
+  const isPlainText = name.type === 'TemplateLiteral' && name.expressions.length === 0;
+  return isPlainText ? (name.quasis[0]?.value.cooked ?? undefined) : undefined;
+}
