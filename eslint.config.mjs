@@ -2,13 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
-
-/** Imports run one way: a folder may not import from the folders named for it. */
-const above = {
-  routing: ['lending', 'view', 'keys', 'testing', 'policy'],
-  lending: ['routing', 'view', 'keys', 'testing', 'policy'],
-  view: ['keys', 'testing', 'policy'],
-};
+import { layout } from './.ci/eslint-layout.mjs';
 
 export default defineConfig(
   { ignores: ['dist', 'coverage', '.scratch'] },
@@ -18,19 +12,24 @@ export default defineConfig(
     extends: [ts.configs.recommended],
   },
   {
-    files: ['lib/**'],
+    files: ['lib/**/*.{ts,mts,cts}'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { layout },
     rules: {
+      'layout/folder-order': 'error',
+      'layout/no-circle': 'error',
+      'layout/folder-size': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       // Taking functions off their objects, and choosing their `this`, is this library's job.
       '@typescript-eslint/unbound-method': 'off',
     },
   },
-  ...Object.entries(above).map(([folder, others]) => ({
-    files: [`lib/${folder}/**`],
-    rules: { 'no-restricted-imports': ['error', { patterns: others.map((other) => `../${other}/*`) }] },
-  })),
+  {
+    files: ['{lib,examples}/**/*.{ts,mts,cts}'],
+    // Prettier leaves comments and strings as long as they are.
+    rules: { 'max-len': ['error', { code: 120 }] },
+  },
   {
     files: ['**/*.{js,mjs,cjs}'],
     languageOptions: { globals: { ...globals.node, ...globals.mocha } },

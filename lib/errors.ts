@@ -41,7 +41,8 @@ export class ViewError extends TypeError {
 
 /** Throws where a write was refused: a setter has no other way to fail. */
 export function assertWritten(done: boolean, key: string | symbol): void {
-  if (!done) throw new ViewError('READ_ONLY', `Cannot assign to ${quote(key)}: it is read-only. Leave it as it is.`, key);
+  if (!done)
+    throw new ViewError('READ_ONLY', `Cannot assign to ${quote(key)}: it is read-only. Leave it as it is.`, key);
 }
 
 /** A key as messages show it. */

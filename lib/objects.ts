@@ -44,8 +44,9 @@ export function functionsOf({ value, get, set }: Descriptor): Fn[] {
 
 /** Whether two descriptors describe the same property. */
 export function sameDescriptor(a: Descriptor | undefined, b: Descriptor | undefined): boolean {
-  return a !== undefined && b !== undefined && Object.is(a.value, b.value) && a.get === b.get && a.set === b.set
-    && a.writable === b.writable && a.enumerable === b.enumerable && a.configurable === b.configurable;
+  if (a === undefined || b === undefined) return false;
+  const sameContent = Object.is(a.value, b.value) && a.get === b.get && a.set === b.set;
+  return sameContent && a.writable === b.writable && a.enumerable === b.enumerable && a.configurable === b.configurable;
 }
 
 /** The descriptor of a property that can be changed and is not enumerated. */
@@ -83,13 +84,13 @@ export function chainOf(object: object | null): object[] {
 }
 
 /** A property and the object of a chain that holds it. */
-export interface Member {
+export interface Property {
   holder: object;
   descriptor: Descriptor;
 }
 
 /** Looks a key up along a chain, running no getter. */
-export function findMember(object: object | null, key: Key): Member | undefined {
+export function findProperty(object: object | null, key: Key): Property | undefined {
   for (let holder = object; holder !== null; holder = prototypeOf(holder)) {
     const descriptor = describeOwn(holder, key);
     if (descriptor !== undefined) return { holder, descriptor };
@@ -115,22 +116,27 @@ export function keysAlong(start: object | null): Key[] {
 
 /** The keys along a chain, but for `constructor` and what every object inherits. */
 export function memberKeys(start: object | null): Key[] {
-  return keysAlong(start).filter((key) => key !== 'constructor' && !isRootPrototype(findMember(start, key)?.holder ?? {}));
+  const isUniversal = (key: Key): boolean => isRootPrototype(findProperty(start, key)?.holder ?? {});
+  return keysAlong(start).filter((key) => key !== 'constructor' && !isUniversal(key));
 }
 
 /** The name of an object's class, for messages. */
 export function classNameOf(object: object): string {
-  return chainOf(object).map(classOf).find((constructor) => constructor?.name)?.name ?? 'Object';
+  return (
+    chainOf(object)
+      .map(classOf)
+      .find((constructor) => constructor?.name)?.name ?? 'Object'
+  );
 }
 
 /** A Map or a WeakMap. */
-interface Table<K, V> {
+interface Cache<K, V> {
   get(key: K): V | undefined;
   set(key: K, value: V): unknown;
 }
 
 /** The entry for a key, made on first use. */
-export function cached<K, V>(table: Table<K, V>, key: K, make: () => V): V {
+export function cached<K, V>(table: Cache<K, V>, key: K, make: () => V): V {
   let value = table.get(key);
   if (value === undefined) table.set(key, (value = make()));
   return value;
@@ -138,3 +144,44 @@ export function cached<K, V>(table: Table<K, V>, key: K, make: () => V): V {
 
 /** What stands for a null prototype in a WeakMap, whose keys must be objects. */
 export const NO_PROTOTYPE: object = inherit(null);
+
+/** An object that inherits no key. Unlike one of `Object.create(null)`, an engine keeps it in its quick form. */
+export type Table<V> = Record<Key, V | undefined>;
+
+const TABLE_PROTOTYPE: object = inherit(null);
+
+/** An empty table. */
+export const newTable = <V>(): Table<V> => inherit(TABLE_PROTOTYPE) as Table<V>;
+
+/** Returns its argument, so that a subclass puts its private fields on an object that already exists. */
+export class Adopting {
+  constructor(object: object) {
+    return object;
+  }
+}
+
+/** The key of the method by which Node, Bun and Deno let an object print itself. */
+export const INSPECT = Symbol.for('nodejs.util.inspect.custom');
+
+/** What is in a Map or a Set of any realm or subclass, read from its internal slots. Undefined for any other object. */
+export function collectionOf(
+  object: object,
+): { kind: 'Map' | 'Set'; entries: Iterable<[unknown, unknown]> } | undefined {
+  if (!('size' in object && 'has' in object)) return undefined;
+  const kind = 'get' in object ? 'Map' : 'Set';
+  try {
+    const { entries } = (kind === 'Map' ? Map : Set).prototype;
+    return { kind, entries: Reflect.apply(entries, object, []) as Iterable<[unknown, unknown]> };
+  } catch {
+    return undefined;
+  }
+}
+
+/** The time in a Date of any realm or subclass. Undefined for any other object. */
+export function timeOf(object: object): number | undefined {
+  try {
+    return 'getTime' in object ? Date.prototype.getTime.call(object) : undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,18 +1,25 @@
+import type { Original } from '../api/types.js';
 import { ViewError, mention } from '../errors.js';
 import { isObject } from '../objects.js';
-import type { Original } from '../view/types.js';
 import { identityOf } from './same-value.js';
 
 /** A Map whose keys are compared by their originals. It keeps each key as it was first given, marked or not. */
 export class KeyMap<K = unknown, V = unknown> extends Map<K, V> {
-  /** The keys that are views, by their originals. The Map itself holds the keys as given, so iteration needs no help. */
+  /**
+   * The keys that are views, by their originals. The Map itself holds the keys as given, so iteration needs no
+   * help.
+   */
   readonly #marked = new Map<unknown, K>();
 
   constructor(entries?: Iterable<readonly [K, V]> | null) {
     // Map's constructor would call `set` before the private field exists.
     super();
     for (const entry of entries ?? []) {
-      if (!isObject(entry)) throw new ViewError('INVALID_ENTRY', `Cannot take ${mention(entry)} as an entry of a KeyMap. Pass [key, value] pairs.`);
+      if (!isObject(entry))
+        throw new ViewError(
+          'INVALID_ENTRY',
+          `Cannot take ${mention(entry)} as an entry of a KeyMap. Pass [key, value] pairs.`,
+        );
       this.set(entry[0], entry[1]);
     }
   }
@@ -53,7 +60,10 @@ export class KeyMap<K = unknown, V = unknown> extends Map<K, V> {
     super.clear();
   }
 
-  /** The value for a key, after setting it if there was none. Newer engines have this on Map, where it would go around `set`. */
+  /**
+   * The value for a key, after setting it if there was none. Newer engines have this on Map, where it would go
+   * around `set`.
+   */
   getOrInsert(key: K | Original<K>, value: V): V {
     return this.getOrInsertComputed(key, () => value);
   }

@@ -17,7 +17,8 @@ function dispatcher(key: Key, real: Real, enumerable: boolean | undefined): Desc
     },
     set(value): void {
       const borrower = borrowerOf(this, key);
-      const done = borrower === undefined ? real.write(this, value) : outside(borrower.original, () => borrower.write(key, value));
+      const done =
+        borrower === undefined ? real.write(this, value) : outside(borrower.original, () => borrower.write(key, value));
       assertWritten(done, key);
     },
     enumerable,
@@ -27,15 +28,20 @@ function dispatcher(key: Key, real: Real, enumerable: boolean | undefined): Desc
 
 /** The accessor that stands in for an own property, whose descriptor it keeps up to date. */
 export function dispatchOwn(original: object, key: Key, saved: Descriptor): Descriptor {
-  return dispatcher(key, {
-    read: (receiver) => (isAccessor(saved) ? saved.get?.call(receiver) : saved.value),
-    write(receiver, value) {
-      if (receiver !== original || isAccessor(saved)) return Reflect.set(Object.defineProperty({}, key, saved), key, value, receiver);
-      if (!saved.writable || Object.isFrozen(original)) return false;
-      saved.value = value;
-      return true;
+  return dispatcher(
+    key,
+    {
+      read: (receiver) => (isAccessor(saved) ? saved.get?.call(receiver) : saved.value),
+      write(receiver, value) {
+        if (receiver !== original || isAccessor(saved))
+          return Reflect.set(Object.defineProperty({}, key, saved), key, value, receiver);
+        if (!saved.writable || Object.isFrozen(original)) return false;
+        saved.value = value;
+        return true;
+      },
     },
-  }, saved.enumerable);
+    saved.enumerable,
+  );
 }
 
 /** A prototype that adds one dispatching accessor to another. */
@@ -50,16 +56,23 @@ export type WriteGuard = (original: unknown, key: Key, write: () => boolean) => 
 const MOST_KEYS = 256;
 const dispatches = new WeakMap<object, Map<Key, Dispatch>>();
 
-/** The dispatch for a key that the original inherits or lacks. All originals of a class share it, and so keep sharing a shape. */
+/**
+ * The dispatch for a key that the original inherits or lacks. All originals of a class share it, and so keep
+ * sharing a shape.
+ */
 export function dispatchInherited(prototype: object | null, key: Key, guard: WriteGuard): Dispatch {
   const byKey = cached(dispatches, prototype ?? NO_PROTOTYPE, () => new Map<Key, Dispatch>());
   if (byKey.size > MOST_KEYS) byKey.clear();
   return cached(byKey, key, () => {
     const above = prototype ?? NO_PROTOTYPE;
-    const accessor = dispatcher(key, {
-      read: (receiver): unknown => Reflect.get(above, key, receiver),
-      write: (receiver, value) => guard(receiver, key, () => Reflect.set(above, key, value, receiver)),
-    }, false);
+    const accessor = dispatcher(
+      key,
+      {
+        read: (receiver): unknown => Reflect.get(above, key, receiver),
+        write: (receiver, value) => guard(receiver, key, () => Reflect.set(above, key, value, receiver)),
+      },
+      false,
+    );
     return { accessor, layer: Object.defineProperty(inherit(prototype), key, accessor) };
   });
 }

@@ -1,15 +1,15 @@
 import type { Key } from '../objects.js';
-import { close, cover, open } from './lent.js';
-import { type Borrower, type Lease, currentLease } from './scope.js';
+import { close, cover, open } from './cover.js';
+import { type Borrower, type LoanInForce, currentLoan } from './scope.js';
 
 /** One view's overrides in force on its original, for as long as some call holds them. */
-export class Loan implements Lease {
+export class Loan implements LoanInForce {
   borrower: Borrower | undefined;
   #holds = 0;
 
   /** The borrower's loan that the running code is already part of, or a new one. */
   static for(borrower: Borrower): Loan {
-    const lease = currentLease(borrower.original);
+    const lease = currentLoan(borrower.original);
     return lease instanceof Loan && lease.borrower === borrower ? lease : new Loan();
   }
 

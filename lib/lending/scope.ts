@@ -9,14 +9,14 @@ export interface Borrower {
 }
 
 /** A loan, as running code sees it. It has no borrower once it has ended, so a timer that outlives it holds no view. */
-export interface Lease {
+export interface LoanInForce {
   readonly borrower: Borrower | undefined;
 }
 
 /** Whose call the running code is part of, for one original; `outer` tells the same for others. */
 interface Scope {
   original: object;
-  lease: Lease;
+  lease: LoanInForce;
   /** The keys that the borrower answers for. None while an override runs. */
   keys: readonly Key[];
   outer: Scope | undefined;
@@ -30,7 +30,10 @@ function scopeOf(original: unknown): Scope | undefined {
   return scope;
 }
 
-/** The scopes that still matter inside a new one for `original`. Dropping the rest keeps a chain of timers from growing. */
+/**
+ * The scopes that still matter inside a new one for `original`. Dropping the rest keeps a chain of timers from
+ * growing.
+ */
 function others(scope: Scope | undefined, original: object): Scope | undefined {
   if (scope === undefined) return undefined;
   const outer = others(scope.outer, original);
@@ -38,7 +41,7 @@ function others(scope: Scope | undefined, original: object): Scope | undefined {
 }
 
 /** The loan of an original that the running code is part of. */
-export function currentLease(original: object): Lease | undefined {
+export function currentLoan(original: object): LoanInForce | undefined {
   return scopeOf(original)?.lease;
 }
 
@@ -49,7 +52,7 @@ export function borrowerOf(original: unknown, key: Key): Borrower | undefined {
 }
 
 /** Runs an action with a loan in force for some keys. */
-export function inside<R>(original: object, lease: Lease, keys: readonly Key[], action: () => R): R {
+export function inside<R>(original: object, lease: LoanInForce, keys: readonly Key[], action: () => R): R {
   return scopes.run({ original, lease, keys, outer: others(scopes.current, original) }, action);
 }
 

@@ -1,26 +1,28 @@
+import type { View } from '../contract/level.js';
+import { unwrap } from '../contract/wrapped.js';
 import { type Fn, type Key, isFunction } from '../objects.js';
-import { isClass } from '../source/natives.js';
 import { factsOf } from '../source/functions.js';
-import type { View } from '../view/view.js';
-import { unwrap } from '../view/unwrap.js';
+import { isClass } from '../source/natives.js';
 import { Guard } from './guard.js';
 
 /** The methods of a collection that take a function as a value to keep or look for, and never call it. */
 const KEEPING = /^(?:set|add|get|has|delete)$/;
 /** The methods by which the language's collections and byte arrays, and those modelled on them, change. */
-const CHANGING = /^(?:set|add|append|delete|clear|push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|resize|grow|transfer|getOrInsert|write|swap)(?:$|[A-Z\d])/;
+const CHANGING =
+  /^(?:set|add|append|delete|clear|push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|resize|grow|transfer|getOrInsert|write|swap)(?:$|[A-Z\d])/;
 
 /** The guard of a method or of any other function: what comes out of a call is viewed too. */
 export class FunctionGuard extends Guard {
   override call(self: unknown, args: unknown[], top: View): unknown {
     const { session } = this;
     const fn = unwrap(this.original) as Fn;
-    const holder = session.guardOf(self);
+    const holder = session.guardOf(self) as Guard | undefined;
     // What runs on the original goes around every trap, so the rules are applied to the call.
     const routed = fn !== this.original;
     const native = factsOf(fn).kind === 'native';
     if (routed && holder !== undefined) assertMayRun(holder, fn);
-    const isCallback = (value: unknown): value is Fn => isFunction(value) && !isClass(value) && !(native && KEEPING.test(fn.name));
+    const isCallback = (value: unknown): value is Fn =>
+      isFunction(value) && !isClass(value) && !(native && KEEPING.test(fn.name));
     const given = args.map((value) => {
       if (isCallback(value)) return session.callback(value, holder?.readOnly ?? false);
       return routed ? session.toStore(value) : value;
@@ -28,7 +30,10 @@ export class FunctionGuard extends Guard {
     const call = (): unknown => super.call(self, given, top);
     // No store is open while a viewer's own code may run.
     const result = holder === undefined || args.some(isCallback) ? session.attempt(call) : holder.run('none', call);
-    return session.see(result, { readOnly: () => routed && holder?.permissions().mayWrite(fn.name) === false, made: !native });
+    return session.see(result, {
+      readOnly: () => routed && holder?.permissions().mayWrite(fn.name) === false,
+      made: !native,
+    });
   }
 
   override construct(args: unknown[], newTarget: object, top: View): object {
@@ -42,7 +47,10 @@ export class FunctionGuard extends Guard {
   }
 }
 
-/** Refuses a member that runs on the original, where its name or its source says that it changes what the viewer may not. */
+/**
+ * Refuses a member that runs on the original, where its name or its source says that it changes what the viewer
+ * may not.
+ */
 function assertMayRun(holder: Guard, fn: Fn): void {
   const { original } = holder;
   const permissions = holder.permissions();

@@ -1,26 +1,36 @@
+import type { MakeLevel } from '../api/build.js';
+import type { View } from '../contract/level.js';
 import { ViewError, quote } from '../errors.js';
-import { realMember, realOwn } from '../lending/lent.js';
-import { type Descriptor, type Fn, type Key, classNameOf, describeOwn, isAccessor, isFunction, isObject } from '../objects.js';
-import type { Site } from '../routing/route.js';
-import type { MakeView } from '../view/build.js';
-import { portraitOf } from '../view/portrait.js';
-import { printedByItself } from '../view/print.js';
-import { View } from '../view/view.js';
+import { realOwn, realProperty } from '../lending/cover.js';
+import {
+  type Descriptor,
+  type Fn,
+  type Key,
+  classNameOf,
+  describeOwn,
+  isAccessor,
+  isFunction,
+  isObject,
+} from '../objects.js';
+import type { Method } from '../routing/route.js';
+import { printedByItself } from '../shapes/print.js';
+import { printableCopyOf } from '../shapes/printable-copy.js';
+import { ViewLevel } from '../view/view.js';
+import type { GuardLevel, Post, Seeing, Stores } from './contract.js';
 import { filteredJSON } from './json.js';
-import { Permissions, type Stores } from './permissions.js';
-import type { Post, Seeing } from './seeing.js';
+import { Permissions } from './permissions.js';
 
 /** The level of a view that asks the rules at each access, and views whatever is reached through it. */
-export class Guard extends View implements Post {
+export class Guard extends ViewLevel implements GuardLevel {
   readonly session: Seeing;
   readonly target: object;
   readonly readOnly: boolean;
   readonly made: boolean;
-  owner: Guard | undefined;
+  owner: GuardLevel | undefined;
   stores: Stores = 'none';
   #toJSON: Fn | undefined;
 
-  constructor(parts: Parameters<MakeView>, post: Post) {
+  constructor(parts: Parameters<MakeLevel>, post: Post) {
     super(...parts);
     this.session = post.session;
     this.target = post.target;
@@ -34,9 +44,15 @@ export class Guard extends View implements Post {
 
   /** The error for a change that the viewer may not make. */
   refusal(action: string, key: Key): ViewError {
-    const cause = this.readOnly ? 'it was reached through a key that this viewer may not write' : 'the policy does not allow it to this viewer';
-    return new ViewError('WRITE_REFUSED', `Cannot ${action} ${quote(key)} of ${classNameOf(this.original)}: ${cause}. `
-      + 'Change a copy, or allow it in a writable rule.', key);
+    const cause = this.readOnly
+      ? 'it was reached through a key that this viewer may not write'
+      : 'the policy does not allow it to this viewer';
+    return new ViewError(
+      'WRITE_REFUSED',
+      `Cannot ${action} ${quote(key)} of ${classNameOf(this.original)}: ${cause}. ` +
+        'Change a copy, or allow it in a writable rule.',
+      key,
+    );
   }
 
   /** Runs code of the original with some inner stores open to it, and its owner's too. */
@@ -54,7 +70,10 @@ export class Guard extends View implements Post {
     if (!isObject(value)) return value;
     if (key === 'toJSON' && isFunction(value)) return (this.#toJSON ??= (...args) => filteredJSON(this, args));
     const stored = realOwn(this.original, key)?.value === value;
-    const owner = !stored && permissions.names(key) && realMember(this.original, key)?.descriptor.get !== undefined ? this : this.owner;
+    const owner =
+      !stored && permissions.names(key) && realProperty(this.original, key)?.descriptor.get !== undefined
+        ? this
+        : this.owner;
     return this.session.see(value, { readOnly: () => !permissions.mayWrite(key), made: this.made || !stored, owner });
   }
 
@@ -70,7 +89,11 @@ export class Guard extends View implements Post {
   override read(key: Key, receiver: unknown, top: View): unknown {
     const permissions = this.permissions();
     if (!permissions.shows(key)) return undefined;
-    return this.#see(this.run(storesFor(permissions, key), () => super.read(key, receiver, top)), key, permissions);
+    return this.#see(
+      this.run(storesFor(permissions, key), () => super.read(key, receiver, top)),
+      key,
+      permissions,
+    );
   }
 
   override write(key: Key, value: unknown, top: View): boolean {
@@ -94,9 +117,15 @@ export class Guard extends View implements Post {
     const descriptor = super.describe(key, top);
     const permissions = this.permissions();
     if (descriptor === undefined || !permissions.shows(key)) return undefined;
-    if (!isAccessor(descriptor)) return { ...descriptor, value: this.#see(descriptor.value, key, permissions), configurable: true };
+    if (!isAccessor(descriptor))
+      return { ...descriptor, value: this.#see(descriptor.value, key, permissions), configurable: true };
     const { get, set, enumerable } = descriptor;
-    return { get: get && (() => top.get(key)), set: set && ((value) => top.set(key, value)), enumerable, configurable: true };
+    return {
+      get: get && (() => top.get(key)),
+      set: set && ((value) => top.set(key, value)),
+      enumerable,
+      configurable: true,
+    };
   }
 
   override keys(top: View): Key[] {
@@ -107,7 +136,11 @@ export class Guard extends View implements Post {
   override define(key: Key, descriptor: Descriptor, top: View): boolean {
     this.#assertWritable('define', key);
     if (descriptor.configurable === false) throw this.#bindsEveryViewer(key);
-    return super.define(key, 'value' in descriptor ? { ...descriptor, value: this.session.toStore(descriptor.value) } : descriptor, top);
+    return super.define(
+      key,
+      'value' in descriptor ? { ...descriptor, value: this.session.toStore(descriptor.value) } : descriptor,
+      top,
+    );
   }
 
   override remove(key: Key, top: View): boolean {
@@ -134,21 +167,29 @@ export class Guard extends View implements Post {
   }
 
   #bindsEveryViewer(key?: Key): ViewError {
-    return new ViewError('WRITE_REFUSED', `Cannot freeze or seal ${key === undefined ? '' : `${quote(key)} of `}${classNameOf(this.original)}, or change its `
-      + "prototype, through a policy's view: it would bind every viewer. Do it to a copy, or to original(view).", key);
+    return new ViewError(
+      'WRITE_REFUSED',
+      `Cannot freeze or seal ${key === undefined ? '' : `${quote(key)} of `}${classNameOf(this.original)}, or change its ` +
+        "prototype, through a policy's view: it would bind every viewer. Do it to a copy, or to original(view).",
+      key,
+    );
   }
 
-  override claims(site: Site): readonly Key[] {
-    return [...new Set([...super.claims(site), ...this.permissions().guardedKeys()])];
+  override lentKeys(method?: Method): readonly Key[] {
+    return [...new Set([...super.lentKeys(method), ...this.permissions().guardedKeys()])];
   }
 
   /** An object with a rule never prints by its own means, which could go around the view. */
-  override printed(top: View, args: unknown[]): unknown {
+  printed(top: View, args: unknown[]): unknown {
     const see = (value: unknown): unknown => this.session.see(value, { readOnly: () => true, made: false });
-    if (!this.permissions().ruled) return printedByItself(top, args) ?? portraitOf(top, see);
+    if (!this.permissions().ruled) return printedByItself(top, args) ?? printableCopyOf(top, see);
     const json = isFunction(top.get('toJSON')) ? filteredJSON(this, []) : undefined;
-    if (!isObject(json) || Array.isArray(json)) return portraitOf(top, see);
-    return portraitOf(top, see, Object.keys(json).map((key) => [key, describeOwn(json, key) ?? {}]));
+    if (!isObject(json) || Array.isArray(json)) return printableCopyOf(top, see);
+    return printableCopyOf(
+      top,
+      see,
+      Object.keys(json).map((key) => [key, describeOwn(json, key) ?? {}]),
+    );
   }
 }
 

@@ -1,3 +1,3 @@
-export { visibleTo, writableBy } from './decorators.js';
+export { visibleTo, writableBy } from './rules/decorators.js';
 export { type Policy, definePolicy, viewerOf } from './policy.js';
 export type { Permission, Rule } from './types.js';

@@ -1,8 +1,17 @@
+import type { View } from '../contract/level.js';
+import { viewOf } from '../contract/registry.js';
+import { unwrap } from '../contract/wrapped.js';
 import { ViewError, quote } from '../errors.js';
-import { type Key, cached, classNameOf, describeOwn, inherit, isObject, isRootPrototype, prototypeOf } from '../objects.js';
-import { viewOf } from '../view/registry.js';
-import type { View } from '../view/view.js';
-import { unwrap } from '../view/unwrap.js';
+import {
+  type Key,
+  cached,
+  classNameOf,
+  describeOwn,
+  inherit,
+  isObject,
+  isRootPrototype,
+  prototypeOf,
+} from '../objects.js';
 
 /** What lies behind a view, and whether that was made by code that had views in its hands. */
 export type Behind = (view: View) => { original: object; mayHoldViews: boolean };
@@ -22,7 +31,7 @@ export function withoutViews(value: unknown, behind: Behind): unknown {
   for (const holder of queue) {
     for (const part of partsOf(holder).filter(isObject)) {
       const view = viewOf(part);
-      if (view !== undefined && !isObject(view.unwrap())) continue;
+      if (view !== undefined && !isObject(view.value)) continue;
       const { original, mayHoldViews } = view === undefined ? { original: part, mayHoldViews: true } : behind(view);
       if (view !== undefined) {
         view.assertLive();
@@ -59,7 +68,7 @@ function entriesOf(holder: object): [unknown, unknown][] {
   if (!('size' in holder && 'has' in holder)) return [];
   for (const { prototype } of [Map, Set]) {
     try {
-      return [...Reflect.apply(prototype.entries, holder, []) as Iterable<[unknown, unknown]>];
+      return [...(Reflect.apply(prototype.entries, holder, []) as Iterable<[unknown, unknown]>)];
     } catch {
       // It lacks the internal slots of this one.
     }
@@ -75,10 +84,14 @@ function emptyCopy(holder: object): object | undefined {
   const prototype = prototypeOf(holder);
   if (prototype === null || isRootPrototype(prototype)) return inherit(prototype);
   switch (classNameOf(holder)) {
-    case 'Array': return [];
-    case 'Map': return new Map();
-    case 'Set': return new Set();
-    default: return undefined;
+    case 'Array':
+      return [];
+    case 'Map':
+      return new Map();
+    case 'Set':
+      return new Set();
+    default:
+      return undefined;
   }
 }
 
@@ -86,18 +99,27 @@ function assertChangeable(holder: object, replace: (part: unknown) => unknown): 
   for (const key of keysOf(holder)) {
     const { value, writable, configurable } = describeOwn(holder, key) ?? {};
     if (writable === true || configurable === true || Object.is(replace(value), value)) continue;
-    throw new ViewError('WRITE_REFUSED', `Cannot store this ${classNameOf(holder)}: its ${quote(key)} is frozen and holds a view. Build it from original(view).`, key);
+    throw new ViewError(
+      'WRITE_REFUSED',
+      `Cannot store this ${classNameOf(holder)}: its ${quote(key)} is frozen and holds a view. Build it from original(view).`,
+      key,
+    );
   }
 }
 
 function fill(from: object, to: object, replace: (part: unknown) => unknown): void {
   for (const key of keysOf(from)) {
     const descriptor = describeOwn(from, key) ?? {};
-    Object.defineProperty(to, key, 'value' in descriptor ? { ...descriptor, value: replace(descriptor.value) } : descriptor);
+    Object.defineProperty(
+      to,
+      key,
+      'value' in descriptor ? { ...descriptor, value: replace(descriptor.value) } : descriptor,
+    );
   }
   const entries = entriesOf(from);
   const Kind = 'get' in from ? Map : Set;
   if (entries.length > 0) Reflect.apply(Kind.prototype.clear, to, []);
-  for (const entry of entries) Reflect.apply(Kind === Map ? Map.prototype.set : Set.prototype.add, to, entry.map(replace));
+  for (const entry of entries)
+    Reflect.apply(Kind === Map ? Map.prototype.set : Set.prototype.add, to, entry.map(replace));
   if (!Object.isExtensible(from)) Object.preventExtensions(to);
 }

@@ -1,17 +1,14 @@
-import { realKeys, realMember, realPrototype } from '../lending/lent.js';
+import { realKeys, realProperty, realPrototype } from '../lending/cover.js';
 import { type Key, isFunction, isObject, isRootPrototype, keysAlong } from '../objects.js';
-import type { Guard } from './guard.js';
-import { type CheckedRule, OTHERS, type Right, ask } from './rules.js';
-
-/** Which keys `'*'` passes by, so that allowed code can use an inner store: those named like one, or those that hold an object too. */
-export type Stores = 'none' | 'by name' | 'by name or value';
+import type { GuardLevel } from './contract.js';
+import { type CheckedRule, OTHERS, type Right, ask } from './rules/rule.js';
 
 /** What the rules that apply to an object say for one viewer. Made anew for each access. */
 export class Permissions {
-  readonly #guard: Guard;
+  readonly #guard: GuardLevel;
   readonly #rules: CheckedRule[];
 
-  constructor(guard: Guard) {
+  constructor(guard: GuardLevel) {
     this.#guard = guard;
     this.#rules = guard.session.rulesFor(guard.original);
   }
@@ -48,7 +45,7 @@ export class Permissions {
 
   #isExempt(right: Right, key: Key): boolean {
     const guard = this.#guard;
-    const value = (guard.overrideOf(key) ?? realMember(guard.original, key)?.descriptor)?.value;
+    const value = (guard.overrideOf(key) ?? realProperty(guard.original, key)?.descriptor)?.value;
     if (guard.stores !== 'none' && (typeof key === 'symbol' || /^[_$]/.test(key))) return true;
     return isFunction(value) ? right === 'visible' : guard.stores === 'by name or value' && isObject(value);
   }
@@ -57,11 +54,18 @@ export class Permissions {
   guardedKeys(): Key[] {
     const { original, readOnly } = this.#guard;
     const all = readOnly || this.names(OTHERS);
-    const own = ArrayBuffer.isView(original) ? [] : realKeys(original).filter((key) => !(key === 'length' && Array.isArray(original)));
-    const covered = [...own, ...this.ruled ? keysAlong(realPrototype(original)) : []].filter((key) => {
-      const { holder = original, descriptor: { value } = {} } = realMember(original, key) ?? {};
+    const own = ArrayBuffer.isView(original)
+      ? []
+      : realKeys(original).filter((key) => !(key === 'length' && Array.isArray(original)));
+    const covered = [...own, ...(this.ruled ? keysAlong(realPrototype(original)) : [])].filter((key) => {
+      const { holder = original, descriptor: { value } = {} } = realProperty(original, key) ?? {};
       return !isFunction(value) && !isRootPrototype(holder) && (all || isObject(value));
     });
-    return [...covered, ...this.#rules.flatMap(({ visible, writable }) => [...visible.keys(), ...writable.keys()]).filter((key) => key !== OTHERS)];
+    return [
+      ...covered,
+      ...this.#rules
+        .flatMap(({ visible, writable }) => [...visible.keys(), ...writable.keys()])
+        .filter((key) => key !== OTHERS),
+    ];
   }
 }

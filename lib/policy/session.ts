@@ -1,15 +1,15 @@
+import { buildView } from '../api/build.js';
+import { viewOf } from '../contract/registry.js';
+import { DEFAULTS } from '../contract/settings.js';
 import { ViewError } from '../errors.js';
 import { type Fn, cached, isFunction, isObject, ownKeys, prototypeOf } from '../objects.js';
-import { isClass } from '../source/natives.js';
 import { factsOf } from '../source/functions.js';
-import { buildView } from '../view/build.js';
-import { DEFAULTS } from '../view/options.js';
-import { viewOf } from '../view/registry.js';
+import { isClass } from '../source/natives.js';
+import type { Post, Reach, Seeing } from './contract.js';
 import { FunctionGuard } from './function-guard.js';
 import { Guard } from './guard.js';
 import { withoutViews } from './originals.js';
-import type { CheckedRule } from './rules.js';
-import type { Post, Reach, Seeing } from './seeing.js';
+import type { CheckedRule } from './rules/rule.js';
 
 /** One `policy.view`: a viewer, and the views of all that has been reached for that viewer. */
 export class Session implements Seeing {
@@ -19,7 +19,11 @@ export class Session implements Seeing {
   readonly #callbacks = { writable: new WeakMap<Fn, Fn>(), readOnly: new WeakMap<Fn, Fn>() };
   readonly #wrappedCallbacks = new WeakSet<Fn>();
 
-  constructor(readonly rulesFor: (object: object) => CheckedRule[], readonly viewer: unknown, object: object) {
+  constructor(
+    readonly rulesFor: (object: object) => CheckedRule[],
+    readonly viewer: unknown,
+    object: object,
+  ) {
     this.root = this.#guard({ session: this, target: object, readOnly: false, made: false });
   }
 
@@ -32,9 +36,15 @@ export class Session implements Seeing {
     if (!isObject(value)) return value;
     const view = viewOf(value);
     // A native method works through the view that it is called on, or else routing has wrapped it.
-    if (view === undefined && isFunction(value) && (this.#wrappedCallbacks.has(value) || isClass(value) || factsOf(value).kind === 'native')) return value;
+    if (
+      view === undefined &&
+      isFunction(value) &&
+      (this.#wrappedCallbacks.has(value) || isClass(value) || factsOf(value).kind === 'native')
+    )
+      return value;
     const seen = view?.stack().find((level): level is Guard => level instanceof Guard && level.session === this);
-    if (view !== undefined && (!isObject(view.unwrap()) || (seen !== undefined && (seen !== view || seen.readOnly)))) return value;
+    if (view !== undefined && (!isObject(view.value) || (seen !== undefined && (seen !== view || seen.readOnly))))
+      return value;
     const target = seen?.target ?? value;
     // The viewer holds the root already, so a read-only twin of it would guard nothing.
     if (target === this.root.target) return this.root.self;
@@ -54,7 +64,13 @@ export class Session implements Seeing {
       for (const { overrides } of this.rulesFor(viewOf(target)?.original ?? target)) {
         if (overrides !== undefined) below = buildView(below, overrides, DEFAULTS).self;
       }
-      return buildView(below, undefined, DEFAULTS, (...parts) => new (isFunction(target) ? FunctionGuard : Guard)(parts, post)) as Guard;
+      return buildView(
+        below,
+        undefined,
+        DEFAULTS,
+        undefined,
+        (...parts) => new (isFunction(target) ? FunctionGuard : Guard)(parts, post),
+      ) as Guard;
     });
   }
 
@@ -71,7 +87,9 @@ export class Session implements Seeing {
     // The same wrapper each time, so that a listener that was added can be removed.
     return cached(this.#callbacks[readOnly ? 'readOnly' : 'writable'], fn, () => {
       const see = (value: unknown): unknown => this.see(value, { readOnly: () => readOnly, made: true });
-      const wrapper = new Proxy(fn, { apply: (_, self: unknown, args: unknown[]) => Reflect.apply(fn, see(self), args.map(see)) });
+      const wrapper = new Proxy(fn, {
+        apply: (_, self: unknown, args: unknown[]) => Reflect.apply(fn, see(self), args.map(see)),
+      });
       this.#wrappedCallbacks.add(wrapper);
       return wrapper;
     });

@@ -1,4 +1,4 @@
-import type { Mixin, Overrides } from '../view/types.js';
+import type { Mixin, Overrides } from '../api/types.js';
 
 declare const viewer: unique symbol;
 

@@ -1,19 +1,22 @@
-import { type Fn, type Key, type Member, findMember, functionsOf, isFunction, prototypeOf } from '../objects.js';
+import { type Fn, type Key, type Property, findProperty, functionsOf, isFunction, prototypeOf } from '../objects.js';
 import { classesOf } from '../source/classes.js';
 import type { Facts } from '../source/facts.js';
-import { isClass, isGeneric } from '../source/natives.js';
 import { factsOf } from '../source/functions.js';
+import { isClass, isGeneric } from '../source/natives.js';
 
 /** A method, getter or setter, and the object of the original's chain that holds it. */
-export interface Site {
+export interface Method {
   fn: Fn;
   key: Key;
   holder: object;
 }
 
-/** Why a member of a class must run on the original, or undefined where it can run on a view. `lowest` starts the chain. */
-export function whyOriginal(site: Site, lowest: object | null): string | undefined {
-  const { fn, key, holder } = site;
+/**
+ * Why a member of a class must run on the original, or undefined where it can run on a view. `lowest` starts
+ * the chain.
+ */
+export function whyOriginal(method: Method, lowest: object | null): string | undefined {
+  const { fn, key, holder } = method;
   const facts = factsOf(fn);
   const keepsState = (start: object | null): boolean => classesOf(start).some((found) => found.keepsStateByIdentity);
 
@@ -28,15 +31,18 @@ export function whyOriginal(site: Site, lowest: object | null): string | undefin
     return 'it runs another function on this, and its class keeps state by identity';
   }
   for (const name of facts.superReads) {
-    const needed = name === '' ? keepsState(holder) : sitesOf(prototypeOf(holder), name).some((above) => whyOriginal(above, lowest));
+    const needed =
+      name === ''
+        ? keepsState(holder)
+        : methodsOf(prototypeOf(holder), name).some((above) => whyOriginal(above, lowest));
     if (needed) return 'it reaches, through super, a member that needs the original';
   }
   return undefined;
 }
 
 /** The same for a function in one of the original's own keys, which may also be tied to the original by its closure. */
-export function whyOwnOriginal(site: Site): string | undefined {
-  const { fn, key, holder } = site;
+export function whyOwnOriginal(method: Method): string | undefined {
+  const { fn, key, holder } = method;
   const facts = factsOf(fn);
 
   if (isItem(holder, key) || isClass(fn)) return undefined;
@@ -45,7 +51,7 @@ export function whyOwnOriginal(site: Site): string | undefined {
   if (facts.usesThis ? [...facts.closureReads].some((name) => name in holder) : facts.usesClosure) {
     return 'it may reach the original through its closure';
   }
-  return whyOriginal(site, holder);
+  return whyOriginal(method, holder);
 }
 
 /** An array's elements and a module's exports are values that it carries, not its members. */
@@ -60,12 +66,12 @@ function usesCompiledStatic({ escapes }: Facts, holder: object): boolean {
 }
 
 /** The method, or the getter and setter, that a key leads to along a chain. */
-export function sitesOf(start: object | null, key: Key): Site[] {
-  return sitesIn(findMember(start, key), key);
+export function methodsOf(start: object | null, key: Key): Method[] {
+  return methodsIn(findProperty(start, key), key);
 }
 
 /** The method, or the getter and setter, of a property. */
-export function sitesIn(member: Member | undefined, key: Key): Site[] {
+export function methodsIn(member: Property | undefined, key: Key): Method[] {
   if (member === undefined) return [];
   const { holder, descriptor } = member;
   return functionsOf(descriptor).map((fn) => ({ fn, key, holder }));

@@ -1,11 +1,11 @@
 import type { AnyNode, Class } from 'acorn';
 import { type Fn, cached, chainOf, classOf, describeOwn, functionsOf, isFunction } from '../objects.js';
-import { type Call, Code, helperName, isStoreCall } from './code.js';
 import type { Facts } from './facts.js';
 import { evidentKindOf, factsOf, factsOfCode, sourceOf } from './functions.js';
 import { isGeneric } from './natives.js';
-import { isClassNode, parseFunction } from './parse.js';
-import { keyOf } from './tree.js';
+import { type Call, Code, helperName, isStoreCall } from './syntax/code.js';
+import { isClassNode, parseFunction } from './syntax/parse.js';
+import { keyOf } from './syntax/tree.js';
 
 /** What one class, without its ancestors, does with the identity of its instances. */
 export class ClassFacts {

@@ -1,4 +1,7 @@
-/** `unknown` is any function whose code is out of sight: a bound one, one behind a Proxy, or one that cannot be read. */
+/**
+ * `unknown` is any function whose code is out of sight: a bound one, one behind a Proxy, or one that cannot be
+ * read.
+ */
 export type FunctionKind = 'function' | 'arrow' | 'class' | 'native' | 'unknown';
 
 /** What a function's source says. A `this` in a nested function counts as its own, since compilers pass it down. */

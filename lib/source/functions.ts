@@ -1,10 +1,10 @@
 import type { AnyNode } from 'acorn';
 import { type Fn, cached } from '../objects.js';
-import { Code } from './code.js';
 import { Facts, type FunctionKind } from './facts.js';
-import { isClassNode, parseFunction } from './parse.js';
 import { readKeys, readTiming } from './read-keys.js';
 import { readThis } from './read-this.js';
+import { Code } from './syntax/code.js';
+import { isClassNode, parseFunction } from './syntax/parse.js';
 
 const NATIVE = new Facts('native');
 const UNKNOWN = new Facts('unknown');
@@ -12,7 +12,10 @@ const CLASS = new Facts('class');
 
 const byFunction = new WeakMap<Fn, Facts>();
 
-/** Each evaluation of a literal makes new functions of the same source. A string cannot be held weakly, so this is bounded. */
+/**
+ * Each evaluation of a literal makes new functions of the same source. A string cannot be held weakly, so this
+ * is bounded.
+ */
 const bySource = new Map<string, Facts>();
 const MOST_CHARACTERS = 2_000_000;
 let characters = 0;

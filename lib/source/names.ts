@@ -26,7 +26,10 @@ export const ITERATING = words(
 
 const NOT_VARIABLES = words('undefined arguments console');
 
-/** `Math` and `Date` are taken to be the globals. `self`, `name` and `parent` are globals that variables often shadow. */
+/**
+ * `Math` and `Date` are taken to be the globals. `self`, `name` and `parent` are globals that variables often
+ * shadow.
+ */
 export function isGlobalName(name: string): boolean {
   return NOT_VARIABLES.has(name) || (/^[A-Z]/.test(name) && name in globalThis);
 }

@@ -17,7 +17,8 @@ const GENERIC = new Map<unknown, (key: Key) => boolean>([
 /** Whether a native function works with a view as `this`, and so calls back into its overrides. */
 export function isGeneric(fn: Fn, key: Key, holder: object): boolean {
   // Statics take any constructor as `this`, and array methods are often borrowed.
-  if ((isFunction(holder) && classOf(holder) === undefined) || describeOwn(Array.prototype, key)?.value === fn) return true;
+  if ((isFunction(holder) && classOf(holder) === undefined) || describeOwn(Array.prototype, key)?.value === fn)
+    return true;
   // By name, so that the built-ins of other realms are known too.
   const name = classOf(holder)?.name ?? (isIteratorPrototype(holder) ? 'Iterator' : undefined);
   return GENERIC.get(name)?.(key) ?? false;

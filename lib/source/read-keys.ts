@@ -1,8 +1,8 @@
 import type { AnyNode } from 'acorn';
-import { type Access, type Code, literalAround } from './code.js';
 import type { Facts } from './facts.js';
 import { CHAINING, SCHEDULING } from './names.js';
-import { isFunctionNode } from './parse.js';
+import { type Access, type Code, literalAround } from './syntax/code.js';
+import { isFunctionNode } from './syntax/parse.js';
 
 /** Notes which keys a function uses, and on what. */
 export function readKeys(code: Code, facts: Facts): void {

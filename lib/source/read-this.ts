@@ -1,8 +1,8 @@
 import type { AnyNode } from 'acorn';
-import { type Call, type Code, helperName, isStoreCall, literalAround } from './code.js';
 import type { Facts } from './facts.js';
 import { FORWARDING, LOCKING } from './names.js';
-import { keyOf } from './tree.js';
+import { type Call, type Code, helperName, isStoreCall, literalAround } from './syntax/code.js';
+import { keyOf } from './syntax/tree.js';
 
 /** Notes where a function lets `this` go. */
 export function readThis(code: Code, facts: Facts): void {

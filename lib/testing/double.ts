@@ -1,11 +1,21 @@
-import { realKeys, realMember, realPrototype } from '../lending/lent.js';
-import { type Descriptor, type Fn, type Key, cached, isFunction, isRootPrototype, keysAlong, unlisted } from '../objects.js';
-import { isClass } from '../source/natives.js';
-import type { Site } from '../routing/route.js';
+import type { View } from '../contract/level.js';
+import { markWrapper } from '../contract/wrapped.js';
+import { realKeys, realProperty, realPrototype } from '../lending/cover.js';
+import {
+  type Descriptor,
+  type Fn,
+  INSPECT,
+  type Key,
+  cached,
+  isFunction,
+  isRootPrototype,
+  keysAlong,
+  unlisted,
+} from '../objects.js';
+import type { Method } from '../routing/route.js';
 import { factsOf } from '../source/functions.js';
-import { INSPECT } from '../view/portrait.js';
-import { View } from '../view/view.js';
-import { markWrapper } from '../view/unwrap.js';
+import { isClass } from '../source/natives.js';
+import { ViewLevel } from '../view/view.js';
 
 /** A call in a double's record. It has no outcome while it runs. */
 export interface Entry {
@@ -17,7 +27,7 @@ export interface Entry {
 }
 
 /** A view that records the calls to its methods. Its stubs are its overrides. */
-export class Double extends View {
+export class Double extends ViewLevel {
   readonly record: Entry[] = [];
   /** The calls that have begun and not yet returned, outermost first. */
   readonly #running: { key: Key; fn: Fn }[] = [];
@@ -49,21 +59,22 @@ export class Double extends View {
   }
 
   /** A member that runs on the original must come back here for every method, or its calls would go unrecorded. */
-  override claims(site: Site): readonly Key[] {
+  override lentKeys(method?: Method): readonly Key[] {
     const own = Array.isArray(this.original) || ArrayBuffer.isView(this.original) ? [] : realKeys(this.original);
     // A listener that is handed on must stay itself, or it could not be removed.
-    const { handed } = factsOf(site.fn);
-    const isListener = (key: Key): boolean => typeof key === 'string' && handed.has(key) && own.includes(key);
-    const methods = [...own, ...keysAlong(realPrototype(this.original))]
-      .filter((key) => this.#isMethod(key, realMember(this.original, key)?.descriptor.value) && !isListener(key));
-    return [...new Set([...super.claims(site), ...methods])];
+    const handed = method && factsOf(method.fn).handed;
+    const isListener = (key: Key): boolean => typeof key === 'string' && handed?.has(key) === true && own.includes(key);
+    const methods = [...own, ...keysAlong(realPrototype(this.original))].filter(
+      (key) => this.#isMethod(key, realProperty(this.original, key)?.descriptor.value) && !isListener(key),
+    );
+    return [...new Set([...super.lentKeys(method), ...methods])];
   }
 
   /** Left out: classes, and what test runners call on any object that they print or compare. */
   #isMethod(key: Key, value: unknown): value is Fn {
     if (!isFunction(value) || key === 'constructor' || key === INSPECT || value === this.self) return false;
     if (this.override(key) !== undefined) return factsOf(value).kind !== 'class';
-    const holder = realMember(this.original, key)?.holder;
+    const holder = realProperty(this.original, key)?.holder;
     return !isClass(value) && !(holder !== undefined && isRootPrototype(holder));
   }
 
@@ -72,7 +83,9 @@ export class Double extends View {
     const recorders = cached(this.#recorders, key, () => new WeakMap<Fn, Fn>());
     return cached(recorders, value, () => {
       // A Proxy leaves a mock's own interface working.
-      const recorder = new Proxy(value, { apply: (fn, self: unknown, args: unknown[]) => this.#call(key, fn, self, args) });
+      const recorder = new Proxy(value, {
+        apply: (fn, self: unknown, args: unknown[]) => this.#call(key, fn, self, args),
+      });
       recorders.set(recorder, recorder);
       return markWrapper(recorder, value);
     });
@@ -82,7 +95,8 @@ export class Double extends View {
     this.assertLive(key);
     const caller = this.#running.at(-1);
     // A spy that calls through to the method that it replaced makes one call, not two.
-    if (caller?.key === key && caller.fn !== fn && caller.fn === this.replaced?.[key]) return Reflect.apply(fn, self, args);
+    if (caller?.key === key && caller.fn !== fn && caller.fn === this.replaced?.[key])
+      return Reflect.apply(fn, self, args);
     const entry: Entry = { key, args: [...args], depth: this.#running.length, outcome: undefined, value: undefined };
     this.record.push(entry);
     this.#running.push({ key, fn });

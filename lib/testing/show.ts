@@ -1,5 +1,14 @@
-import { type Key, classNameOf, describeOwn, isAccessor, isFunction, isObject, isTypedArray, tagOf } from '../objects.js';
-import { viewOf } from '../view/registry.js';
+import { viewOf } from '../contract/registry.js';
+import {
+  type Key,
+  classNameOf,
+  describeOwn,
+  isAccessor,
+  isFunction,
+  isObject,
+  isTypedArray,
+  tagOf,
+} from '../objects.js';
 
 const MOST_DEPTH = 3;
 const MOST_ITEMS = 6;
@@ -9,7 +18,8 @@ const MOST_LENGTH = 240;
 
 const cut = (text: string, most: number): string => (text.length > most ? `${text.slice(0, most)}…` : text);
 
-const oneLine = (text: string): string => JSON.stringify(cut(text, MOST_CHARACTERS)).slice(1, -1).replaceAll('\\"', '"');
+const oneLine = (text: string): string =>
+  JSON.stringify(cut(text, MOST_CHARACTERS)).slice(1, -1).replaceAll('\\"', '"');
 
 /** A key as it would be written in an object literal. */
 export function showKey(key: Key): string {
@@ -17,7 +27,10 @@ export function showKey(key: Key): string {
   return /^[\p{ID_Continue}$]{1,60}$/u.test(key) ? key : show(key);
 }
 
-/** A value on one short line, the same in every runtime. It runs no getter or method of the value, so nothing more is recorded. */
+/**
+ * A value on one short line, the same in every runtime. It runs no getter or method of the value, so nothing
+ * more is recorded.
+ */
 export function show(value: unknown): string {
   return cut(showWithin(value, []), MOST_LENGTH);
 }
@@ -37,17 +50,23 @@ function showWithin(value: unknown, parents: object[]): string {
 
 function showObject(object: object, showPart: (part: unknown) => string, tooDeep: boolean): string {
   const view = viewOf(object);
-  const inner = view === undefined ? object : view.unwrap();
+  const inner = view === undefined ? object : view.value;
   if (!isObject(inner)) return showPart(inner);
   if (isFunction(object)) return `[Function ${oneLine(String(object.name)) || 'anonymous'}]`;
   const name = classNameOf(object);
   switch (tagOf(inner)) {
-    case 'Error': return `${name}(${showPart(describeOwn(object, 'message')?.value ?? '')})`;
-    case 'Date': return `Date(${Date.prototype.toJSON.call(inner) ?? 'invalid'})`;
-    case 'RegExp': return oneLine(RegExp.prototype.toString.call(inner));
-    case 'Promise': return name;
-    case 'Map': return `${name} {${list(Map.prototype.entries.call(inner), (inner as Map<unknown, unknown>).size, ([key, item]) => `${showPart(key)} => ${showPart(item)}`)}}`;
-    case 'Set': return `${name} {${list(Set.prototype.values.call(inner), (inner as Set<unknown>).size, showPart)}}`;
+    case 'Error':
+      return `${name}(${showPart(describeOwn(object, 'message')?.value ?? '')})`;
+    case 'Date':
+      return `Date(${Date.prototype.toJSON.call(inner) ?? 'invalid'})`;
+    case 'RegExp':
+      return oneLine(RegExp.prototype.toString.call(inner));
+    case 'Promise':
+      return name;
+    case 'Map':
+      return `${name} {${list(Map.prototype.entries.call(inner), (inner as Map<unknown, unknown>).size, ([key, item]) => `${showPart(key)} => ${showPart(item)}`)}}`;
+    case 'Set':
+      return `${name} {${list(Set.prototype.values.call(inner), (inner as Set<unknown>).size, showPart)}}`;
   }
   if (Array.isArray(object) || isTypedArray(inner)) {
     const { length } = object as ArrayLike<unknown>;
@@ -72,5 +91,5 @@ function showObject(object: object, showPart: (part: unknown) => string, tooDeep
 /** Values side by side, as the arguments of a call. */
 export function showAll(values: unknown[]): string {
   const more = values.length - MOST_ITEMS * 2;
-  return [...values.slice(0, MOST_ITEMS * 2).map(show), ...more > 0 ? [`… ${more} more`] : []].join(', ');
+  return [...values.slice(0, MOST_ITEMS * 2).map(show), ...(more > 0 ? [`… ${more} more`] : [])].join(', ');
 }

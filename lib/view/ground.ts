@@ -1,19 +1,31 @@
+import { noteWritten, present } from '../calls/wrappers.js';
+import type { Level, View } from '../contract/level.js';
+import { unwrap } from '../contract/wrapped.js';
 import { ViewError } from '../errors.js';
-import { changeKey, isLent, realKeys, realMember, realOwn, realPrototype } from '../lending/lent.js';
-import { type Bag, type Descriptor, type Fn, type Key, isAccessor, isFunction, isRootPrototype, tagOf, unlisted } from '../objects.js';
-import type { Level } from './level.js';
-import { unwrap } from './unwrap.js';
-import type { View } from './view.js';
-import { present } from './wrappers.js';
+import { changeKey, isLent, realKeys, realOwn, realProperty, realPrototype } from '../lending/cover.js';
+import {
+  type Bag,
+  type Descriptor,
+  type Fn,
+  type Key,
+  isAccessor,
+  isFunction,
+  isRootPrototype,
+  tagOf,
+  unlisted,
+} from '../objects.js';
 
 const NO_KEYS: readonly Key[] = [];
 const BOXES = new Set(['Number', 'String', 'Boolean']);
 
-/** The lowest level of every stack: the original, with its members routed. State goes to it, and behaviour stays in the view. */
+/**
+ * The lowest level of every stack: the original, with its members routed. State goes to it, and behaviour stays
+ * in the view.
+ */
 export const ground: Level = {
   read(key, receiver, top) {
     const { original } = top;
-    const member = realMember(original, key);
+    const member = realProperty(original, key);
     const holder = member?.holder ?? original;
     const getter = member?.descriptor.get;
     if (getter !== undefined) return top.toView(Reflect.apply(present(top, { fn: getter, key, holder }), receiver, []));
@@ -25,7 +37,7 @@ export const ground: Level = {
 
   write(key, value, top) {
     const { original } = top;
-    const member = realMember(original, key);
+    const member = realProperty(original, key);
     if (member !== undefined) {
       const { holder, descriptor } = member;
       if (descriptor.set !== undefined) {
@@ -45,7 +57,7 @@ export const ground: Level = {
   },
 
   has(key, { original }) {
-    return isLent(original) ? realMember(original, key) !== undefined : key in original;
+    return isLent(original) ? realProperty(original, key) !== undefined : key in original;
   },
 
   describe(key, top) {
@@ -54,7 +66,8 @@ export const ground: Level = {
     if (descriptor === undefined) return undefined;
     const { value, get, set } = descriptor;
     if (typeof value === 'object' && value === holder) descriptor.value = top.self;
-    else if (isFunction(value)) descriptor.value = value === holder ? top.self : present(top, { fn: value, key, holder });
+    else if (isFunction(value))
+      descriptor.value = value === holder ? top.self : present(top, { fn: value, key, holder });
     if (get !== undefined) descriptor.get = present(top, { fn: get, key, holder });
     if (set !== undefined) descriptor.set = present(top, { fn: set, key, holder });
     return descriptor;
@@ -67,10 +80,12 @@ export const ground: Level = {
     if (!('value' in descriptor) && !isAccessor(descriptor)) {
       return changeKey(original, key, () => Reflect.defineProperty(original, key, descriptor));
     }
-    const member = realMember(original, key);
-    if (member !== undefined && isBehaviour(member.descriptor, descriptor, member.holder)) return top.replace(key, descriptor);
+    const member = realProperty(original, key);
+    if (member !== undefined && isBehaviour(member.descriptor, descriptor, member.holder))
+      return top.replace(key, descriptor);
     return store(top, key, descriptor.value, (value) =>
-      Reflect.defineProperty(original, key, 'value' in descriptor ? { ...descriptor, value } : descriptor));
+      Reflect.defineProperty(original, key, 'value' in descriptor ? { ...descriptor, value } : descriptor),
+    );
   },
 
   remove: (key, { original }) => changeKey(original, key, () => Reflect.deleteProperty(original, key)),
@@ -87,14 +102,14 @@ export const ground: Level = {
 
   construct: (args, newTarget, { original }) => Reflect.construct(original as Fn, args, newTarget as Fn) as object,
 
-  claims: () => NO_KEYS,
+  lentKeys: () => NO_KEYS,
 };
 
 /** Puts a value in the original. A function that was put there through this view reads back as itself. */
 function store(top: View, key: Key, value: unknown, put: (stored: unknown) => boolean): boolean {
   const stored = unwrap(top.toOriginal(value));
   if (!changeKey(top.original, key, () => put(stored))) return false;
-  if (isFunction(value) && stored === value) top.noteWritten(key, value);
+  if (isFunction(value) && stored === value) noteWritten(top, key, value);
   return true;
 }
 
@@ -126,6 +141,9 @@ function unbox(this: object): unknown {
 
 function atRest({ original }: View): object {
   if (!isLent(original)) return original;
-  throw new ViewError('LOAN_IN_FLIGHT', 'Cannot freeze or seal this object, or change its prototype, while it is lent: it could not be restored. '
-    + "Wait for the calls in flight, and revoke any view with lend: 'lifetime'.");
+  throw new ViewError(
+    'LOAN_IN_FLIGHT',
+    'Cannot freeze or seal this object, or change its prototype, while it is lent: it could not be restored. ' +
+      "Wait for the calls in flight, and revoke any view with lend: 'lifetime'.",
+  );
 }

@@ -1,9 +1,20 @@
-import { type Descriptor, type Key, NO_PROTOTYPE, cached, inherit, isAccessor, isFunction, keysAlong, unlisted } from '../objects.js';
-import { sitesOf } from '../routing/route.js';
-import { type Members, hidden, layersOf } from './members.js';
-import { copyMetadata } from './metadata.js';
-import { isLayer, noteLayer } from './super.js';
-import { routeOf } from './wrappers.js';
+import { routeOf } from '../calls/wrappers.js';
+import { type Members, hidden } from '../contract/members.js';
+import {
+  type Descriptor,
+  type Key,
+  NO_PROTOTYPE,
+  cached,
+  inherit,
+  isAccessor,
+  isFunction,
+  keysAlong,
+  unlisted,
+} from '../objects.js';
+import { layersOf } from '../overrides/literal.js';
+import { copyMetadata } from '../overrides/metadata.js';
+import { isLayer, noteLayer } from '../overrides/super.js';
+import { methodsOf } from '../routing/route.js';
 
 const routedMembers = new WeakMap<object, Map<Key, Descriptor>>();
 
@@ -12,7 +23,9 @@ export function layerOf(members: Members, prototype: object | null): object {
   return cached(layersOf(members), prototype ?? NO_PROTOTYPE, () => {
     const layer = emptyLayer(members, prototype);
     // Spies find a method by walking the chain, and then call it on the view.
-    for (const [key, descriptor] of prototype === null || isLayer(prototype) ? [] : cached(routedMembers, prototype, () => routedOf(prototype))) {
+    for (const [key, descriptor] of prototype === null || isLayer(prototype)
+      ? []
+      : cached(routedMembers, prototype, () => routedOf(prototype))) {
       Object.defineProperty(layer, key, descriptor);
     }
     for (const [key, descriptor] of members.descriptors) {
@@ -26,7 +39,7 @@ export function layerOf(members: Members, prototype: object | null): object {
 /** A new layer that has the members' metadata and nothing else yet. */
 export function emptyLayer(members: Members, prototype: object | null): object {
   const layer = inherit(prototype);
-  noteLayer(layer, members.resolvers);
+  noteLayer(layer, members);
   for (const holder of members.holders.toReversed()) copyMetadata(holder, layer);
   return layer;
 }
@@ -39,12 +52,15 @@ function asMember(descriptor: Descriptor): Descriptor {
 function routedOf(prototype: object): Map<Key, Descriptor> {
   const routed = new Map<Key, Descriptor>();
   for (const key of keysAlong(prototype)) {
-    for (const site of sitesOf(prototype, key)) {
-      const route = routeOf(site, prototype);
+    for (const method of methodsOf(prototype, key)) {
+      const route = routeOf(method, prototype);
       if (route.why === undefined) continue;
-      const descriptor: Descriptor = cached(routed, key, () => ({ ...Object.getOwnPropertyDescriptor(site.holder, key), configurable: true }));
+      const descriptor: Descriptor = cached(routed, key, () => ({
+        ...Object.getOwnPropertyDescriptor(method.holder, key),
+        configurable: true,
+      }));
       for (const part of ['value', 'get', 'set'] as const) {
-        if (isFunction(descriptor[part]) && descriptor[part] === site.fn) descriptor[part] = route.wrapper;
+        if (isFunction(descriptor[part]) && descriptor[part] === method.fn) descriptor[part] = route.wrapper;
       }
     }
   }

@@ -1,90 +1,110 @@
+import type { Level, View } from '../contract/level.js';
+import { type Members, hidden } from '../contract/members.js';
+import type { Locals, Settings } from '../contract/settings.js';
 import { ViewError, quote } from '../errors.js';
-import type { Loan } from '../lending/loan.js';
 import {
-  type Bag, type Descriptor, type Fn, type Key, describeOwn, inherit, isAccessor, isFunction, isObject, sameDescriptor, unlisted,
+  type Bag,
+  type Descriptor,
+  type Key,
+  describeOwn,
+  inherit,
+  isAccessor,
+  isFunction,
+  isObject,
+  newTable,
+  ownKeys,
+  sameDescriptor,
+  unlisted,
 } from '../objects.js';
-import type { Site } from '../routing/route.js';
-import type { ViewBorrower } from './borrower.js';
+import { isUnderConstruction } from '../overrides/mixin.js';
+import { announcingLevel } from '../overrides/super.js';
+import type { Method } from '../routing/route.js';
 import { ground } from './ground.js';
 import { layerOf } from './layers.js';
-import type { Level } from './level.js';
-import { type Members, hidden } from './members.js';
-import type { Settings } from './options.js';
-import type { Shortcuts } from './shortcuts.js';
-import { placedAt } from './super.js';
 
 /** A local or a mask that was deleted: the view lacks the key, and a new value for it still stays in the view. */
 const DELETED: Descriptor = unlisted(hidden);
 
+/** What a level is made from. `target` is the view below, or else the value that is viewed. */
+export type LevelParts = [
+  target: unknown,
+  lower: View | undefined,
+  members: Members,
+  settings: Settings,
+  locals: Locals | undefined,
+];
+
 /** The engine behind one view: what it overrides, over what lies below. Its shapes all answer from here. */
-export class View implements Level {
+export class ViewLevel implements View {
   readonly original: object;
-  readonly below: Level;
+  readonly value: unknown;
+  readonly lower: View | undefined;
+  readonly bottom: View;
   readonly members: Members;
   readonly settings: Settings;
-  /** Whether the stack holds a literal that uses `super` more than once. */
-  readonly repeats: boolean;
-  /** The object that the user holds. */
+  locals: Locals | undefined;
   self!: object;
-  revoked = false;
-  /** True while a mixin's constructor runs, when what is written becomes a local. */
-  initialising = false;
-  /** Locals, and what has been written over overridden values. */
-  locals: Map<Key, Descriptor> | undefined;
+  revision = 0;
   /** Behaviour that was replaced through this view. These are own properties of the view alone. */
-  replaced: Bag | undefined;
-  /** The functions that were stored in the original through this view. */
-  written: Map<Key, Fn> | undefined;
-  wrappers: WeakMap<Fn, Fn> | undefined;
-  borrower: ViewBorrower | undefined;
-  lifelongLoan: Loan | undefined;
-  onRevoke: (() => void)[] | undefined;
-  shortcuts: Shortcuts | undefined;
-  slowReads = 0;
+  protected replaced: Bag | undefined;
+  protected revoked = false;
+  #watchers: ((view: View) => void)[] | undefined;
 
-  constructor(original: object, lower: View | undefined, members: Members, settings: Settings) {
-    this.original = original;
-    this.below = lower ?? ground;
+  constructor(
+    target: unknown,
+    lower: View | undefined,
+    members: Members,
+    settings: Settings,
+    locals: Locals | undefined,
+  ) {
+    this.value = lower === undefined ? target : lower.value;
+    this.original = lower?.original ?? (isObject(target) ? target : (Object(target) as object));
+    this.lower = lower;
+    this.bottom = lower?.bottom ?? this;
     this.members = members;
     this.settings = settings;
-    this.locals = settings.locals && new Map(settings.locals);
-    this.repeats = lower !== undefined && (lower.repeats
-      || members.resolvers.some((resolver) => lower.stack().some((level) => level.members.resolvers.includes(resolver))));
+    this.locals = locals;
   }
 
-  /** This view and those below it. */
+  get below(): Level {
+    return this.lower ?? ground;
+  }
+
   stack(): View[] {
-    const stack: View[] = [];
-    for (let level = this as Level; level instanceof View; level = level.below) stack.push(level);
+    const stack: View[] = [this];
+    for (let level = this.lower; level !== undefined; level = level.lower) stack.push(level);
     return stack;
   }
 
-  /** What `original()` gives. */
-  unwrap(): unknown {
-    return this.below instanceof View ? this.below.unwrap() : this.original;
-  }
-
-  /** Whether this level converts what it reads from below, so that no read may go around it. */
   converts(): boolean {
-    return false;
+    return this.lower?.converts() ?? false;
   }
 
-  /** What to print for a view that has this level in its stack, where the level has a say in that. */
-  printed?(top: View, args: unknown[]): unknown;
-
-  isRevoked(): boolean {
-    return this.revoked || (this.below !== ground && (this.below as View).isRevoked());
+  changed(): void {
+    this.bottom.revision++;
+    for (const watcher of this.#watchers ?? []) watcher(this);
   }
 
-  assertLive(key?: Key): void {
-    if (!this.isRevoked()) return;
-    throw new ViewError('REVOKED', `Cannot use ${key === undefined ? 'a view that' : `${quote(key)}: this view`} has been revoked. Make a new view.`, key);
+  watch(watcher: (view: View) => void): () => void {
+    this.#watchers = this.#watchers === undefined ? [watcher] : [...this.#watchers, watcher];
+    return () => {
+      this.#watchers = this.#watchers?.filter((other) => other !== watcher);
+    };
   }
 
   revoke(): void {
     this.revoked = true;
-    this.shortcuts = undefined;
-    for (const action of this.onRevoke?.splice(0) ?? []) action();
+    this.changed();
+  }
+
+  isRevoked(): boolean {
+    return this.revoked || (this.lower !== undefined && this.lower.isRevoked());
+  }
+
+  assertLive(key?: Key): void {
+    if (!this.isRevoked()) return;
+    const subject = key === undefined ? 'a view that' : `${quote(key)}: this view`;
+    throw new ViewError('REVOKED', `Cannot use ${subject} has been revoked. Make a new view.`, key);
   }
 
   toView(value: unknown): unknown {
@@ -95,37 +115,41 @@ export class View implements Level {
     return isObject(value) && value === this.self ? this.original : value;
   }
 
-  /** `view[key]`. */
   get(key: Key, receiver: unknown = this.self): unknown {
     this.assertLive(key);
     return this.read(key, receiver, this);
   }
 
-  /** `view[key] = value`. */
   set(key: Key, value: unknown): boolean {
     this.assertLive(key);
-    if (this.initialising && this.override(key)?.set === undefined) return this.keep(key, unlisted(value));
+    if (isUnderConstruction(this) && this.override(key)?.set === undefined) return this.keep(key, unlisted(value));
     return this.write(key, value, this);
   }
 
-  /** What this level alone says of a key. */
   override(key: Key): Descriptor | undefined {
-    return (this.replaced && describeOwn(this.replaced, key)) ?? this.locals?.get(key) ?? this.members.descriptors.get(key);
+    return (
+      (this.replaced && describeOwn(this.replaced, key)) ?? this.locals?.[key] ?? this.members.descriptors.get(key)
+    );
   }
 
-  /** What the nearest level of the stack says of a key. */
   overrideOf(key: Key): Descriptor | undefined {
-    return this.override(key) ?? (this.below instanceof View ? this.below.overrideOf(key) : undefined);
+    return this.override(key) ?? this.lower?.overrideOf(key);
   }
 
-  /** Sets a local. */
+  overriddenKeys(): readonly Key[] {
+    const { members, locals, replaced } = this;
+    if (locals === undefined && replaced === undefined) return members.keys;
+    return [...new Set([...members.keys, ...ownKeys(locals ?? {}), ...ownKeys(replaced ?? {})])];
+  }
+
   keep(key: Key, descriptor: Descriptor): true {
-    (this.locals ??= new Map()).set(key, descriptor);
-    this.changed(key);
+    const locals = (this.locals ??= newTable());
+    const isNew = locals[key] === undefined;
+    locals[key] = descriptor;
+    if (isNew) this.changed();
     return true;
   }
 
-  /** Defines a property on this view alone, by the language's rules. Putting back what lies below takes it away again. */
   replace(key: Key, descriptor: Descriptor): boolean {
     const current = this.describe(key, this);
     if (current === undefined && !Object.isExtensible(this.original)) return false;
@@ -133,49 +157,41 @@ export class View implements Level {
     if (!Reflect.defineProperty(scratch, key, descriptor)) return false;
     const next = describeOwn(scratch, key) ?? {};
     const replaced = (this.replaced ??= inherit(null));
-    if (!Reflect.deleteProperty(replaced, key) || !sameDescriptor(next, this.describe(key, this))) Object.defineProperty(replaced, key, next);
-    this.changed(key);
+    const isPutBack = Reflect.deleteProperty(replaced, key) && sameDescriptor(next, this.describe(key, this));
+    if (!isPutBack) Object.defineProperty(replaced, key, next);
+    this.changed();
     return true;
-  }
-
-  noteWritten(key: Key, fn: Fn): void {
-    (this.written ??= new Map()).set(key, fn);
-    this.changed(key);
-  }
-
-  /** Called when a key no longer reads as it did. */
-  protected changed(key: Key): void {
-    this.shortcuts?.delete(key);
   }
 
   read(key: Key, receiver: unknown, top: View): unknown {
     const override = this.override(key);
     if (override === undefined) return this.below.read(key, receiver, top);
     const { value, get } = override;
-    if (get !== undefined) return Reflect.apply(this.#placed(get, key, top), receiver, []);
+    if (get !== undefined) return Reflect.apply(announcingLevel(this, top, get, key), receiver, []);
     if (value === hidden) return undefined;
-    return isFunction(value) ? this.#placed(value, key, top) : value;
-  }
-
-  #placed(fn: Fn, key: Key, top: View): Fn {
-    return top.repeats ? placedAt(this, fn, key) : fn;
+    return isFunction(value) ? announcingLevel(this, top, value, key) : value;
   }
 
   write(key: Key, value: unknown, top: View): boolean {
     const override = this.#visibleOverride(key, 'assign to');
     if (override === undefined) return this.below.write(key, value, top);
     if (override.set !== undefined) {
-      Reflect.apply(this.#placed(override.set, key, top), top.self, [value]);
+      Reflect.apply(announcingLevel(this, top, override.set, key), top.self, [value]);
       return true;
     }
     if (isAccessor(override)) {
-      throw new ViewError('READ_ONLY', `Cannot assign to ${quote(key)}: this view overrides it with a getter alone. `
-        + 'Add a setter to the overrides, or write to original(view).', key);
+      throw new ViewError(
+        'READ_ONLY',
+        `Cannot assign to ${quote(key)}: this view overrides it with a getter alone. ` +
+          'Add a setter to the overrides, or write to original(view).',
+        key,
+      );
     }
     const shown = top.describe(key, top);
     if (shown?.writable === false || (override === DELETED && !top.isExtensible(top))) return false;
     if (!isFunction(override.value) && !this.#isReplaced(key)) return top.keep(key, unlisted(value));
-    return top.replace(key, { ...shown ?? { ...unlisted(value), enumerable: this.locals?.has(key) !== true }, value });
+    const attributes = shown ?? { ...unlisted(value), enumerable: this.locals?.[key] === undefined };
+    return top.replace(key, { ...attributes, value });
   }
 
   #isReplaced(key: Key): boolean {
@@ -201,7 +217,8 @@ export class View implements Level {
     if (masked === undefined) return undefined;
     const { enumerable, configurable } = masked;
     if (isAccessor(override)) return { get: override.get, set: override.set, enumerable, configurable };
-    return { value: this.read(key, top.self, top), writable: configurable === true || masked.writable === true, enumerable, configurable };
+    const writable = configurable === true || masked.writable === true;
+    return { value: this.read(key, top.self, top), writable, enumerable, configurable };
   }
 
   keys(top: View): Key[] {
@@ -210,28 +227,28 @@ export class View implements Level {
   }
 
   define(key: Key, descriptor: Descriptor, top: View): boolean {
-    if (this.initialising) return this.keep(key, descriptor);
+    if (isUnderConstruction(this)) return this.keep(key, descriptor);
     if (this.#visibleOverride(key, 'define') === undefined) return this.below.define(key, descriptor, top);
     const masked = this.below.describe(key, top);
     if ('value' in descriptor || isAccessor(descriptor) || masked === undefined) return top.replace(key, descriptor);
-    // Only attributes change, as in freezing, and they are the original's. `writable` would turn its accessor into data.
+    // Only attributes change, as in freezing, and they are the original's. `writable` would turn an accessor into data.
     const { writable, ...attributes } = descriptor;
-    return this.below.define(key, isAccessor(masked) || writable === undefined ? attributes : descriptor, top)
-      && (!this.#isReplaced(key) || top.replace(key, descriptor));
+    if (!this.below.define(key, isAccessor(masked) || writable === undefined ? attributes : descriptor, top))
+      return false;
+    return !this.#isReplaced(key) || top.replace(key, descriptor);
   }
 
   remove(key: Key, top: View): boolean {
     const override = this.#visibleOverride(key, 'delete');
-    if (override === undefined || (override.set !== undefined && !this.#isReplaced(key))) return this.below.remove(key, top);
+    const writesThrough = override?.set !== undefined && !this.#isReplaced(key);
+    if (override === undefined || writesThrough) return this.below.remove(key, top);
     const shown = this.describe(key, top);
     if (shown?.configurable === false) return false;
-    top.changed(key);
-    if (this === top && this.#isReplaced(key)) {
-      // Deleting a replaced own field uncovers the original's, as restoring a spy means to.
-      return Reflect.deleteProperty(this.replaced as Bag, key);
-    }
-    if (shown !== undefined || !this.members.descriptors.has(key)) return top.keep(key, DELETED);
-    top.locals?.delete(key);
+    // Deleting a replaced own field uncovers the original's, as restoring a spy means to.
+    if (this === top && this.#isReplaced(key)) Reflect.deleteProperty(this.replaced as Bag, key);
+    else if (shown !== undefined || !this.members.descriptors.has(key)) top.keep(key, DELETED);
+    else delete top.locals?.[key];
+    top.changed();
     return true;
   }
 
@@ -259,9 +276,8 @@ export class View implements Level {
     return this.below.construct(args, newTarget, top);
   }
 
-  claims(site: Site): readonly Key[] {
-    const below = this.below.claims(site);
-    if (below.length === 0 && this.locals === undefined && this.replaced === undefined) return this.members.keys;
-    return [...new Set([...this.members.keys, ...this.locals?.keys() ?? [], ...Reflect.ownKeys(this.replaced ?? {}), ...below])];
+  lentKeys(method?: Method): readonly Key[] {
+    const below = this.below.lentKeys(method);
+    return below.length === 0 ? this.overriddenKeys() : [...new Set([...this.overriddenKeys(), ...below])];
   }
 }

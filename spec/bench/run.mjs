@@ -33,6 +33,6 @@ if (only === undefined) {
     row(figure(count), figure(ns / 1e6), figure(ns / 1e3 / count), figure(bytes / count));
   }
 
-  const [{ contents }] = buildSync({ entryPoints: [`${root}/dist/index.mjs`], bundle: true, minify: true, format: 'esm', write: false }).outputFiles;
-  console.log(`\nThe core, bundled with js-tokens: ${figure(contents.length / 1000)} kB minified, ${figure(gzipSync(contents).length / 1000)} kB gzipped`);
+  const [{ contents }] = buildSync({ entryPoints: [`${root}/dist/esm/index.js`], bundle: true, minify: true, format: 'esm', write: false }).outputFiles;
+  console.log(`\nThe core, bundled with acorn: ${figure(contents.length / 1000)} kB minified, ${figure(gzipSync(contents).length / 1000)} kB gzipped`);
 }

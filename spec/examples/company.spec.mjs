@@ -1,5 +1,7 @@
 import { expect } from 'chai';
-import { start } from '../../examples/company/server.mjs';
+import { require } from 'tsx/cjs/api';
+
+const { start } = require('../../examples/company/server.ts', import.meta.url);
 
 describe('the company server', () => {
   let server;

@@ -3,32 +3,32 @@ import { expect } from 'chai';
 import { node, root } from '../support/processes.mjs';
 
 const outputs = {
-  'basket.mjs': `
+  'basket.ts': `
 view:     hello Bob, you have 3 eggs; goodbye
 original: hello, you have 3 eggs; goodbye
 proxy:    hello, you have 3 eggs; goodbye  (it misses the override)
 
 After basket.eggs = 5, the view has 5.
 After view.eggs = 12, the basket has 12.`,
-  'checkout.mjs': `
+  'checkout.ts': `
 place(['eggs', 'milk']) → {paid: 420}
   total(['eggs', 'milk']) → 420
     price('eggs') → 300
     price('milk') → 120
   charge(420) → {paid: 420}
 Orders in the real checkout: 1`,
-  'named-values.mjs': `
+  'named-values.ts': `
 cats: tabby, siamese, manx
 ages: 3
 double of limit: 20`,
-  'schema.mjs': `
+  'schema.ts': `
 []
 name is required
 age must be of type number
 address.city is required
 pet is not allowed
 name is required: true`,
-  'settings.mjs': `
+  'settings.ts': `
 --memory: Most memory, in MB (now 512)
 --greeting: What a visitor sees first (now hello)
 --ports: Where to listen (now 80,443)
@@ -37,9 +37,11 @@ Twice the memory: 1024
 };
 
 describe('the examples', () => {
-  for (const file of readdirSync(`${root}/examples`).filter((name) => name.endsWith('.mjs'))) {
+  it('have the right types', () => expect(node(['node_modules/typescript/bin/tsc', '--project', 'examples'])).to.equal(''));
+
+  for (const file of readdirSync(`${root}/examples`).filter((name) => name.endsWith('.ts'))) {
     it(`${file} prints what it should`, () => {
-      expect(node([`examples/${file}`]).trim()).to.equal(outputs[file].trim());
+      expect(node(['--import', 'tsx', `examples/${file}`]).trim()).to.equal(outputs[file].trim());
     });
   }
 });

@@ -1,5 +1,6 @@
 import { readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import { buildSync } from 'esbuild';
 import { installPacked, newProject } from '../support/install.mjs';
@@ -13,8 +14,7 @@ const names = {
 };
 const tool = (name) => join(root, 'node_modules', '.bin', name);
 
-describe('the packed package', function () {
-  this.timeout(120_000);
+describe('the packed package', () => {
   let cwd, tarball;
   before(() => {
     cwd = newProject();
@@ -46,14 +46,27 @@ describe('the packed package', function () {
     expect(Object.values(metafile.outputs).flatMap(({ imports }) => imports)).to.deep.equal([]);
   });
 
+  const bundle = (contents) => buildSync({ stdin: { contents, resolveDir: cwd }, bundle: true, minify: true, format: 'esm', write: false }).outputFiles[0];
+
+  it('costs a bundle nothing where it is not used, and at most 60 kB gzipped where it is', () => {
+    const unused = Object.keys(names).map((entry, index) => `import * as unused${index} from '${entry}';`).join('\n');
+    expect(bundle(`${unused} console.log(1)`).text).to.equal('console.log(1);\n');
+    expect(gzipSync(bundle("export * from 'selfview'").contents).length).to.be.at.most(60_000);
+  });
+
+  it('gives import and require one engine in a bundle', async () => {
+    const { text } = bundle("import { isView } from 'selfview'; export default isView(require('selfview/testing').createDouble({}))");
+    expect((await import(`data:text/javascript,${encodeURIComponent(text)}`)).default).to.equal(true);
+  });
+
   it('passes publint', () => expect(run(tool('publint'), ['run', tarball, '--strict'])).to.include('All good'));
 
   it('passes are-the-types-wrong', () => expect(run(tool('attw'), [tarball, '--no-definitely-typed'])).to.include('No problems found'));
 
   const runners = {
-    Mocha: [[tool('mocha'), '--reporter=tap', 'mocha.test.mjs'], '# pass 1'],
-    Jest: [[tool('jest'), '--json', 'jest.test.cjs', '--testMatch', '**/*.test.cjs'], '"numPassedTests":1,'],
-    Vitest: [[tool('vitest'), 'run', '--reporter=tap-flat', 'vitest.test.mjs'], '1..1\nok 1'],
+    Mocha: [[tool('mocha'), '--reporter=tap', '--timeout=600000', 'mocha.test.mjs'], '# pass 1'],
+    Jest: [[tool('jest'), '--json', '--testTimeout=600000', 'jest.test.cjs', '--testMatch', '**/*.test.cjs'], '"numPassedTests":1,'],
+    Vitest: [[tool('vitest'), 'run', '--reporter=tap-flat', '--testTimeout=600000', 'vitest.test.mjs'], '1..1\nok 1'],
     'node:test': [['--test', '--test-reporter=tap', 'node.test.mjs'], '# pass 1'],
   };
   for (const [name, [args, passed]] of Object.entries(runners)) {

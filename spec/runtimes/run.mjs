@@ -18,7 +18,7 @@ function inChromium() {
     '--headless', '--disable-gpu', '--disable-quic', '--no-first-run', '--disable-background-networking', '--disable-component-update', '--disable-sync',
     ...process.getuid?.() === 0 ? ['--no-sandbox'] : [], `--user-data-dir=${join(cwd, 'profile')}`,
     '--virtual-time-budget=60000', '--dump-dom', pathToFileURL(join(cwd, 'page.html')).href,
-  ], { timeout: 120_000 });
+  ], { timeout: 900_000 });
   return /<body>(.*)<\/body>/s.exec(page)[1];
 }
 

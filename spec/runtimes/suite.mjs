@@ -10,12 +10,13 @@ globalThis.describe = (title, declare) => {
 globalThis.it = (title, body) => specs.push([[...path, title].join(' '), body]);
 
 await import('../view/behaviour.spec.mjs');
-await import('../view/live.spec.mjs');
-await import('../view/fixed.spec.mjs');
-await import('../view/values.spec.mjs');
-await import('../view/errors.spec.mjs');
+await import('../overrides/overrides.spec.mjs');
+await import('../shapes/live.spec.mjs');
+await import('../shapes/fixed.spec.mjs');
+await import('../shapes/values.spec.mjs');
+await import('../api/errors.spec.mjs');
 await import('../routing/route.spec.mjs');
-await import('../lending/loans.spec.mjs');
+await import('../calls/loans.spec.mjs');
 await import('../lending/async.spec.mjs');
 await import('../keys/key-map.spec.mjs');
 await import('../testing/double.spec.mjs');

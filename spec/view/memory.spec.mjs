@@ -104,6 +104,6 @@ describe('collection', () => {
       const before = await heapAfter(50_000);
       // Two bytes for each view: far less than any object that might have been kept.
       expect(await heapAfter(1_000_000) - before).to.be.below(2_000_000);
-    }).timeout(60_000);
+    });
   }
 });

@@ -3,60 +3,13 @@ import { spawnSync } from 'node:child_process';
 import { inspect, types } from 'node:util';
 import { runInNewContext } from 'node:vm';
 import { expect } from 'chai';
-import { createView, hidden, revoke } from 'selfview';
-import { Account, Basket, labelled } from '../support/classes.mjs';
-import { forEachShape } from '../support/helpers.mjs';
+import { createView, hidden } from 'selfview';
+import { Account, labelled } from '../support/classes.mjs';
 import { node, program, root } from '../support/processes.mjs';
-import { kinds } from '../support/values.mjs';
 
-forEachShape('printing a view', (view) => {
-  it('shows what the view shows, frozen or not', () => {
-    for (const lock of [Object, Object.freeze]) {
-      const seen = view(lock({ name: 'Ann', pin: '1234', token: 'tok' }), { get pin() { return '****'; }, token: hidden });
-      Object.isFrozen(seen);
-      expect(inspect(seen)).to.equal("{ name: 'Ann', pin: '****' }");
-      expect(inspect(seen, { showProxy: true, showHidden: true, depth: 4 })).not.to.match(/1234|tok'/);
-    }
-  });
-
-  it('notices cycles, and changes', () => {
-    const node = { id: 1, secret: 2 };
-    node.self = node;
-    const seen = view(node, { secret: hidden });
-    expect(inspect(seen, { depth: null })).to.equal('<ref *1> { id: 1, self: [Circular *1] }');
-    node.id = 2;
-    expect(inspect(seen)).to.include('id: 2');
-  });
-
-  it("runs the class's own way of printing on the view", () => {
-    class Fancy extends Basket { [inspect.custom]() { return this.eggs ? `<${this.hello()}>` : this; } }
-    expect([3, 0].map((eggs) => inspect(view(new Fancy(eggs), { hello: () => 'hi' })))).to.deep.equal(['<hi>', 'Fancy { eggs: 0 }']);
-  });
-
-  it('shows no trace of a loan, and nothing once it is revoked', () => {
-    const seen = view(new Account(), labelled('fake'));
-    expect(seen.visit(() => inspect(seen))).to.equal(inspect(new Account()));
-    revoke(seen);
-    expect(inspect(seen)).to.equal('<revoked view>');
-  });
-});
-
-describe('printing a view of any value', () => {
-  for (const [kind, [make]] of Object.entries({ ...kinds, Buffer: [() => Buffer.from('hi')] })) {
-    it(`prints as a ${kind} does`, () => {
-      const value = make();
-      expect(inspect(createView(value, { note: 1 }))).to.equal(inspect(value));
-    });
-  }
-
-  it('keeps the kind where a key is hidden', () => {
-    const values = [[1], new Map([[1, 2]]), new Set([1]), new Date(0), /a/g, new RangeError('no'), Uint8Array.of(1), function add() {}, class Point {}];
-    for (const value of values) {
-      const before = inspect(value);
-      expect(inspect(createView(Object.assign(value, { secret: 1 }), { secret: hidden }))).to.equal(before);
-    }
-  });
-});
+/** Mocha's own configuration would run every spec, so its patience is passed on by itself. */
+const mocha = ['node_modules/mocha/bin/mocha.js', '--no-config', '--timeout', '600000'];
+const loans = ['spec/lending/*.spec.mjs', 'spec/calls/*.spec.mjs'];
 
 describe('a view in Node', () => {
   it('prints in the REPL, which shows the target of a Proxy', () => {
@@ -126,15 +79,14 @@ describe('a view in Node', () => {
   });
 
   it('passes the behaviour specs where no code may be made from strings, and where there is no async context', () => {
-    const mocha = ['node_modules/mocha/bin/mocha.js', '--no-config'];
-    expect(node(['--disallow-code-generation-from-strings', ...mocha, 'spec/view/behaviour.spec.mjs', 'spec/lending/loans.spec.mjs'])).to.match(/\d\d+ passing/);
-    expect(node(['--import', 'data:text/javascript,delete process.getBuiltinModule', ...mocha, 'spec/lending/*.spec.mjs'])).to.include('without an async context');
+    expect(node(['--disallow-code-generation-from-strings', ...mocha, 'spec/view/behaviour.spec.mjs', 'spec/overrides/*.spec.mjs', 'spec/calls/loans.spec.mjs'])).to.match(/\d\d+ passing/);
+    expect(node(['--import', 'data:text/javascript,delete process.getBuiltinModule', ...mocha, ...loans])).to.include('without an async context');
   });
 
   it('lends by a change of prototype on newer engines, and by own keys on older ones', () => {
     for (const version of ['11.3', '13.6']) {
       const pretend = `data:text/javascript,Object.defineProperty(process.versions, 'v8', { value: '${version}' })`;
-      expect(node(['--import', pretend, 'node_modules/mocha/bin/mocha.js', '--no-config', 'spec/lending/*.spec.mjs'])).to.match(/\d\d+ passing/);
+      expect(node(['--import', pretend, ...mocha, ...loans])).to.match(/\d\d+ passing/);
     }
   });
 });

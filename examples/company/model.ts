@@ -1,0 +1,70 @@
+// The domain classes and their storage. They know nothing of who is looking.
+import { DataSource, EntitySchema } from 'typeorm';
+
+export class Company {
+  declare id: number;
+  declare name: string;
+  declare staff: Employee[];
+
+  get payroll(): number {
+    return this.staff.reduce((sum, employee) => sum + (employee.salary ?? 0), 0);
+  }
+  employee(id: number): Employee | undefined {
+    return this.staff.find((employee) => employee.id === id);
+  }
+}
+
+export class Employee {
+  declare id: number;
+  declare name: string;
+  declare title: string;
+  declare salary: number;
+  declare hr: boolean;
+  declare managerId: number | null;
+  declare company: Company;
+
+  greeting(): string {
+    return 'hello';
+  }
+  badge(): string {
+    return `${this.greeting()}, I am ${this.name}`;
+  }
+}
+
+const id = { type: Number, primary: true };
+const entities = [
+  new EntitySchema<Company>({
+    name: 'Company',
+    target: Company,
+    columns: { id, name: { type: String } },
+    relations: { staff: { type: 'one-to-many', target: 'Employee', inverseSide: 'company', cascade: true } },
+  }),
+  new EntitySchema<Employee>({
+    name: 'Employee',
+    target: Employee,
+    columns: {
+      id,
+      name: { type: String },
+      title: { type: String },
+      salary: { type: Number },
+      hr: { type: Boolean },
+      managerId: { type: Number, nullable: true },
+    },
+    relations: { company: { type: 'many-to-one', target: 'Company' } },
+  }),
+];
+
+/** A database in memory, with one company in it. */
+export async function openDatabase(): Promise<DataSource> {
+  const database = await new DataSource({ type: 'sqljs', entities, synchronize: true }).initialize();
+  await database.getRepository(Company).save({
+    id: 1,
+    name: 'Acme',
+    staff: [
+      { id: 1, name: 'Ann', title: 'manager', salary: 9000, hr: false, managerId: null },
+      { id: 2, name: 'Ben', title: 'engineer', salary: 7000, hr: false, managerId: 1 },
+      { id: 3, name: 'Hal', title: 'head of HR', salary: 8000, hr: true, managerId: null },
+    ],
+  });
+  return database;
+}

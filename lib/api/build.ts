@@ -1,0 +1,117 @@
+import type { View } from '../contract/level.js';
+import { type Members, hidden } from '../contract/members.js';
+import { viewOf } from '../contract/registry.js';
+import { DEFAULTS, type Locals, type Settings } from '../contract/settings.js';
+import { ViewError, mention, quote } from '../errors.js';
+import { realPrototype } from '../lending/cover.js';
+import { type Key, isFunction, isObject, ownKeys } from '../objects.js';
+import { NO_MEMBERS, membersOf } from '../overrides/literal.js';
+import { assertMixin, assertStackable, copyFieldMetadata, membersOfMixin } from '../overrides/mixin.js';
+import { noteStacked } from '../overrides/super.js';
+import { makeFixed } from '../shapes/fixed.js';
+import { makeLive } from '../shapes/live.js';
+import { makeBox } from '../shapes/primitive.js';
+import { type LevelParts, ViewLevel } from '../view/view.js';
+
+/** Each level costs a few stack frames in every read and every `super`. */
+const MOST_LEVELS = 200;
+
+/** Makes a level of another kind than the plain one. */
+export type MakeLevel = (...parts: LevelParts) => View;
+
+/** Checks overrides as far as is possible without a target. */
+export function assertOverrides(overrides: unknown): void {
+  if (isFunction(overrides)) assertMixin(overrides);
+  else readOverrides(overrides, {}, undefined);
+}
+
+function readOverrides(overrides: unknown, target: unknown, lower: View | undefined): Members {
+  if (overrides === undefined) return NO_MEMBERS;
+  if (isFunction(overrides)) {
+    return membersOfMixin(
+      overrides,
+      lower === undefined ? realPrototype(Object(target) as object) : lower.prototype(lower),
+    );
+  }
+  if (isObject(overrides) && !Array.isArray(overrides)) return membersOf(overrides);
+  throw new ViewError(
+    'INVALID_OVERRIDES',
+    `Cannot take ${mention(overrides)} as overrides. Pass an object of members, or a mixin: Base => class extends Base { … }.`,
+  );
+}
+
+/**
+ * Makes a view of any value, in the shape that the value and the settings call for. It takes the locals for its
+ * own.
+ */
+export function buildView(
+  target: unknown,
+  overrides: unknown,
+  given: Settings,
+  locals?: Locals,
+  make?: MakeLevel,
+): View {
+  if (target === null || target === undefined) {
+    throw new ViewError(
+      'INVALID_TARGET',
+      `Cannot make a view of ${target}: it has no members. Check for it first, or pass {}.`,
+    );
+  }
+  const lower = viewOf(target);
+  if (lower !== undefined) assertRoomAbove(lower);
+  const members = readOverrides(overrides, target, lower);
+  const settings = lower === undefined ? given : inheritSettings(given, lower.settings);
+  const view =
+    make?.(target, lower, members, settings, locals) ?? new ViewLevel(target, lower, members, settings, locals);
+  const isPrimitive = view.value !== view.original;
+  if (isPrimitive || Array.isArray(view.original)) assertLengthKept(view);
+  if (given.runOn !== undefined) assertRoutable(view.original, given.runOn.keys());
+  if (lower !== undefined) noteStacked(view, lower);
+
+  // A box has its methods from its class, so a level that must see every read needs a Proxy.
+  if (isPrimitive && make === undefined) makeBox(view);
+  else if (settings.shape === 'fixed' && !isPrimitive) makeFixed(view);
+  else makeLive(view);
+  copyFieldMetadata(view);
+  return view;
+}
+
+function inheritSettings(given: Settings, below: Settings): Settings {
+  if (below === DEFAULTS) return given;
+  const runOn = below.runOn && given.runOn ? new Map([...below.runOn, ...given.runOn]) : (given.runOn ?? below.runOn);
+  return { ...given, lend: given.lend ?? below.lend, runOn };
+}
+
+function assertRoomAbove(lower: View): void {
+  lower.assertLive();
+  assertStackable(lower);
+  if (lower.stack().length < MOST_LEVELS) return;
+  throw new ViewError(
+    'STACK_TOO_DEEP',
+    `Cannot stack more than ${MOST_LEVELS} views. Make the new one from original(view), or merge the overrides.`,
+  );
+}
+
+/** The language fixes the length and the characters of a string, and that an array has a length. */
+function assertLengthKept(view: View): void {
+  const { original, members, locals = {} } = view;
+  const isFixed = (key: Key): boolean =>
+    Array.isArray(original) ? key === 'length' && view.override(key)?.value === hidden : Object.hasOwn(original, key);
+  const key = [...members.keys, ...ownKeys(locals)].find(isFixed);
+  if (key === undefined) return;
+  throw new ViewError(
+    'NOT_OVERRIDABLE',
+    `Cannot override ${quote(key)} like this: the language fixes it for this kind of value. Use another name.`,
+    key,
+  );
+}
+
+function assertRoutable(original: object, keys: Iterable<Key>): void {
+  const key = [...keys].find((name) => !(name in original));
+  if (key === undefined) return;
+  throw new ViewError(
+    'UNKNOWN_MEMBER',
+    `runOn names ${quote(key)}, which the original does not have. Name one of the members that explain() lists.`,
+    key,
+  );
+}

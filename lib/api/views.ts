@@ -1,0 +1,85 @@
+import { requireView, viewOf } from '../contract/registry.js';
+import type { Settings } from '../contract/settings.js';
+import { assertOverrides, buildView } from './build.js';
+import { readLocals, readViewOptions } from './options.js';
+import type {
+  Lacking,
+  Mixin,
+  None,
+  Original,
+  OverridesObject,
+  Target,
+  View,
+  ViewDefinition,
+  ViewOptions,
+} from './types.js';
+
+/** Makes a view from a mixin, `Base => class extends Base { … }`. */
+export function createView<T extends Target, M, L extends object = None>(
+  target: T,
+  mixin: Mixin<T, M>,
+  options?: ViewOptions<T, L>,
+): View<T, None, L> & M;
+/** Makes a view: it acts as `target` would with the overrides, and shares its state. */
+export function createView<T extends Target, O extends object = None, L extends object = None>(
+  target: T,
+  overrides?: OverridesObject<T, O, L>,
+  options?: ViewOptions<T, L>,
+): View<T, O, L>;
+/** Adds members to a value whose type is a type parameter. */
+export function createView<T extends Target, O extends object = None, L extends object = None>(
+  target: T & NoInfer<Lacking<O & L>>,
+  overrides?: O & { caller?: never } & ThisType<T & O & L>,
+  options?: Omit<ViewOptions<T>, 'locals'> & { locals?: L },
+): T & O & L;
+export function createView(target: unknown, overrides?: unknown, options?: unknown): unknown {
+  const { settings, locals } = readViewOptions(options);
+  return buildView(target, overrides, settings, locals).self;
+}
+
+/** Defines a kind of view from a mixin. */
+export function defineView<T extends Target, M, Defaults extends object = None>(
+  mixin: Mixin<T, M>,
+  options?: ViewOptions<T, Defaults>,
+): ViewDefinition<T, M, None, Defaults>;
+/** Defines a kind of view: returns `(target, locals?) => view`, which also works on the right of `instanceof`. */
+export function defineView<
+  T = unknown,
+  Locals extends object = None,
+  O extends object = None,
+  Defaults extends object = None,
+>(
+  overrides: OverridesObject<T, O, Locals & Defaults>,
+  options?: ViewOptions<T, Defaults>,
+): ViewDefinition<T, O, Locals, Defaults>;
+export function defineView(overrides: unknown, options?: unknown): unknown {
+  assertOverrides(overrides);
+  const given = readViewOptions(options);
+  const settings: Settings = { ...given.settings, definition };
+  function definition(target: unknown, locals?: unknown): object {
+    return buildView(target, overrides, settings, readLocals(locals, given.locals)).self;
+  }
+  return Object.defineProperty(definition, Symbol.hasInstance, {
+    value: (value: unknown) =>
+      viewOf(value)
+        ?.stack()
+        .some((level) => level.settings.definition === definition) ?? false,
+  });
+}
+
+/** The value at the bottom of a view, or of a stack of views. Any other value is its own original. */
+export function original<V>(value: V): Original<V> {
+  const view = viewOf(value);
+  view?.assertLive();
+  return (view === undefined ? value : view.value) as Original<V>;
+}
+
+/** Whether a value is a view, revoked or not. */
+export function isView(value: unknown): boolean {
+  return viewOf(value) !== undefined;
+}
+
+/** Ends a view, and every view on top of it. Any later use throws. */
+export function revoke(view: Target): void {
+  requireView(view, 'revoke').revoke();
+}

@@ -1,0 +1,19 @@
+import type { Key } from '../objects.js';
+
+/** What reflect-metadata adds to `Reflect`, if the program has loaded it. */
+interface Metadata {
+  getOwnMetadataKeys?(target: object, member?: Key): unknown[];
+  getOwnMetadata(key: unknown, target: object, member?: Key): unknown;
+  defineMetadata(key: unknown, value: unknown, target: object, member?: Key): void;
+}
+
+/** Metadata is found along a chain. This serves where the chain leaves out the object that has it. */
+export function copyMetadata(from: object, to: object, members?: Iterable<Key>): void {
+  const metadata = Reflect as unknown as Metadata;
+  if (metadata.getOwnMetadataKeys === undefined) return;
+  for (const member of [undefined, ...(members ?? Reflect.ownKeys(from))]) {
+    for (const key of metadata.getOwnMetadataKeys(from, member)) {
+      metadata.defineMetadata(key, metadata.getOwnMetadata(key, from, member), to, member);
+    }
+  }
+}

@@ -1,0 +1,99 @@
+import type { View } from '../contract/level.js';
+import type { Members } from '../contract/members.js';
+import { viewBehind } from '../contract/registry.js';
+import { ViewError, quote } from '../errors.js';
+import { Context } from '../lending/context.js';
+import { isStepped, stepping } from '../lending/results.js';
+import { type Fn, type Key, cached, chainOf, isObject, prototypeOf } from '../objects.js';
+import { factsOf } from '../source/functions.js';
+
+/** The level whose override is running, and the view that is its `this`. */
+interface Caller {
+  level: View;
+  top: View;
+}
+
+/** `super[key]`, for the overrides whose resolver this is. */
+export function readSuper(resolver: object, fallback: object, key: Key, receiver: unknown): unknown {
+  const caller = callerOf(resolver, receiver, key);
+  if (caller === undefined) return Reflect.get(belowLayer(resolver, receiver) ?? fallback, key, receiver);
+  return caller.level.below.read(key, receiver, caller.top);
+}
+
+/** `super[key] = value`, likewise. */
+export function writeSuper(resolver: object, fallback: object, key: Key, value: unknown, receiver: unknown): boolean {
+  const caller = callerOf(resolver, receiver, key);
+  if (caller === undefined) return Reflect.set(belowLayer(resolver, receiver) ?? fallback, key, value, receiver);
+  return caller.level.below.write(key, value, caller.top);
+}
+
+const resolverOf = (members: Members | undefined): object | null | undefined =>
+  members?.home && prototypeOf(members.home);
+
+const layerMembers = new WeakMap<object, Members>();
+
+/** Notes whose methods a layer holds. */
+export function noteLayer(layer: object, members: Members): void {
+  layerMembers.set(layer, members);
+}
+
+/** Whether a prototype is a layer. */
+export const isLayer = (object: object): boolean => layerMembers.has(object);
+
+/**
+ * A copy that a view made of itself with `Object.create` is no view, but inherits from its layer as from a
+ * subclass.
+ */
+function belowLayer(resolver: object, receiver: unknown): object | null | undefined {
+  const chain = chainOf(isObject(receiver) ? receiver : null);
+  const layer = chain.findLast((link) => resolverOf(layerMembers.get(link)) === resolver);
+  return layer && prototypeOf(layer);
+}
+
+/**
+ * The views whose stack holds one literal that uses `super` more than once. There the receiver does not tell
+ * the level.
+ */
+const repeating = new WeakSet<View>();
+const running = new Context<Caller>();
+
+/** Prepares `super` for a view that lies on another. */
+export function noteStacked(view: View, lower: View): void {
+  const resolver = resolverOf(view.members);
+  const repeats = resolver !== undefined && lower.stack().some(({ members }) => resolverOf(members) === resolver);
+  if (repeats || repeating.has(lower)) repeating.add(view);
+}
+
+function callerOf(resolver: object, receiver: unknown, key: Key): Caller | undefined {
+  const top = viewBehind(receiver);
+  if (top === undefined) return undefined;
+  top.assertLive();
+  const caller = repeating.has(top) ? running.current : undefined;
+  if (caller?.top === top && resolverOf(caller.level.members) === resolver) return caller;
+  const [level, twin] = top.stack().filter(({ members }) => resolverOf(members) === resolver);
+  if (twin === undefined) return level && { level, top };
+  throw new ViewError(
+    'AMBIGUOUS_SUPER',
+    `Cannot tell what super means for ${quote(key)}: these overrides lie in the stack more than once, ` +
+      'and the code runs outside a call to one of them. Write them as a mixin.',
+    key,
+  );
+}
+
+const announcers = new WeakMap<View, WeakMap<Fn, Fn>>();
+
+/** An override, made to say which level it belongs to while it runs, where `super` could not tell otherwise. */
+export function announcingLevel(level: View, top: View, fn: Fn, key: Key): Fn {
+  if (top.lower === undefined || level.members.home === undefined || !repeating.has(top)) return fn;
+  const { superReads, waits, defers } = factsOf(fn);
+  if (superReads.size === 0) return fn;
+
+  function apply(_: Fn, self: unknown, args: unknown[]): unknown {
+    const caller = { level, top: viewBehind(self) ?? level };
+    const run = (action: () => unknown): unknown => running.run(caller, action, waits || defers);
+    const result = run(() => fn.apply(self, args));
+    return defers && isStepped(result, key) ? stepping(result, run) : result;
+  }
+  const byFunction = cached(announcers, level, () => new WeakMap<Fn, Fn>());
+  return cached(byFunction, fn, () => new Proxy(fn, { apply }));
+}

@@ -1,0 +1,74 @@
+import 'reflect-metadata';
+import { ViewError } from '../../errors.js';
+import { type Key, cached, chainOf, classOf, describeOwn, isFunction, isObject } from '../../objects.js';
+import type { Permission } from '../types.js';
+import { type CheckedRule, type Right, requirePermission } from './rule.js';
+
+// A standard decorator can reach its class only through `context.metadata`, which compilers provide only if
+// this symbol exists.
+const METADATA = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata'));
+const RULES = Symbol('selfview rules');
+
+/** The part of a standard decorator's context that is used here. */
+interface MemberContext {
+  readonly kind: 'field' | 'getter' | 'setter' | 'accessor' | 'method';
+  readonly name: string | symbol;
+  readonly static: boolean;
+  readonly private: boolean;
+  readonly metadata?: object | undefined;
+}
+
+/** A decorator for a public instance member, standard or under `experimentalDecorators`. */
+export interface RuleDecorator {
+  (value: unknown, context: MemberContext & { readonly static: false; readonly private: false }): void;
+  (prototype: object, key: string | symbol, descriptor?: unknown): void;
+}
+
+let declared = new WeakMap<object, CheckedRule[]>();
+
+/** Declares who may see a member, for every policy. Subclasses inherit it. */
+export function visibleTo<Viewer = never, T = never>(permission: Permission<Viewer, T>): RuleDecorator {
+  return decorator('visible', permission);
+}
+
+/** Declares who may write a member, for every policy. Subclasses inherit it. */
+export function writableBy<Viewer = never, T = never>(permission: Permission<Viewer, T>): RuleDecorator {
+  return decorator('writable', permission);
+}
+
+function decorator(right: Right, given: unknown): RuleDecorator {
+  const permission = requirePermission(given);
+  return (target: unknown, member: MemberContext | Key) => {
+    const [holder, key] = isObject(member)
+      ? [
+          member.static || member.private || (member.kind as string) === 'class' ? undefined : member.metadata,
+          member.name,
+        ]
+      : [isFunction(target) ? undefined : target, member];
+    if (!isObject(holder) || key === undefined) {
+      throw new ViewError(
+        'INVALID_RULE',
+        'A rule can decorate only a public instance member, compiled with decorator metadata (TypeScript 5.2 or later). ' +
+          'Decorate such a member, or use policy.rule().',
+        key,
+      );
+    }
+    const rule: CheckedRule = { visible: new Map(), writable: new Map(), [right]: new Map([[key, permission]]) };
+    Reflect.defineMetadata(RULES, [...ownRules(holder), rule], holder);
+    declared = new WeakMap();
+  };
+}
+
+function ownRules(holder: unknown): CheckedRule[] {
+  return (isObject(holder) ? (Reflect.getOwnMetadata(RULES, holder) as CheckedRule[] | undefined) : undefined) ?? [];
+}
+
+/** The rules that decorators declare for the instances of a prototype. */
+export function declaredRules(prototype: object): CheckedRule[] {
+  return cached(declared, prototype, () =>
+    chainOf(prototype).flatMap((holder) => [
+      ...ownRules(holder),
+      ...ownRules(describeOwn(classOf(holder) ?? {}, METADATA)?.value),
+    ]),
+  );
+}

@@ -1,0 +1,79 @@
+import type { View } from '../contract/level.js';
+import { viewBehind, viewOf } from '../contract/registry.js';
+import { assertWritten } from '../errors.js';
+import {
+  type Descriptor,
+  type Key,
+  NO_PROTOTYPE,
+  chainOf,
+  describeOwn,
+  isAccessor,
+  isObject,
+  ownKeys,
+} from '../objects.js';
+import { emptyLayer } from '../view/layers.js';
+import { makePrintable } from './print.js';
+
+const liveLayers = new WeakMap<object, object>();
+
+/** A new layer for views that are no Proxy. What inherits from it without being a view is served by the live layer. */
+export function forwardingLayer(view: View): object {
+  const layer = emptyLayer(view.members, view.below.prototype(view));
+  liveLayers.set(layer, view.prototype(view) as object);
+  return makePrintable(layer);
+}
+
+function liveLayerOf(receiver: unknown): object {
+  return (
+    chainOf(Object(receiver) as object)
+      .map((link) => liveLayers.get(link))
+      .find(isObject) ?? NO_PROTOTYPE
+  );
+}
+
+/** `receiver[key]`, answered by the engine of a view that is no Proxy. */
+export function forwardRead(receiver: unknown, key: Key): unknown {
+  const view = viewBehind(receiver);
+  return view === undefined ? Reflect.get(liveLayerOf(receiver), key, receiver) : view.get(key, receiver);
+}
+
+/** `receiver[key] = value`, likewise. */
+export function forwardWrite(receiver: unknown, key: Key, value: unknown): void {
+  const view = viewOf(receiver);
+  // The accessor of a part would give the original back where the view is due.
+  if (value === receiver) view?.changed();
+  const done = view === undefined ? Reflect.set(liveLayerOf(receiver), key, value, receiver) : view.set(key, value);
+  assertWritten(done, key);
+}
+
+/** A getter and a setter that leave a key to the engine. */
+export function forwarding(key: Key): Descriptor {
+  return {
+    get(): unknown {
+      return forwardRead(this, key);
+    },
+    set(value): void {
+      forwardWrite(this, key, value);
+    },
+  };
+}
+
+/**
+ * Gives a view that is no Proxy its locals. A mixin's constructor defines real properties on it, which are
+ * moved into the engine.
+ */
+export function forwardLocals(view: View): void {
+  const { self, original } = view;
+  for (const key of view.members.mixin === undefined ? [] : Reflect.ownKeys(self)) {
+    const descriptor = describeOwn(self, key) ?? {};
+    const isField = descriptor.configurable === true && !isAccessor(descriptor);
+    if (isField && view.locals?.[key] === undefined) view.keep(key, descriptor);
+  }
+  for (const level of view.stack()) {
+    for (const key of ownKeys(level.locals ?? {})) {
+      const enumerable = describeOwn(original, key)?.enumerable ?? false;
+      if (view.has(key, view) || key in self)
+        Object.defineProperty(self, key, { ...forwarding(key), enumerable, configurable: true });
+    }
+  }
+}

@@ -1,0 +1,106 @@
+import type { View } from '../contract/level.js';
+import { PROBE, answerProbe } from '../contract/registry.js';
+import { type Key, inherit, isFunction } from '../objects.js';
+import { copyMetadata } from '../overrides/metadata.js';
+import { constructMixin } from '../overrides/mixin.js';
+import { StandIn, agree, agreeOnKeys, closeStandIn } from './stand-in.js';
+
+const { viewOf } = StandIn;
+
+function live(standIn: object, key?: Key): View {
+  const view = viewOf(standIn);
+  view.assertLive(key);
+  return view;
+}
+
+const traps: Required<Omit<ProxyHandler<object>, 'get'>> = {
+  set(standIn, key, value, receiver) {
+    const view = viewOf(standIn);
+    if (receiver === view.self) return view.set(key, value);
+    // The receiver inherits from the view, or is a Proxy over it. It is written to as over any ordinary object.
+    const own = live(standIn, key).describe(key, view);
+    const ordinary = inherit(view.prototype(view));
+    return Reflect.set(own === undefined ? ordinary : Object.defineProperty(ordinary, key, own), key, value, receiver);
+  },
+
+  has(standIn, key) {
+    if (key === PROBE) {
+      answerProbe(viewOf(standIn));
+      return false;
+    }
+    const view = live(standIn, key);
+    return view.has(key, view) || agree(standIn, key, undefined) !== undefined;
+  },
+
+  getOwnPropertyDescriptor(standIn, key) {
+    const view = live(standIn, key);
+    return agree(standIn, key, view.describe(key, view));
+  },
+
+  defineProperty(standIn, key, descriptor) {
+    const view = live(standIn, key);
+    if (!view.define(key, descriptor, view)) return false;
+    agree(standIn, key, view.describe(key, view));
+    return true;
+  },
+
+  deleteProperty(standIn, key) {
+    const view = live(standIn, key);
+    if (!view.remove(key, view)) return false;
+    agree(standIn, key, view.describe(key, view));
+    return true;
+  },
+
+  ownKeys(standIn) {
+    const view = live(standIn);
+    return agreeOnKeys(standIn, view.keys(view));
+  },
+
+  getPrototypeOf(standIn) {
+    const view = live(standIn);
+    return view.prototype(view);
+  },
+
+  setPrototypeOf(standIn, prototype) {
+    const view = live(standIn);
+    return view.setPrototype(prototype, view) && (Object.isExtensible(standIn) || prototype === view.prototype(view));
+  },
+
+  isExtensible(standIn) {
+    const view = live(standIn);
+    if (view.isExtensible(view)) return true;
+    closeStandIn(standIn, view);
+    return false;
+  },
+
+  preventExtensions(standIn) {
+    const view = live(standIn);
+    if (!view.preventExtensions(view)) return false;
+    closeStandIn(standIn, view);
+    return true;
+  },
+
+  apply(standIn, self, args: unknown[]) {
+    const view = live(standIn);
+    return view.call(self, args, view);
+  },
+
+  construct(standIn, args: unknown[], newTarget) {
+    const view = live(standIn);
+    return view.construct(args, newTarget, view);
+  },
+};
+
+/** A trap is looked up at each use, and is found soonest on an object with few keys. */
+const handler: ProxyHandler<object> = Object.assign(inherit(traps), {
+  get: StandIn.read,
+  set: traps.set,
+});
+
+/** Gives a view the live shape: a Proxy that follows every key of the original. */
+export function makeLive(view: View): void {
+  view.self = new Proxy(new StandIn(view), handler);
+  // A class holds its metadata itself, and is not on its view's chain.
+  if (isFunction(view.original)) copyMetadata(view.original, view.self);
+  constructMixin(view);
+}

@@ -1,0 +1,113 @@
+import { present, routeDependsOn } from '../calls/wrappers.js';
+import type { View } from '../contract/level.js';
+import { hidden } from '../contract/members.js';
+import { register } from '../contract/registry.js';
+import { realProperty } from '../lending/cover.js';
+import { type Bag, type Fn, type Key, describeOwn, isAccessor, isFunction } from '../objects.js';
+
+/** What a busy view remembers of a key, so that reading it needs neither a descriptor nor routing. */
+interface Shortcut {
+  kind: 'field' | 'getter' | 'routed getter' | 'method' | 'override' | 'local' | 'none';
+  /** The function that the original had; for a local, the table that holds it. */
+  raw: unknown;
+  /** What the view has in its place. */
+  shown: unknown;
+  /** The keys that the function hands on, if any. It is routed anew once one of them holds a function. */
+  handed: readonly Key[] | undefined;
+}
+
+function shortcut(kind: Shortcut['kind'], raw?: unknown, shown?: unknown, handed?: readonly Key[]): Shortcut {
+  return { kind, raw, shown, handed };
+}
+
+const FIELD = shortcut('field');
+const GETTER = shortcut('getter');
+const NONE = shortcut('none');
+const MOST_SHORTCUTS = 64;
+
+/** The getter that a read of a key would run. */
+const lookupGetter = (Object.prototype as { __lookupGetter__: (this: object, key: Key) => unknown }).__lookupGetter__;
+
+/** The shortcuts of one live view. */
+export class Shortcuts {
+  readonly #view: View;
+  readonly #byKey = new Map<Key, Shortcut>();
+  #revision = -1;
+
+  constructor(view: View) {
+    this.#view = view;
+  }
+
+  /** `view[key]`, by a shortcut where one holds. */
+  read(key: Key, receiver: unknown): unknown {
+    const view = this.#view;
+    const known = view.bottom.revision === this.#revision ? this.#byKey.get(key) : undefined;
+    if (known === FIELD || known === GETTER) {
+      // With the view as receiver, the answer is right even if the field has become a getter, or is lent.
+      const value: unknown = Reflect.get(view.original, key, receiver);
+      if (typeof value === 'object') return value === view.original ? view.self : value;
+      if (typeof value !== 'function' || known === GETTER) return value;
+    } else if (known !== undefined) {
+      if (known.kind === 'override') return known.shown;
+      if (known.kind === 'method' && (view.original as Bag)[key] === known.raw) {
+        if (known.handed === undefined || !holdsFunction(view, known.handed)) return known.shown;
+      }
+    }
+    return this.#readOtherwise(key, receiver, known);
+  }
+
+  #readOtherwise(key: Key, receiver: unknown, known: Shortcut | undefined): unknown {
+    const view = this.#view;
+    if (known?.kind === 'routed getter' && lookupGetter.call(view.original, key) === known.raw) {
+      return (known.shown as Fn).call(receiver);
+    }
+    const local = known?.kind === 'local' ? (known.raw as View).locals?.[key]?.value : undefined;
+    if (local !== undefined && local !== hidden && !isFunction(local)) return local;
+    const value = view.get(key, receiver);
+    if (known !== NONE) this.#remember(key);
+    return value;
+  }
+
+  #remember(key: Key): void {
+    const view = this.#view;
+    if (view.bottom.revision !== this.#revision) this.#byKey.clear();
+    this.#revision = view.bottom.revision;
+    this.#byKey.delete(key);
+    const found = this.#byKey.size < MOST_SHORTCUTS && !view.isRevoked() ? shortcutFor(view, key) : undefined;
+    if (found === undefined) return;
+    this.#byKey.set(key, found);
+    // A wrapper will look its view up at each call.
+    if (isFunction(found.raw) && found.raw !== found.shown) register(view);
+  }
+}
+
+function holdsFunction({ original }: View, keys: readonly Key[]): boolean {
+  // A lent field is an accessor, and may hold anything.
+  return keys.some((key) => {
+    const descriptor = describeOwn(original, key);
+    return descriptor !== undefined && (descriptor.get !== undefined || isFunction(descriptor.value));
+  });
+}
+
+function shortcutFor(view: View, key: Key): Shortcut | undefined {
+  const level = view.stack().find((candidate) => candidate.override(key) !== undefined);
+  if (level !== undefined) return shortcutForOverride(view, level, key);
+  const property = realProperty(view.original, key);
+  if (property === undefined) return undefined;
+  const { value, get } = property.descriptor;
+  const fn = get ?? value;
+  if (!isFunction(fn) || fn === view.original) return FIELD;
+  const method = { fn, key, holder: property.holder };
+  const shown = present(view, method);
+  const handed = routeDependsOn(method);
+  if (handed.length === 0 && get !== undefined) return shown === get ? GETTER : shortcut('routed getter', fn, shown);
+  if (handed.length === 0) return shortcut('method', fn, shown);
+  return get === undefined && !holdsFunction(view, handed) ? shortcut('method', fn, shown, handed) : NONE;
+}
+
+function shortcutForOverride(view: View, level: View, key: Key): Shortcut {
+  const override = level.override(key) ?? {};
+  if (isAccessor(override)) return NONE;
+  // A local's value changes without the view's revision doing so.
+  return override === level.locals?.[key] ? shortcut('local', level) : shortcut('override', undefined, view.get(key));
+}

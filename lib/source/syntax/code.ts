@@ -1,0 +1,132 @@
+import type { AnyNode } from 'acorn';
+import { GENERIC_CALLEES, isGlobalName } from '../names.js';
+import { Flow } from './flow.js';
+import { Scopes } from './scopes.js';
+import { Tree, keyOf } from './tree.js';
+
+/** A use of a property, by a dot, brackets or a pattern. */
+export interface Access {
+  node: AnyNode;
+  object: AnyNode;
+  /** Undefined where it is computed. */
+  key: string | undefined;
+}
+
+/** A call, a `new` or a tagged template. */
+export interface Call {
+  node: AnyNode;
+  callee: AnyNode;
+  args: AnyNode[];
+  /** The object whose method is called, if any. */
+  receiver: AnyNode | undefined;
+  /** The name of the function or method, or ''. */
+  name: string;
+  /** Where the callee begins: `a` in `a.b.c()`. */
+  root: AnyNode;
+  constructs: boolean;
+}
+
+/** One function, laid out for questions about what it does. */
+export class Code {
+  readonly tree: Tree;
+  readonly scopes: Scopes;
+  readonly flow: Flow;
+  readonly accesses: Access[];
+  readonly calls: Call[];
+  /** The nodes that may be `this`. A nested function's counts too, since compilers pass it down. */
+  readonly selves: Set<AnyNode>;
+  /** The nodes that may be a variable of the function's closure. */
+  readonly closures: Set<AnyNode>;
+
+  constructor(root: AnyNode, isConstructor = false) {
+    const tree = (this.tree = new Tree(root));
+    this.scopes = new Scopes(tree);
+    this.flow = new Flow(tree, this.scopes);
+    this.accesses = tree.all('MemberExpression', 'ObjectPattern').flatMap(accessesIn);
+    this.calls = tree.all('CallExpression', 'NewExpression', 'TaggedTemplateExpression').map(readCall);
+    this.selves = this.flow.from([...tree.all('ThisExpression'), ...(isConstructor ? this.#parentResults() : [])]);
+    this.closures = this.flow.from(tree.nodes.filter((node) => this.closureName(node) !== undefined));
+  }
+
+  /** A derived class that is compiled to a function keeps the result of its parent's constructor in a variable. */
+  #parentResults(): AnyNode[] {
+    if (this.tree.root.type !== 'FunctionExpression') return [];
+    const givenThis = this.calls.filter(({ args, constructs }) => args[0]?.type === 'ThisExpression' && !constructs);
+    return givenThis.map(({ node }) => node);
+  }
+
+  /** The name of the closure's variable that a node is, if it is one. */
+  closureName(node: AnyNode | undefined): string | undefined {
+    if (node?.type !== 'Identifier' || isGlobalName(node.name)) return undefined;
+    return this.scopes.resolve(node.name, node) === undefined ? node.name : undefined;
+  }
+
+  /** Whether a node may be `this`, or is `super`. */
+  isSelf(node: AnyNode | undefined): boolean {
+    return node !== undefined && (this.selves.has(node) || node.type === 'Super');
+  }
+
+  /** Whether a call is to one of the language's own functions. */
+  isGeneric({ root }: Call): boolean {
+    if (root.type !== 'Identifier') return false;
+    return GENERIC_CALLEES.has(root.name) && this.scopes.resolve(root.name, root) === undefined;
+  }
+
+  /** The keys of `this` whose values may end up in any of some nodes. */
+  keysFlowingInto(ends: Iterable<AnyNode>): Set<string> {
+    const sources = this.flow.into(ends);
+    const flowing = this.accesses.filter(({ node, object }) => sources.has(node) && this.isSelf(object));
+    return new Set(flowing.flatMap(({ key }) => key ?? []));
+  }
+}
+
+function accessesIn(node: AnyNode): Access[] {
+  if (node.type === 'MemberExpression')
+    return [{ node, object: node.object, key: keyOf(node.property, node.computed) }];
+  const properties = node.type === 'ObjectPattern' ? node.properties : [];
+  return properties.map((property) => {
+    const key = property.type === 'Property' ? keyOf(property.key, property.computed) : undefined;
+    return { node: property, object: node, key };
+  });
+}
+
+type CallNode = Extract<AnyNode, { type: 'CallExpression' | 'NewExpression' | 'TaggedTemplateExpression' }>;
+
+function readCall(node: CallNode): Call {
+  const isTemplate = node.type === 'TaggedTemplateExpression';
+  const written = isTemplate ? node.tag : node.callee;
+  // Compilers call an imported function as `(0, module.name)(…)`, so that it gets no `this`.
+  const isDetached = written.type === 'SequenceExpression';
+  const callee = (isDetached ? written.expressions.at(-1) : undefined) ?? written;
+  const isMember = callee.type === 'MemberExpression';
+  let root: AnyNode = callee;
+  while (root.type === 'MemberExpression') root = root.object;
+  return {
+    node,
+    callee,
+    args: isTemplate ? [node.quasi, ...node.quasi.expressions] : node.arguments,
+    receiver: isMember && !isDetached ? callee.object : undefined,
+    name: (isMember ? keyOf(callee.property, callee.computed) : keyOf(callee, false)) ?? '',
+    root,
+    constructs: node.type === 'NewExpression',
+  };
+}
+
+/** Whether a call is `store.get(x)`, `store.has(x)`, `store.delete(x)` or `store.set(x, y)`. */
+export function isStoreCall({ receiver, name, args }: Call): boolean {
+  if (receiver === undefined) return false;
+  return name === 'set' ? args.length === 2 : ['get', 'has', 'delete'].includes(name) && args.length === 1;
+}
+
+/** The name by which a call is known across the functions of a class: the store's for `store.get(x)`, else its own. */
+export function helperName(call: Call): string {
+  return call.receiver !== undefined && call.root.type === 'Identifier' ? call.root.name : call.name;
+}
+
+/** The literal that holds a node as an item or a value, if any does. */
+export function literalAround({ tree }: Code, node: AnyNode): AnyNode | undefined {
+  const parent = tree.parentOf(node);
+  if (parent?.type === 'ArrayExpression') return parent;
+  const holder = parent?.type === 'Property' ? tree.parentOf(parent) : undefined;
+  return holder?.type === 'ObjectExpression' ? holder : undefined;
+}

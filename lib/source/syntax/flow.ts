@@ -1,0 +1,99 @@
+import type { AnyNode } from 'acorn';
+import { cached } from '../../objects.js';
+import { isClassNode, isFunctionNode } from './parse.js';
+import type { Scopes, Variable } from './scopes.js';
+import type { Tree } from './tree.js';
+
+type Place = AnyNode | Variable;
+
+/** Where values go in a function: through variables, patterns and operators that pass them on unchanged. */
+export class Flow {
+  readonly #onward = new Map<Place, Place[]>();
+  readonly #back = new Map<Place, Place[]>();
+
+  constructor(tree: Tree, scopes: Scopes) {
+    for (const node of tree.nodes) {
+      for (const [from, to] of stepsIn(node)) if (from && to) this.#link(from, to);
+      const variable = node.type === 'Identifier' ? scopes.resolve(node.name, node) : undefined;
+      if (variable === undefined) continue;
+      if (scopes.isTarget(node)) this.#link(node, variable);
+      else this.#link(variable, node);
+      // `a ??= b` both reads and assigns.
+      const parent = tree.parentOf(node);
+      if (parent?.type === 'AssignmentExpression' && parent.left === node && assignsAsIs(parent.operator)) {
+        this.#link(node, variable);
+      }
+    }
+  }
+
+  /** The nodes that may have the value of any of these. `further` names more nodes that count as reached from one. */
+  from(starts: Iterable<AnyNode>, further?: (node: AnyNode) => AnyNode[]): Set<AnyNode> {
+    return spread(starts, this.#onward, further);
+  }
+
+  /** The nodes whose value any of these may have. */
+  into(ends: Iterable<AnyNode>): Set<AnyNode> {
+    return spread(ends, this.#back);
+  }
+
+  #link(from: Place, to: Place): void {
+    cached(this.#onward, from, () => []).push(to);
+    cached(this.#back, to, () => []).push(from);
+  }
+}
+
+function spread(
+  starts: Iterable<Place>,
+  links: Map<Place, Place[]>,
+  further?: (node: AnyNode) => AnyNode[],
+): Set<AnyNode> {
+  const places = new Set(starts);
+  const nodes = new Set<AnyNode>();
+  for (const place of places) {
+    for (const next of links.get(place) ?? []) places.add(next);
+    if (!('type' in place)) continue;
+    nodes.add(place);
+    for (const next of further?.(place) ?? []) places.add(next);
+  }
+  return nodes;
+}
+
+/** Whether an assignment stores its right side as it is, and does not compute with it. */
+export function assignsAsIs(operator: string): boolean {
+  return operator === '=' || operator === '??=' || operator === '||=' || operator === '&&=';
+}
+
+type Step = [from: AnyNode | null | undefined, to: AnyNode | null | undefined];
+
+function stepsIn(node: AnyNode): Step[] {
+  const into = (to: AnyNode | null | undefined, ...sources: Step[0][]): Step[] => sources.map((from) => [from, to]);
+  switch (node.type) {
+    case 'ConditionalExpression':
+      return into(node, node.consequent, node.alternate);
+    case 'LogicalExpression':
+      return into(node, node.left, node.right);
+    case 'SequenceExpression':
+      return into(node, node.expressions.at(-1));
+    case 'ChainExpression':
+      return into(node, node.expression);
+    case 'AwaitExpression':
+      return into(node, node.argument);
+    case 'VariableDeclarator':
+      return into(node.id, node.init);
+    case 'AssignmentPattern':
+      return into(node.left, node, node.right);
+    case 'AssignmentExpression':
+      return assignsAsIs(node.operator) ? [...into(node.left, node.right), ...into(node, node.right)] : [];
+    case 'ObjectPattern':
+      // A property of a pattern stands for the value that is read.
+      return node.properties.flatMap((property) =>
+        property.type === 'Property' ? into(property.value, property) : [],
+      );
+    case 'CallExpression': {
+      const parameters = isFunctionNode(node.callee) ? node.callee.params : [];
+      return parameters.map((parameter, index) => [node.arguments[index], parameter]);
+    }
+    default:
+      return isFunctionNode(node) || isClassNode(node) ? into(node.id, node) : [];
+  }
+}

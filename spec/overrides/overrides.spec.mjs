@@ -1,0 +1,82 @@
+import { expect } from 'chai';
+import { Basket } from '../support/classes.mjs';
+import { forEachShape, refused } from '../support/helpers.mjs';
+
+forEachShape('a view with a literal or a mixin', (view) => {
+  it('takes overrides as they are when it is made', () => {
+    const [overrides, mark] = [{ hello: () => 'first', extra: 1 }, Symbol('mark')];
+    const changes = [
+      () => {},
+      () => { overrides.hello = () => 'second'; },
+      () => Object.defineProperty(overrides, mark, { value: 2 }),
+      () => delete overrides.extra,
+      () => Object.freeze(Object.assign(overrides, { hello: () => 'third' })),
+    ];
+    // So many views that the overrides are cached.
+    const batches = changes.map((change) => {
+      change();
+      return Array.from({ length: 250 }, () => view(new Basket(), overrides));
+    });
+    const answers = batches.map((views) => [...new Set(views.map((made) => `${made.card} ${made.extra} ${made[mark]}`))]);
+    expect(answers).to.deep.equal([['[first] 1 undefined'], ['[second] 1 undefined'], ['[second] 1 2'], ['[second] undefined 2'], ['[third] undefined 2']]);
+  });
+
+  it('takes symbols, added members and the methods of a class instance', () => {
+    class Polite { word = 'please'; hello() { return this.word; } *[Symbol.iterator]() { yield this.eggs; } }
+    class Loud extends Polite { hello() { return super.hello().toUpperCase(); } }
+    const loud = view(new Basket(), new Loud());
+    expect([loud.card, [...loud], loud.constructor, Object.keys(loud)]).to.deep.equal(['[PLEASE]', [3], Basket, ['eggs']]);
+  });
+
+  it('resolves super in a literal, for any class and for own members', async () => {
+    const loud = {
+      hello() { return `${super.hello()}!`; },
+      async later() { await null; return `${await super.later()}?`; },
+      get eggs() { return super.eggs * 2; },
+      set eggs(count) { super.eggs = count / 2; },
+    };
+    const basket = new Basket();
+    const doubled = view(basket, loud);
+    doubled.eggs = 10;
+    expect([await doubled.later(), basket.eggs]).to.deep.equal(['10 eggs!?', 5]);
+    expect(view({ hello: () => 'plain' }, loud).hello()).to.equal('plain!');
+  });
+
+  it('leaves the prototype of a literal without super alone', () => {
+    const overrides = { hello() { return 'super.hello'; } };
+    view(new Basket(), overrides);
+    expect(Object.getPrototypeOf(overrides)).to.equal(Object.prototype);
+  });
+
+  it('passes its overrides on to copies that inherit from its layer', () => {
+    const loud = view(new Basket(), { hello() { return `${super.hello()}!`; } });
+    const copy = Object.assign(Object.create(Object.getPrototypeOf(loud)), { eggs: 1 });
+    copy.dozens = 1;
+    expect([copy.meeting(), loud.eggs]).to.deep.equal(['12 eggs!; bye', 3]);
+  });
+
+  it('runs a mixin once for each class, and its constructor for each view', () => {
+    let runs = 0;
+    const counted = (Base) => {
+      runs++;
+      return class extends Base {
+        #secret = '!';
+        seen = [];
+        constructor() { super(); this.first = this.eggs; }
+        hello() { this.seen.push(this.eggs); return super.hello() + this.#secret; }
+      };
+    };
+    const basket = new Basket();
+    const [one, two] = [view(basket, counted), view(basket, counted, { locals: { first: 0 } })];
+    expect(one.card).to.equal('[3 eggs!]');
+    expect([runs, one.seen, two.seen, one.first, two.first]).to.deep.equal([1, [3], [], 3, 0]);
+    expect([{ ...one }, { ...basket }]).to.deep.equal([{ eggs: 3 }, { eggs: 3 }]);
+  });
+
+  it('stacks one literal a hundred times, and refuses a stack past the limit', () => {
+    const more = { hello() { return super.hello() + 1; }, *lines() { yield* super.lines(); yield 0; } };
+    const stack = (height) => Array.from({ length: height }).reduce((below) => view(below, more), { hello: () => 0, *lines() {} });
+    expect([stack(100).hello(), [...stack(3).lines()], stack(200).hello()]).to.deep.equal([100, [0, 0, 0], 200]);
+    refused(() => stack(201), 'STACK_TOO_DEEP', /200/);
+  });
+});
