@@ -1,7 +1,8 @@
 // Builds lib/ twice: as CommonJS with types, which Node and Jest load, and as ES modules, which bundlers take.
 import { execFileSync } from 'node:child_process';
-import { rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { leanAcorn } from './lean-acorn.mjs';
 
 const compiler = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 const tsc = (...flags) => execFileSync(process.execPath, [compiler, ...flags], { stdio: 'inherit' });
@@ -15,3 +16,7 @@ try {
   process.exit(1);
 }
 writeFileSync('dist/esm/package.json', JSON.stringify({ type: 'module', sideEffects: false }));
+
+const parser = 'dist/esm/source/syntax/parse.js';
+writeFileSync('dist/esm/acorn.js', leanAcorn());
+writeFileSync(parser, readFileSync(parser, 'utf8').replace("from 'acorn'", "from '../../acorn.js'"));

@@ -14,6 +14,7 @@ export type ViewErrorCode =
   | 'HIDDEN_KEY'
   | 'READ_ONLY'
   | 'LOAN_IMPOSSIBLE'
+  | 'ALREADY_LENT'
   | 'LOAN_IN_FLIGHT'
   | 'NO_ASYNC_CONTEXT'
   | 'UNKNOWN_MEMBER'

@@ -9,6 +9,7 @@ export {
   isView,
   original,
   revoke,
+  runWith,
   sameValue,
 } from './index.js';
 export type {

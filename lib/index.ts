@@ -1,4 +1,5 @@
 export { explain } from './api/explain.js';
+export { runWith } from './api/run-with.js';
 export type { Explanation, Mixin, Original, Overrides, View, ViewDefinition, ViewOptions } from './api/types.js';
 export { createView, defineView, isView, original, revoke } from './api/views.js';
 export { hidden } from './contract/members.js';

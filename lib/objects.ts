@@ -89,18 +89,34 @@ export interface Property {
   descriptor: Descriptor;
 }
 
+const INTRINSICS_ARE_FROZEN = Object.isFrozen(Object.prototype);
+
+/**
+ * A frozen property cannot be shadowed by assignment. So what freezes the built-ins makes accessors of their
+ * methods.
+ */
+function asBuiltIn(holder: object, descriptor: Descriptor): Descriptor {
+  if (!INTRINSICS_ARE_FROZEN) return descriptor;
+  const isNative = (fn: Fn): boolean => /\[native code\]\s*\}$/.test(String(fn));
+  const { get, set } = descriptor;
+  if (get === undefined || set === undefined || isNative(get) || !Object.isFrozen(holder)) return descriptor;
+  const isBuiltIn = Object.hasOwn(holder, 'constructor') && isNative(holder.constructor as Fn);
+  return isBuiltIn ? unlisted(get.call(holder)) : descriptor;
+}
+
 /** Looks a key up along a chain, running no getter. */
 export function findProperty(object: object | null, key: Key): Property | undefined {
   for (let holder = object; holder !== null; holder = prototypeOf(holder)) {
     const descriptor = describeOwn(holder, key);
-    if (descriptor !== undefined) return { holder, descriptor };
+    if (descriptor !== undefined) return { holder, descriptor: asBuiltIn(holder, descriptor) };
   }
   return undefined;
 }
 
 /** The constructor whose `prototype` this object is, if it is one. */
 export function classOf(prototype: object): Fn | undefined {
-  const constructor = describeOwn(prototype, 'constructor')?.value;
+  const own = describeOwn(prototype, 'constructor');
+  const constructor = own && asBuiltIn(prototype, own).value;
   return isFunction(constructor) && constructor.prototype === prototype ? constructor : undefined;
 }
 
@@ -184,4 +200,15 @@ export function timeOf(object: object): number | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** Whether an object has no class: a literal, or one without a prototype. */
+export function isPlainData(object: object): boolean {
+  const prototype = prototypeOf(object);
+  return prototype === null || isRootPrototype(prototype);
+}
+
+/** Whether `await` would wait for a value. */
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return isObject(value) && 'then' in value && isFunction(value.then);
 }

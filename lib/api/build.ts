@@ -1,3 +1,4 @@
+import { lendExclusively, prepareExclusive } from '../calls/exclusive.js';
 import type { View } from '../contract/level.js';
 import { type Members, hidden } from '../contract/members.js';
 import { viewOf } from '../contract/registry.js';
@@ -36,7 +37,8 @@ function readOverrides(overrides: unknown, target: unknown, lower: View | undefi
   if (isObject(overrides) && !Array.isArray(overrides)) return membersOf(overrides);
   throw new ViewError(
     'INVALID_OVERRIDES',
-    `Cannot take ${mention(overrides)} as overrides. Pass an object of members, or a mixin: Base => class extends Base { … }.`,
+    `Cannot take ${mention(overrides)} as overrides. ` +
+      'Pass an object of members, or a mixin: Base => class extends Base { … }.',
   );
 }
 
@@ -66,6 +68,7 @@ export function buildView(
   const isPrimitive = view.value !== view.original;
   if (isPrimitive || Array.isArray(view.original)) assertLengthKept(view);
   if (given.runOn !== undefined) assertRoutable(view.original, given.runOn.keys());
+  if (settings.lend === 'exclusive') prepareExclusive(view);
   if (lower !== undefined) noteStacked(view, lower);
 
   // A box has its methods from its class, so a level that must see every read needs a Proxy.
@@ -73,13 +76,16 @@ export function buildView(
   else if (settings.shape === 'fixed' && !isPrimitive) makeFixed(view);
   else makeLive(view);
   copyFieldMetadata(view);
+  if (settings.lend === 'exclusive') lendExclusively(view);
   return view;
 }
 
 function inheritSettings(given: Settings, below: Settings): Settings {
   if (below === DEFAULTS) return given;
   const runOn = below.runOn && given.runOn ? new Map([...below.runOn, ...given.runOn]) : (given.runOn ?? below.runOn);
-  return { ...given, lend: given.lend ?? below.lend, runOn };
+  // An original has one exclusive loan, and that stays with the view below.
+  const lend = given.lend ?? (below.lend === 'exclusive' ? undefined : below.lend);
+  return { ...given, lend, runOn, guarded: given.guarded || below.guarded };
 }
 
 function assertRoomAbove(lower: View): void {

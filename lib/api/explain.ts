@@ -1,9 +1,10 @@
-import { whyRouted } from '../calls/wrappers.js';
+import { runsOnOriginal } from '../calls/needs.js';
+import { routeFor } from '../calls/placement.js';
 import type { View } from '../contract/level.js';
 import { requireView } from '../contract/registry.js';
 import { realKeys, realProperty, realPrototype } from '../lending/cover.js';
 import { type Key, isAccessor, isFunction, isRootPrototype, keysAlong } from '../objects.js';
-import { methodsIn } from '../routing/route.js';
+import { type Method, methodsIn } from '../routing/route.js';
 import type { Explanation, Target } from './types.js';
 
 /** Says for each method and accessor of a view whether it runs on the view or on the original, and why. */
@@ -29,11 +30,17 @@ function explainMember(view: View, key: Key): Explanation | undefined {
       : undefined;
   const methods = methodsIn(realProperty(view.original, key), key).filter(({ holder }) => !isRootPrototype(holder));
   if (methods.length === 0) return undefined;
-  const why = methods.map((method) => whyRouted(view, method)).find((reason) => reason !== undefined);
-  if (why !== undefined) return { key, runsOn: 'original', why };
-  return {
-    key,
-    runsOn: 'view',
-    why: view.settings.runOn?.has(key) ? 'runOn says so' : 'nothing in it needs the original',
-  };
+  const routed = methods.flatMap((method) => explainRoute(view, method) ?? []);
+  const why = view.settings.runOn?.has(key) ? 'runOn says so' : 'nothing in it needs the original';
+  return routed.find(({ runsOn }) => runsOn === 'original') ?? routed[0] ?? { key, runsOn: 'view', why };
+}
+
+function explainRoute(view: View, method: Method): Explanation | undefined {
+  const route = routeFor(view, method);
+  if (route === undefined) return undefined;
+  const { key } = method;
+  if (runsOnOriginal(view, method, route, view.lentKeys(method))) return { key, runsOn: 'original', why: route.why };
+  const note =
+    route.place === 'view, with a loan open' ? 'so a loan is open where one is possible' : 'but no loan is possible';
+  return { key, runsOn: 'view', why: `${route.why}, ${note}` };
 }

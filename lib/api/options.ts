@@ -8,8 +8,9 @@ export function readViewOptions(options: unknown): { settings: Settings; locals:
   const { shape, lend, runOn, locals } = readOptions(options, ['locals', 'shape', 'lend', 'runOn']);
   const settings: Settings = {
     shape: oneOf(shape, 'shape', ['live', 'fixed']),
-    lend: oneOf(lend, 'lend', ['call', 'lifetime', 'never']),
+    lend: oneOf(lend, 'lend', ['call', 'lifetime', 'exclusive', 'never']),
     runOn: runOn === undefined ? undefined : readRunOn(record(runOn, 'runOn')),
+    guarded: false,
     definition: undefined,
   };
   return { settings, locals: readLocals(locals) };

@@ -1,4 +1,5 @@
 import type { hidden } from '../contract/members.js';
+import type { Lend } from '../contract/settings.js';
 
 declare const source: unique symbol;
 
@@ -76,27 +77,32 @@ export type OverridesObject<T, O, L> = O &
 export type Lacking<O> = { [K in keyof O]?: never };
 
 /** The options of a view. docs/api.md explains each. */
-export interface ViewOptions<T = unknown, L = None> {
+export interface ViewOptions<T = unknown, L = None, Reach extends Lend = Lend> {
   /** Data of this view alone. */
   locals?: L & NoInfer<Fitting<T, L>>;
   /** `'fixed'` gives an ordinary object with a fixed set of keys. */
   shape?: 'live' | 'fixed';
   /** How long the overrides stay in force on the original, for members that must run on it. */
-  lend?: 'call' | 'lifetime' | 'never';
+  lend?: Reach;
   /** Corrects where members run. */
   runOn?: Partial<Record<unknown extends T ? PropertyKey : keyof T, 'view' | 'original'>>;
 }
 
+type DisposeKey = SymbolConstructor extends { readonly dispose: infer K extends symbol } ? K : never;
+
+/** What a view has for `using`, if its loan is exclusive and the program's library knows `Symbol.dispose`. */
+export type Disposal<Reach> = [Reach] extends ['exclusive'] ? Record<DisposeKey, () => void> : unknown;
+
 /** What `defineView` returns. `Locals` must be given for each view; `Defaults` may be. */
-export interface ViewDefinition<T, O, Locals = None, Defaults = None> {
+export interface ViewDefinition<T, O, Locals = None, Defaults = None, Reach = Lend> {
   <U extends T & Target, L extends Locals & Partial<Defaults> & object = Locals & object>(
     target: U & NoInfer<O extends Fitting<U, O> ? unknown : Fitting<O, Pick<U, keyof O & keyof U>>>,
     ...locals: None extends Locals ? [locals?: L] : [locals: L]
-  ): View<U, O, Defaults & L>;
+  ): View<U, O, Defaults & L> & Disposal<Reach>;
   <U extends T & Target, L extends Locals & Partial<Defaults> & object = Locals & object>(
     target: U & Lacking<O>,
     ...locals: None extends Locals ? [locals?: L] : [locals: L]
-  ): U & O & Defaults & L;
+  ): U & O & Defaults & L & Disposal<Reach>;
   [Symbol.hasInstance](value: unknown): value is View<T & Target, O, Defaults & Locals>;
 }
 

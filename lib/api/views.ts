@@ -1,8 +1,10 @@
+import { revokeView } from '../calls/exclusive.js';
 import { requireView, viewOf } from '../contract/registry.js';
-import type { Settings } from '../contract/settings.js';
+import type { Lend, Settings } from '../contract/settings.js';
 import { assertOverrides, buildView } from './build.js';
 import { readLocals, readViewOptions } from './options.js';
 import type {
+  Disposal,
   Lacking,
   Mixin,
   None,
@@ -15,43 +17,50 @@ import type {
 } from './types.js';
 
 /** Makes a view from a mixin, `Base => class extends Base { … }`. */
-export function createView<T extends Target, M, L extends object = None>(
+export function createView<T extends Target, M, L extends object = None, Reach extends Lend = Lend>(
   target: T,
   mixin: Mixin<T, M>,
-  options?: ViewOptions<T, L>,
-): View<T, None, L> & M;
+  options?: ViewOptions<T, L, Reach>,
+): View<T, None, L> & M & Disposal<Reach>;
 /** Makes a view: it acts as `target` would with the overrides, and shares its state. */
-export function createView<T extends Target, O extends object = None, L extends object = None>(
-  target: T,
-  overrides?: OverridesObject<T, O, L>,
-  options?: ViewOptions<T, L>,
-): View<T, O, L>;
+export function createView<
+  T extends Target,
+  O extends object = None,
+  L extends object = None,
+  Reach extends Lend = Lend,
+>(target: T, overrides?: OverridesObject<T, O, L>, options?: ViewOptions<T, L, Reach>): View<T, O, L> & Disposal<Reach>;
 /** Adds members to a value whose type is a type parameter. */
-export function createView<T extends Target, O extends object = None, L extends object = None>(
+export function createView<
+  T extends Target,
+  O extends object = None,
+  L extends object = None,
+  Reach extends Lend = Lend,
+>(
   target: T & NoInfer<Lacking<O & L>>,
   overrides?: O & { caller?: never } & ThisType<T & O & L>,
-  options?: Omit<ViewOptions<T>, 'locals'> & { locals?: L },
-): T & O & L;
+  options?: Omit<ViewOptions<T, None, Reach>, 'locals'> & { locals?: L },
+): T & O & L & Disposal<Reach>;
 export function createView(target: unknown, overrides?: unknown, options?: unknown): unknown {
   const { settings, locals } = readViewOptions(options);
   return buildView(target, overrides, settings, locals).self;
 }
 
 /** Defines a kind of view from a mixin. */
-export function defineView<T extends Target, M, Defaults extends object = None>(
+export function defineView<T extends Target, M, Defaults extends object = None, Reach extends Lend = Lend>(
   mixin: Mixin<T, M>,
-  options?: ViewOptions<T, Defaults>,
-): ViewDefinition<T, M, None, Defaults>;
+  options?: ViewOptions<T, Defaults, Reach>,
+): ViewDefinition<T, M, None, Defaults, Reach>;
 /** Defines a kind of view: returns `(target, locals?) => view`, which also works on the right of `instanceof`. */
 export function defineView<
   T = unknown,
   Locals extends object = None,
   O extends object = None,
   Defaults extends object = None,
+  Reach extends Lend = Lend,
 >(
   overrides: OverridesObject<T, O, Locals & Defaults>,
-  options?: ViewOptions<T, Defaults>,
-): ViewDefinition<T, O, Locals, Defaults>;
+  options?: ViewOptions<T, Defaults, Reach>,
+): ViewDefinition<T, O, Locals, Defaults, Reach>;
 export function defineView(overrides: unknown, options?: unknown): unknown {
   assertOverrides(overrides);
   const given = readViewOptions(options);
@@ -81,5 +90,5 @@ export function isView(value: unknown): boolean {
 
 /** Ends a view, and every view on top of it. Any later use throws. */
 export function revoke(view: Target): void {
-  requireView(view, 'revoke').revoke();
+  revokeView(requireView(view, 'revoke'));
 }

@@ -1,71 +1,108 @@
 import type { View } from '../contract/level.js';
+import { viewOf } from '../contract/registry.js';
+import { markWrapper, unwrap } from '../contract/wrapped.js';
 import { realProperty } from '../lending/cover.js';
-import { type Borrower, borrowerOf, outside } from '../lending/scope.js';
+import { borrowerOf } from '../lending/dispatch.js';
+import { type Borrower, outside, resuming, scopeOf } from '../lending/scope.js';
 import { type Fn, type Key, cached, isFunction } from '../objects.js';
+import { factsOf } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
 
-/** A view as its original sees it during a loan: each side is given itself in place of the other. */
-export class ViewBorrower implements Borrower {
+const borrowers = new WeakMap<View, ViewBorrower>();
+
+/** A view as its original sees it during a loan. */
+export function borrowerFor(view: View): Borrower {
+  return borrowers.get(view) ?? cached(borrowers, view, () => new ViewBorrower(view));
+}
+
+/** Each side is given itself in place of the other. */
+class ViewBorrower implements Borrower {
   readonly original: object;
+  readonly self: object;
   readonly #view: View;
-  readonly #relays = new WeakMap<Fn, Fn>();
-  readonly #relayed = new WeakMap<Fn, Fn>();
+  readonly #callable = new WeakMap<Fn, Fn>();
 
   constructor(view: View) {
     this.#view = view;
     this.original = view.original;
+    this.self = view.self;
   }
 
-  read(key: Key): unknown {
-    const value = this.#view.get(key);
+  read(key: Key, receiver: unknown): unknown {
+    const value = this.#view.get(key, this.#view.toView(receiver));
     if (!isFunction(value)) return this.#view.toOriginal(value);
-    return cached(this.#relays, value, () => {
-      if (isClass(value)) return value;
-      const real = realProperty(this.original, key)?.descriptor.value;
-      // A method that the view only watches stays part of the lent call.
-      const run = this.#view.overrideOf(key) === undefined ? value : this.#onView(value);
-      const relay = isFunction(real) ? ViewBorrower.#relayFor(this.original, key, real) : run;
-      this.#relayed.set(relay, run);
-      return relay;
-    });
+    const callable = this.#callableFor(key, value);
+    const real = realProperty(this.original, key)?.descriptor.value;
+    if (callable === value && isClass(value)) return value;
+    return isFunction(real) ? forwarderFor(this.original, key, real) : callable;
+  }
+
+  /** The function that the view has for a key, as the original may call it. */
+  functionFor(key: Key): unknown {
+    const value = outside(this.original, () => this.#view.get(key));
+    return isFunction(value) ? this.#callableFor(key, value) : value;
+  }
+
+  #callableFor(key: Key, fn: Fn): Fn {
+    // A method that the view only watches stays part of the lent call.
+    return cached(this.#callable, fn, () => (isClass(fn) || !this.overrides(key) ? fn : this.#onView(fn)));
+  }
+
+  /** An override runs on its view, outside the loan. A closure that it is given is still part of the lent call. */
+  #onView(fn: Fn): Fn {
+    const view = this.#view;
+    const { callbacks } = factsOf(unwrap(fn) as Fn);
+    const apply = (_: Fn, self: unknown, given: unknown[]): unknown => {
+      const scope = callbacks.size > 0 ? scopeOf(view.original) : undefined;
+      const args = given.map((value, index) =>
+        scope !== undefined && callbacks.has(index) && isClosure(value) ? resuming(scope, value) : view.toView(value),
+      );
+      return view.toOriginal(
+        outside(view.original, () =>
+          Reflect.apply(fn, viewOf(self)?.original === view.original ? view.self : view.toView(self), args),
+        ),
+      );
+    };
+    return new Proxy(fn, { apply });
   }
 
   write(key: Key, value: unknown): boolean {
     return this.#view.set(key, this.#view.toView(value));
   }
 
-  /** An override runs on its view, outside the loan. */
-  #onView(fn: Fn): Fn {
+  overrides(key: Key): boolean {
     const view = this.#view;
-    return new Proxy(fn, {
-      apply: (_, self: unknown, args: unknown[]) =>
-        view.toOriginal(
-          outside(view.original, () =>
-            fn.apply(
-              view.toView(self),
-              args.map((value) => view.toView(value)),
-            ),
-          ),
-        ),
-    });
+    return view.overrideOf(key) !== undefined || view.settings.guarded;
   }
 
-  /**
-   * What a lent member gets for an overridden method. It may store that on the original, so this
-   * holds nothing of the view: it is the override during a loan, and the real method at other times.
-   */
-  static #relayFor(original: object, key: Key, real: Fn): Fn {
-    const current = (): Fn => {
-      const borrower = borrowerOf(original, key);
-      if (!(borrower instanceof ViewBorrower)) return real;
-      return borrower.#relayed.get(relay) ?? outside(original, () => borrower.read(key) as Fn);
-    };
-    // A bound function has no fixed `prototype` that the `get` trap would have to agree with.
-    const relay: Fn = new Proxy(Function.prototype.bind.call(real, undefined) as Fn, {
-      apply: (_, self: unknown, args: unknown[]) => Reflect.apply(current(), self, args),
-      construct: (_, args: unknown[]) => Reflect.construct(current(), args) as object,
-      get: (_, name): unknown => Reflect.get(current(), name),
-    });
-    return relay;
+  isRevoked(): boolean {
+    return this.#view.isRevoked();
   }
+}
+
+function isClosure(value: unknown): value is Fn {
+  if (!isFunction(value) || isClass(value)) return false;
+  const { kind, usesThis, usesClosure } = factsOf(value);
+  return kind === 'unknown' || usesThis || usesClosure;
+}
+
+const forwarders = new WeakMap<object, Map<Key, Fn>>();
+
+/**
+ * What a lent member gets for an overridden method. It may store that on the original, so this
+ * holds nothing of a view: it is the override during a loan, and the real method at other times.
+ */
+function forwarderFor(original: object, key: Key, real: Fn): Fn {
+  const byKey = cached(forwarders, original, () => new Map<Key, Fn>());
+  const known = byKey.get(key);
+  if (known !== undefined && unwrap(known) === real) return known;
+  const current = (): Fn => ((borrowerOf(original, key) as ViewBorrower | undefined)?.functionFor(key) ?? real) as Fn;
+  // A bound function has no fixed `prototype` that the `get` trap would have to agree with.
+  const forwarder = new Proxy(Function.prototype.bind.call(real, undefined) as Fn, {
+    apply: (_, self: unknown, args: unknown[]) => Reflect.apply(current(), self, args),
+    construct: (_, args: unknown[]) => Reflect.construct(current(), args) as object,
+    get: (_, name): unknown => Reflect.get(current(), name),
+  });
+  byKey.set(key, markWrapper(forwarder, real));
+  return forwarder;
 }

@@ -3,121 +3,119 @@ import { viewOf } from '../contract/registry.js';
 import { markWrapper } from '../contract/wrapped.js';
 import { ViewError, quote } from '../errors.js';
 import { hasAsyncContext } from '../lending/context.js';
-import { cover, isLent, realProperty } from '../lending/cover.js';
+import { cover, isLent } from '../lending/cover.js';
 import { Loan } from '../lending/loan.js';
-import { afterSettling, isNativePromise, isStepped, stepping } from '../lending/results.js';
-import { inside, outside } from '../lending/scope.js';
-import { type Key, cached, isFunction, isObject } from '../objects.js';
-import type { Method } from '../routing/route.js';
-import { isClosureOf } from '../routing/uses.js';
-import { factsOf } from '../source/functions.js';
-import { ViewBorrower } from './borrower.js';
+import { afterSettling, isNativePromise } from '../lending/promises.js';
+import { type Borrower, inside, outside } from '../lending/scope.js';
+import { type Key, cached, describeOwn } from '../objects.js';
+import { borrowerFor } from './borrower.js';
 
-/** Whether a call could use one of the keys. */
-export type Reaches = (keys: readonly Key[]) => boolean;
+/** Changes a result on its way to the caller. */
+export type Convert = (value: unknown) => unknown;
 
-type Convert = (value: unknown) => unknown;
-type Run = (action: () => unknown, convert: Convert) => unknown;
+/** Runs one step of a call: the call itself, or something of its result's. */
+export type Run = (action: () => unknown, convert: Convert) => unknown;
 
-const borrowers = new WeakMap<View, ViewBorrower>();
-const lifelongLoans = new WeakMap<View, Loan>();
-
-const WAY_OUT = "or pass lend: 'never' to run it without the overrides.";
-
-/** Makes a call on a view's original, with the overrides in force if it could use them. */
-export function callLent(view: View, method: Method, reaches: Reaches, call: () => unknown): unknown {
-  const keys = view.settings.lend === 'never' ? [] : view.lentKeys(method);
-  // Any call might come back to the original through a collaborator, but only for a member that it knows of.
-  const needed =
-    (factsOf(method.fn).calls && keys.some((key) => realProperty(view.original, key) !== undefined)) || reaches(keys);
-  const run = needed ? withLoan(view, method, keys, reaches) : withoutLoan(view, method);
-  const result = run(call, (value) => view.toView(value));
-  if (isViewed(view, result)) return result;
-  if (needed && isFunction(result) && isClosureOf(method, result)) {
-    return markWrapper(
-      new Proxy(result, {
-        apply(fn, self: unknown, args: unknown[]): unknown {
-          view.assertLive();
-          return callLent(view, method, reaches, () => Reflect.apply(fn, self, args));
-        },
-      }),
-      result,
-    );
-  }
-  if (!isStepped(result, method.key)) return result;
-  return stepping(result, (step) => {
-    view.assertLive();
-    return run(step, (next) =>
-      isObject(next) && 'value' in next && next.value === view.original ? { ...next, value: view.self } : next,
-    );
-  });
+/** What a loan is asked for. */
+export interface Request {
+  /** The member that is called, for messages. */
+  member: Key;
+  keys: readonly Key[];
+  /** Whether it would be a wrong answer to go on without some of the keys. */
+  needs: (keys: readonly Key[]) => boolean;
+  /** The member freezes the original, and what is put on that could never be taken off. */
+  locks: boolean;
 }
 
-/** The original and any view come back as they are, even where they are promises or iterators. */
-const isViewed = (view: View, result: unknown): boolean => result === view.original || viewOf(result) !== undefined;
+const wayOut = (member: Key): string =>
+  `Override ${quote(member)} itself, or pass lend: 'never' to run it without the overrides.`;
 
-function withoutLoan(view: View, { fn }: Method): Run {
-  return (action, convert) => {
-    const result = outside(view.original, action);
-    return factsOf(fn).waits && !isViewed(view, result) && isNativePromise(result)
-      ? afterSettling(result, convert, () => {})
-      : convert(result);
-  };
+/** The error for a member that needs keys which cannot be lent. */
+export function loanImpossible(member: Key, keys: readonly Key[]): ViewError {
+  return new ViewError(
+    'LOAN_IMPOSSIBLE',
+    `Cannot run ${quote(member)} with the overrides: it must run on the original, which is or becomes frozen, ` +
+      `sealed or otherwise closed to ${keys.map(quote).join(', ')}. ${wayOut(member)}`,
+    member,
+  );
 }
 
-function withLoan(view: View, { fn, key }: Method, keys: readonly Key[], reaches: Reaches): Run {
-  const { waits, locksThis } = factsOf(fn);
-  const lifelong = view.settings.lend === 'lifetime';
-  const assertSynchronous = (): void => {
-    if (hasAsyncContext || !reaches(keys)) return;
-    throw new ViewError(
-      'NO_ASYNC_CONTEXT',
-      `Cannot keep the overrides in force for ${quote(key)}: it runs on the original and goes on after ` +
-        `it returns, and this runtime has no async context. Override ${quote(key)} itself, ${WAY_OUT}`,
-      key,
-    );
-  };
-  if (waits || lifelong) assertSynchronous();
-  const borrower = cached(borrowers, view, () => new ViewBorrower(view));
-  const loan = lifelong ? cached(lifelongLoans, view, () => untilRevoked(view, borrower)) : Loan.for(borrower);
+/** Refuses a call that goes on after it returns, where the loan could not follow it. */
+export function assertFollowable({ member, keys, needs }: Request): void {
+  if (hasAsyncContext() || !needs(keys)) return;
+  throw new ViewError(
+    'NO_ASYNC_CONTEXT',
+    `Cannot keep the overrides in force for ${quote(member)}: it goes on after it returns, and there is no async ` +
+      `context here, as in a browser or under zone.js. Pass lend: 'exclusive'. ${wayOut(member)}`,
+    member,
+  );
+}
+
+/** The keys that an original is closed to, as far as can be told without trying. */
+export function closedKeys(original: object, keys: readonly Key[]): Key[] {
+  const isOpen = Object.isExtensible(original);
+  return keys.filter((key) => !(describeOwn(original, key)?.configurable ?? isOpen));
+}
+
+/** Runs the steps of a call with a view's overrides in force on its original, each until it returns or settles. */
+export function withLoan(view: View, request: Request): Run {
+  const { original } = view;
+  const { member, keys, needs, locks } = request;
+  const borrower = borrowerFor(view);
+  const loan = view.settings.lend === 'lifetime' ? lifelongLoanOf(borrower) : Loan.for(borrower);
+  const release = (): void => loan.release();
 
   return (action, convert) => {
-    // What is put on an object can never be taken off once the member has frozen it.
-    const unlent = locksThis ? [...loan.hold(borrower, []), ...keys] : loan.hold(borrower, keys);
     let settlesLater = false;
+    loan.hold(borrower);
     try {
-      if (unlent.length > 0 && reaches(unlent)) {
-        throw new ViewError(
-          'LOAN_IMPOSSIBLE',
-          `Cannot run ${quote(key)} with the overrides: it must run on the original, which is or becomes frozen, ` +
-            `sealed or otherwise closed to ${unlent.map(quote).join(', ')}. Override ${quote(key)} itself, ${WAY_OUT}`,
-          key,
-        );
-      }
-      const result = inside(view.original, loan, keys, action);
-      if (isViewed(view, result) || !isNativePromise(result)) return convert(result);
-      assertSynchronous();
-      const follower = afterSettling(result, convert, () => loan.release());
+      const unlent = locks ? keys : cover(original, keys);
+      if (unlent.length > 0 && needs(unlent)) throw loanImpossible(member, unlent);
+      const result = inside(original, loan, keys, action);
+      if (!isPending(view, result)) return convert(result);
+      assertFollowable(request);
       settlesLater = true;
-      return follower;
+      return follow(view, result, convert, release);
     } finally {
-      if (!settlesLater) loan.release();
+      if (!settlesLater) release();
       // The call may have defined one of the keys anew, as a lazily bound method does, while others are in flight.
-      if (!locksThis && isLent(view.original)) cover(view.original, keys);
+      if (!locks && isLent(original)) cover(original, keys);
     }
   };
 }
 
-function untilRevoked(view: View, borrower: ViewBorrower): Loan {
-  const loan = new Loan();
-  loan.hold(borrower, []);
-  let held = true;
-  for (const level of view.stack()) {
-    level.watch(() => {
-      if (!view.isRevoked()) return;
-      if (held) loan.release();
-      held = false;
-    });
-  }
-  return loan;
+/** Runs the steps of a call that can use no override. */
+export function withoutLoan(view: View, waits: boolean): Run {
+  return (action, convert) => {
+    const result = outside(view.original, action);
+    return waits && isPending(view, result) ? follow(view, result, convert, () => {}) : convert(result);
+  };
+}
+
+/** The original and any view come back as they are, even where they are promises. */
+function isPending(view: View, result: unknown): result is Promise<unknown> {
+  return result !== view.original && viewOf(result) === undefined && isNativePromise(result);
+}
+
+const followers = new WeakMap<View, WeakMap<object, Promise<unknown>>>();
+
+/**
+ * The promise that a view gives for one of its original's. A member that keeps its promise gives the same each
+ * time.
+ */
+function follow(view: View, promise: Promise<unknown>, convert: Convert, done: () => void): Promise<unknown> {
+  const byPromise = cached(followers, view, () => new WeakMap<object, Promise<unknown>>());
+  if (byPromise.has(promise)) promise.then(done, done);
+  return cached(byPromise, promise, () => markWrapper(afterSettling(promise, convert, done), promise));
+}
+
+const lifelongLoans = new WeakMap<Borrower, Loan>();
+
+/** A loan with one hold that is never released. It ends when the view is revoked. */
+function lifelongLoanOf(borrower: Borrower): Loan {
+  return cached(lifelongLoans, borrower, () => {
+    const loan = new Loan();
+    loan.hold(borrower);
+    return loan;
+  });
 }

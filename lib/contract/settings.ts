@@ -1,13 +1,15 @@
 import type { Descriptor, Key, Table } from '../objects.js';
 
 /** How long the overrides stay in force on the original. */
-export type Lend = 'call' | 'lifetime' | 'never';
+export type Lend = 'call' | 'lifetime' | 'exclusive' | 'never';
 
 /** How a view is built and where its members run. A view of a view takes `lend` and `runOn` from the one below. */
 export interface Settings {
   readonly shape: 'live' | 'fixed' | undefined;
   readonly lend: Lend | undefined;
   readonly runOn: ReadonlyMap<Key, 'view' | 'original'> | undefined;
+  /** A policy's guard is in the stack, so every object that is reached through the view is a view. */
+  readonly guarded: boolean;
   /** The function from `defineView` that made the view. */
   readonly definition: object | undefined;
 }
@@ -16,4 +18,10 @@ export interface Settings {
 export type Locals = Table<Descriptor>;
 
 /** The settings of a view made without options. */
-export const DEFAULTS: Settings = { shape: undefined, lend: undefined, runOn: undefined, definition: undefined };
+export const DEFAULTS: Settings = {
+  shape: undefined,
+  lend: undefined,
+  runOn: undefined,
+  guarded: false,
+  definition: undefined,
+};

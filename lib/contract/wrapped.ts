@@ -1,15 +1,15 @@
-import { type Fn, isFunction } from '../objects.js';
+import { isObject } from '../objects.js';
 
-const wrapped = new WeakMap<object, Fn>();
+const wrapped = new WeakMap<object, object>();
 
-/** Notes that a function stands for another, and must be stored as that one. */
-export function markWrapper(wrapper: Fn, fn: Fn): Fn {
-  wrapped.set(wrapper, fn);
+/** Notes that a function or an object stands for another, and must be stored as that one. */
+export function markWrapper<T extends object>(wrapper: T, real: T): T {
+  wrapped.set(wrapper, real);
   return wrapper;
 }
 
-/** The function that a wrapper stands for. Any other value is itself. */
+/** What a wrapper stands for. Any other value is itself. */
 export function unwrap(value: unknown): unknown {
-  const fn = isFunction(value) ? wrapped.get(value) : undefined;
-  return fn === undefined ? value : unwrap(fn);
+  const real = isObject(value) ? wrapped.get(value) : undefined;
+  return real === undefined ? value : unwrap(real);
 }

@@ -2,12 +2,13 @@
 interface Storage<T> {
   getStore(): T | undefined;
   run<R>(value: T, action: () => R): R;
+  disable(): void;
 }
 
 /** The part of Node's `process` that is used here. Bun and Deno have it too. */
 interface Host {
   versions?: { v8?: string };
-  getBuiltinModule?(name: string): { AsyncLocalStorage: new <T>() => Storage<T> } | undefined;
+  getBuiltinModule?(name: 'node:async_hooks'): { AsyncLocalStorage: new <T>() => Storage<T> } | undefined;
 }
 
 /** Undefined in a browser. It is asked for rather than imported, so that a bundle holds no Node module. */
@@ -15,11 +16,20 @@ export const host = (globalThis as { process?: Host }).process;
 
 const AsyncLocalStorage = host?.getBuiltinModule?.('node:async_hooks')?.AsyncLocalStorage;
 
-/** Whether this runtime can follow a call across `await`. */
-export const hasAsyncContext = AsyncLocalStorage !== undefined;
+/**
+ * Whether this runtime can follow a call across `await`. A library that replaces `Promise`, as zone.js does, runs
+ * the callbacks of many callers from one job, and so all in the context of the first.
+ */
+export function hasAsyncContext(): boolean {
+  return AsyncLocalStorage !== undefined && Promise === NativePromise;
+}
+
+/** An async function makes the engine's own promise, whatever the global is. */
+const NativePromise = (async () => {})().constructor;
 
 /** A value that holds for the length of a call and, where the runtime allows, for all that the call schedules. */
 export class Context<T> {
+  /** The value of a call that the storage does not follow. */
   #now: T | undefined;
   /** Made on first use: it switches async hooks on, which slows every promise of the process. */
   #storage: Storage<T> | undefined;
@@ -30,11 +40,12 @@ export class Context<T> {
 
   /** `lasting: false` spares the async hooks, for an action that is known to leave nothing running. */
   run<R>(value: T, action: () => R, lasting = true): R {
+    const storage =
+      lasting && hasAsyncContext() ? (this.#storage ??= AsyncLocalStorage && new AsyncLocalStorage<T>()) : undefined;
     const before = this.#now;
-    this.#now = value;
+    this.#now = storage === undefined ? value : undefined;
     try {
-      if (!lasting || AsyncLocalStorage === undefined) return action();
-      return (this.#storage ??= new AsyncLocalStorage<T>()).run(value, action);
+      return storage === undefined ? action() : storage.run(value, action);
     } finally {
       this.#now = before;
     }

@@ -1,6 +1,6 @@
 import { assertWritten } from '../errors.js';
 import { type Descriptor, type Key, NO_PROTOTYPE, cached, inherit, isAccessor } from '../objects.js';
-import { borrowerOf, outside } from './scope.js';
+import { type Borrower, outside, scopeOf } from './scope.js';
 
 /** What a key of the original does for code that is not part of a loan. */
 interface Real {
@@ -8,18 +8,52 @@ interface Real {
   write(receiver: unknown, value: unknown): boolean;
 }
 
-/** An accessor that asks whose call this is. A view reads with itself as receiver, and so gets what is real. */
-function dispatcher(key: Key, real: Real, enumerable: boolean | undefined): Descriptor {
+/** The borrowers that answer for every caller, with the keys that they answer for. */
+export const exclusive = new WeakMap<object, { borrower: Borrower; keys: Set<Key> }>();
+
+/** The key whose next access goes to what is real. */
+let passing: Key | undefined;
+
+/** Runs one access to a key past its dispatch, if it has one. */
+export function pastDispatch<R>(key: Key, access: () => R): R {
+  passing = key;
+  try {
+    return access();
+  } finally {
+    passing = undefined;
+  }
+}
+
+/** The view that answers for a key of an original in the running code, if any does. */
+export function borrowerOf(original: unknown, key: Key, owner = original): Borrower | undefined {
+  const scope = scopeOf(original);
+  if (scope?.suspended === false && scope.keys.includes(key)) return scope.loan.borrower;
+  const loan = exclusive.get(owner as object);
+  return loan?.keys.has(key) ? loan.borrower : undefined;
+}
+
+/**
+ * An accessor that asks whose call this is. One that a class's originals share knows the original only as its
+ * receiver. One with an `owner` also serves what inherits from the original, or is a Proxy over it.
+ */
+function dispatcher(key: Key, real: Real, enumerable: boolean | undefined, owner?: object): Descriptor {
+  function borrowerFor(receiver: unknown): Borrower | undefined {
+    if (passing !== key) return borrowerOf(receiver, key, owner);
+    passing = undefined;
+    return undefined;
+  }
   return {
     get(): unknown {
-      const borrower = borrowerOf(this, key);
-      return borrower === undefined ? real.read(this) : outside(borrower.original, () => borrower.read(key));
+      const borrower = borrowerFor(this);
+      return borrower === undefined ? real.read(this) : outside(borrower.original, () => borrower.read(key, this));
     },
     set(value): void {
-      const borrower = borrowerOf(this, key);
-      const done =
-        borrower === undefined ? real.write(this, value) : outside(borrower.original, () => borrower.write(key, value));
-      assertWritten(done, key);
+      const borrower = borrowerFor(this);
+      const isOverridden = borrower !== undefined && this === borrower.original && borrower.overrides(key);
+      assertWritten(
+        isOverridden ? outside(borrower.original, () => borrower.write(key, value)) : real.write(this, value),
+        key,
+      );
     },
     enumerable,
     configurable: true,
@@ -28,51 +62,47 @@ function dispatcher(key: Key, real: Real, enumerable: boolean | undefined): Desc
 
 /** The accessor that stands in for an own property, whose descriptor it keeps up to date. */
 export function dispatchOwn(original: object, key: Key, saved: Descriptor): Descriptor {
-  return dispatcher(
-    key,
-    {
-      read: (receiver) => (isAccessor(saved) ? saved.get?.call(receiver) : saved.value),
-      write(receiver, value) {
-        if (receiver !== original || isAccessor(saved))
-          return Reflect.set(Object.defineProperty({}, key, saved), key, value, receiver);
-        if (!saved.writable || Object.isFrozen(original)) return false;
-        saved.value = value;
-        return true;
-      },
+  const real: Real = {
+    read: (receiver) => (isAccessor(saved) ? saved.get?.call(receiver) : saved.value),
+    write(receiver, value) {
+      const isPlainWrite = receiver === original && !isAccessor(saved);
+      if (!isPlainWrite) return Reflect.set(Object.defineProperty({}, key, saved), key, value, receiver);
+      if (!saved.writable || Object.isFrozen(original)) return false;
+      saved.value = value;
+      return true;
     },
-    saved.enumerable,
-  );
-}
-
-/** A prototype that adds one dispatching accessor to another. */
-export interface Dispatch {
-  layer: object;
-  accessor: Descriptor;
+  };
+  return dispatcher(key, real, saved.enumerable, original);
 }
 
 /** Runs a write that may give an original a new own key. */
-export type WriteGuard = (original: unknown, key: Key, write: () => boolean) => boolean;
+export type ChangeKey = (original: unknown, key: Key, write: () => boolean) => boolean;
+
+/** The accessor for a key that the original inherits or lacks. */
+export function dispatchInherited(prototype: object | null, key: Key, change: ChangeKey, owner?: object): Descriptor {
+  const above = prototype ?? NO_PROTOTYPE;
+  const real: Real = {
+    read: (receiver): unknown => Reflect.get(above, key, receiver),
+    write: (receiver, value) => change(receiver, key, () => Reflect.set(above, key, value, receiver)),
+  };
+  return dispatcher(key, real, false, owner);
+}
+
+/** One dispatching accessor, and a prototype that adds it to another. */
+interface SharedDispatch {
+  accessor: Descriptor;
+  prototype: object;
+}
 
 const MOST_KEYS = 256;
-const dispatches = new WeakMap<object, Map<Key, Dispatch>>();
+const sharedDispatches = new WeakMap<object, Map<Key, SharedDispatch>>();
 
-/**
- * The dispatch for a key that the original inherits or lacks. All originals of a class share it, and so keep
- * sharing a shape.
- */
-export function dispatchInherited(prototype: object | null, key: Key, guard: WriteGuard): Dispatch {
-  const byKey = cached(dispatches, prototype ?? NO_PROTOTYPE, () => new Map<Key, Dispatch>());
+/** The dispatch for an inherited key that all originals of a class share, so that they keep sharing a hidden class. */
+export function sharedDispatch(prototype: object | null, key: Key, change: ChangeKey): SharedDispatch {
+  const byKey = cached(sharedDispatches, prototype ?? NO_PROTOTYPE, () => new Map<Key, SharedDispatch>());
   if (byKey.size > MOST_KEYS) byKey.clear();
   return cached(byKey, key, () => {
-    const above = prototype ?? NO_PROTOTYPE;
-    const accessor = dispatcher(
-      key,
-      {
-        read: (receiver): unknown => Reflect.get(above, key, receiver),
-        write: (receiver, value) => guard(receiver, key, () => Reflect.set(above, key, value, receiver)),
-      },
-      false,
-    );
-    return { accessor, layer: Object.defineProperty(inherit(prototype), key, accessor) };
+    const accessor = dispatchInherited(prototype, key, change);
+    return { accessor, prototype: Object.defineProperty(inherit(prototype), key, accessor) };
   });
 }

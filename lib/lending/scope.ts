@@ -1,11 +1,16 @@
-import type { Key } from '../objects.js';
+import type { Fn, Key } from '../objects.js';
 import { Context } from './context.js';
 
 /** A view, as the original sees it during a loan. */
 export interface Borrower {
   readonly original: object;
-  read(key: Key): unknown;
+  /** The object that the user holds. */
+  readonly self: object;
+  read(key: Key, receiver: unknown): unknown;
   write(key: Key, value: unknown): boolean;
+  /** Whether the view itself has a say on a key, and does not merely watch it. */
+  overrides(key: Key): boolean;
+  isRevoked(): boolean;
 }
 
 /** A loan, as running code sees it. It has no borrower once it has ended, so a timer that outlives it holds no view. */
@@ -14,20 +19,23 @@ export interface LoanInForce {
 }
 
 /** Whose call the running code is part of, for one original; `outer` tells the same for others. */
-interface Scope {
+export interface Scope {
   original: object;
-  lease: LoanInForce;
-  /** The keys that the borrower answers for. None while an override runs. */
+  loan: LoanInForce;
+  /** The keys that the borrower answers for. */
   keys: readonly Key[];
+  /** While an override runs, the original has its own behaviour. */
+  suspended: boolean;
   outer: Scope | undefined;
 }
 
 const scopes = new Context<Scope>();
 
-function scopeOf(original: unknown): Scope | undefined {
+/** The scope of the loan of an original that the running code is part of, if that has not ended. */
+export function scopeOf(original: unknown): Scope | undefined {
   let scope = scopes.current;
   while (scope !== undefined && scope.original !== original) scope = scope.outer;
-  return scope;
+  return scope?.loan.borrower === undefined ? undefined : scope;
 }
 
 /**
@@ -37,27 +45,29 @@ function scopeOf(original: unknown): Scope | undefined {
 function others(scope: Scope | undefined, original: object): Scope | undefined {
   if (scope === undefined) return undefined;
   const outer = others(scope.outer, original);
-  return scope.original === original || scope.lease.borrower === undefined ? outer : { ...scope, outer };
-}
-
-/** The loan of an original that the running code is part of. */
-export function currentLoan(original: object): LoanInForce | undefined {
-  return scopeOf(original)?.lease;
-}
-
-/** The view that answers for a key of an original in the running code, if any does. */
-export function borrowerOf(original: unknown, key: Key): Borrower | undefined {
-  const scope = scopeOf(original);
-  return scope?.keys.includes(key) ? scope.lease.borrower : undefined;
+  return scope.original === original || scope.loan.borrower === undefined ? outer : { ...scope, outer };
 }
 
 /** Runs an action with a loan in force for some keys. */
-export function inside<R>(original: object, lease: LoanInForce, keys: readonly Key[], action: () => R): R {
-  return scopes.run({ original, lease, keys, outer: others(scopes.current, original) }, action);
+export function inside<R>(
+  original: object,
+  loan: LoanInForce,
+  keys: readonly Key[],
+  action: () => R,
+  suspended = false,
+): R {
+  return scopes.run({ original, loan, keys, suspended, outer: others(scopes.current, original) }, action);
 }
 
-/** Runs an action for which the original has its own behaviour, whatever loan is in force. */
+/** Runs an action for which the original has its own behaviour, whatever call the running code is part of. */
 export function outside<R>(original: object, action: () => R): R {
   const scope = scopeOf(original);
-  return scope === undefined || scope.keys.length === 0 ? action() : inside(original, scope.lease, [], action);
+  return scope === undefined || scope.suspended ? action() : inside(original, scope.loan, scope.keys, action, true);
+}
+
+/** A function like the given one, each of whose calls is part of the call that a scope belongs to. */
+export function resuming({ original, loan, keys }: Scope, fn: Fn): Fn {
+  return new Proxy(fn, {
+    apply: (_, self: unknown, args: unknown[]) => inside(original, loan, keys, () => Reflect.apply(fn, self, args)),
+  });
 }

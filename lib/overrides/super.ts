@@ -1,11 +1,15 @@
 import type { View } from '../contract/level.js';
 import type { Members } from '../contract/members.js';
-import { viewBehind } from '../contract/registry.js';
+import { viewBehind, viewOf } from '../contract/registry.js';
+import { markWrapper } from '../contract/wrapped.js';
 import { ViewError, quote } from '../errors.js';
+import { exclusiveBorrowerBehind, flight } from '../lending/changes.js';
 import { Context } from '../lending/context.js';
-import { isStepped, stepping } from '../lending/results.js';
-import { type Fn, type Key, cached, chainOf, isObject, prototypeOf } from '../objects.js';
+import { isStepped, stepping } from '../lending/iterators.js';
+import { inside, resuming, scopeOf } from '../lending/scope.js';
+import { type Fn, type Key, cached, chainOf, isFunction, isObject, prototypeOf } from '../objects.js';
 import { factsOf } from '../source/functions.js';
+import { isClass } from '../source/natives.js';
 
 /** The level whose override is running, and the view that is its `this`. */
 interface Caller {
@@ -17,7 +21,12 @@ interface Caller {
 export function readSuper(resolver: object, fallback: object, key: Key, receiver: unknown): unknown {
   const caller = callerOf(resolver, receiver, key);
   if (caller === undefined) return Reflect.get(belowLayer(resolver, receiver) ?? fallback, key, receiver);
-  return caller.level.below.read(key, receiver, caller.top);
+  const { level, top } = caller;
+  const scope = flight.originals > 0 ? scopeOf(top.original) : undefined;
+  if (scope?.suspended !== true || scope.loan.borrower?.self !== top.self) return level.below.read(key, receiver, top);
+  // An override runs outside the loan, but what it passes on to `super` is still part of the lent call.
+  const value = inside(top.original, scope.loan, scope.keys, () => level.below.read(key, receiver, top));
+  return isFunction(value) && !isClass(value) ? markWrapper(resuming(scope, value), value) : value;
 }
 
 /** `super[key] = value`, likewise. */
@@ -65,7 +74,7 @@ export function noteStacked(view: View, lower: View): void {
 }
 
 function callerOf(resolver: object, receiver: unknown, key: Key): Caller | undefined {
-  const top = viewBehind(receiver);
+  const top = viewBehind(receiver) ?? viewOf(exclusiveBorrowerBehind(Object(receiver) as object)?.self);
   if (top === undefined) return undefined;
   top.assertLive();
   const caller = repeating.has(top) ? running.current : undefined;
@@ -92,7 +101,7 @@ export function announcingLevel(level: View, top: View, fn: Fn, key: Key): Fn {
     const caller = { level, top: viewBehind(self) ?? level };
     const run = (action: () => unknown): unknown => running.run(caller, action, waits || defers);
     const result = run(() => fn.apply(self, args));
-    return defers && isStepped(result, key) ? stepping(result, run) : result;
+    return defers && isStepped(result, key) ? stepping(result as object, run) : result;
   }
   const byFunction = cached(announcers, level, () => new WeakMap<Fn, Fn>());
   return cached(byFunction, fn, () => new Proxy(fn, { apply }));

@@ -67,7 +67,7 @@ export class Session implements Seeing {
       return buildView(
         below,
         undefined,
-        DEFAULTS,
+        { ...DEFAULTS, guarded: true },
         undefined,
         (...parts) => new (isFunction(target) ? FunctionGuard : Guard)(parts, post),
       ) as Guard;

@@ -1,4 +1,5 @@
-import { flight } from '../lending/cover.js';
+import { mayReachOriginal } from '../calls/overriding.js';
+import { flight } from '../lending/changes.js';
 import { Adopting, type Descriptor, type Fn, type Key } from '../objects.js';
 import { forwardRead, forwardWrite, forwarding } from './forward.js';
 
@@ -56,7 +57,7 @@ function getterFor(plan: Plan, key: string, index: number): string {
     case 'getter':
       return `if (flight.displaced === 0) { const value = super[${key}]; return typeof value === 'object' && value === original ? this : value; }`;
     case 'override':
-      return `return shown${index};`;
+      return `${mayReachOriginal(plan.shown) ? 'if (flight.originals === 0)' : ''} return shown${index};`;
   }
 }
 

@@ -1,4 +1,6 @@
-import { routeDependsOn, routeOf } from '../calls/wrappers.js';
+import { replacesBound } from '../calls/overriding.js';
+import { type Dependencies, classRouteOf, isRoutedByValues } from '../calls/placement.js';
+import { classWrapperOf } from '../calls/wrappers.js';
 import type { View } from '../contract/level.js';
 import { type Members, hidden } from '../contract/members.js';
 import { register } from '../contract/registry.js';
@@ -19,6 +21,8 @@ import {
 } from '../objects.js';
 import { constructMixin } from '../overrides/mixin.js';
 import { isLayer } from '../overrides/super.js';
+import type { Facts } from '../source/facts.js';
+import { factsOf } from '../source/functions.js';
 import { Accessors, type Plan } from './accessors.js';
 import { forwardLocals, forwarding, forwardingLayer } from './forward.js';
 
@@ -29,8 +33,14 @@ import { forwardLocals, forwarding, forwardingLayer } from './forward.js';
 class FixedLayer {
   readonly object: object;
   readonly accessors: Accessors;
-  /** The keys that some method hands on. */
-  readonly handed = new Set<Key>();
+  /** The keys whose values have a say in where any method of the class runs. */
+  readonly dependencies: Dependencies = {
+    handed: new Set(),
+    compared: new Set(),
+    identified: new Set(),
+    calledFields: new Set(),
+    givesThisTo: new Set(),
+  };
   /** The keys that have generated accessors on the layer. */
   readonly planned = new Set<Key>();
   /** Sends a view's reads and writes to its engine from now on. */
@@ -60,10 +70,16 @@ class FixedLayer {
     const fn = property?.descriptor.get ?? property?.descriptor.value;
     if (property === undefined || prototype === null || !isFunction(fn)) return undefined;
     const method = { fn, key, holder: property.holder };
-    const route = routeOf(method, prototype);
-    for (const name of routeDependsOn(method)) this.handed.add(name);
-    if (isAccessor(property.descriptor)) return route.why === undefined ? { kind: 'getter' } : undefined;
-    return { kind: 'method', raw: fn, shown: route.why === undefined ? fn : route.wrapper };
+    const isRouted = classRouteOf(method, prototype) !== undefined;
+    this.#dependOn(factsOf(fn));
+    if (isAccessor(property.descriptor)) return isRouted ? undefined : { kind: 'getter' };
+    return { kind: 'method', raw: fn, shown: isRouted ? classWrapperOf(method, prototype) : fn };
+  }
+
+  #dependOn(facts: Facts): void {
+    for (const [name, keys] of Object.entries(this.dependencies)) {
+      for (const key of facts[name as keyof Dependencies]) keys.add(key);
+    }
   }
 }
 
@@ -104,9 +120,13 @@ function planField(view: View, key: Key, layer: FixedLayer): [Key, Plan][] {
   return [[key, { kind: isObject(value) && prototypeOf(value) !== realPrototype(original) ? 'part' : 'field' }]];
 }
 
-function mayGoAroundEngine(view: View, { handed }: FixedLayer): boolean {
-  if (view.lower !== undefined || view.converts() || view.settings.runOn !== undefined) return false;
-  return ![...handed].some((key) => isFunction(realOwn(view.original, key)?.value));
+function mayGoAroundEngine(view: View, { dependencies }: FixedLayer): boolean {
+  const { lower, settings, members } = view;
+  if (lower !== undefined || view.converts() || settings.runOn !== undefined || settings.lend === 'exclusive')
+    return false;
+  for (const [key, { value }] of members.descriptors)
+    if (isFunction(value) && replacesBound(view, key, value)) return false;
+  return !isRoutedByValues(view, dependencies);
 }
 
 function assertFixable(original: object): void {

@@ -1,14 +1,18 @@
-import { present, routeDependsOn } from '../calls/wrappers.js';
+import { isDelegating } from '../calls/delegated.js';
+import { mayReachOriginal } from '../calls/overriding.js';
+import { present } from '../calls/wrappers.js';
 import type { View } from '../contract/level.js';
 import { hidden } from '../contract/members.js';
 import { register } from '../contract/registry.js';
-import { realProperty } from '../lending/cover.js';
+import { flight } from '../lending/changes.js';
+import { isLent, realProperty } from '../lending/cover.js';
 import { type Bag, type Fn, type Key, describeOwn, isAccessor, isFunction } from '../objects.js';
+import { factsOf } from '../source/functions.js';
 
 /** What a busy view remembers of a key, so that reading it needs neither a descriptor nor routing. */
 interface Shortcut {
   kind: 'field' | 'getter' | 'routed getter' | 'method' | 'override' | 'local' | 'none';
-  /** The function that the original had; for a local, the table that holds it. */
+  /** The function that the original had; for a local, its level; for an override, itself if it must leave a loan. */
   raw: unknown;
   /** What the view has in its place. */
   shown: unknown;
@@ -42,13 +46,13 @@ export class Shortcuts {
   read(key: Key, receiver: unknown): unknown {
     const view = this.#view;
     const known = view.bottom.revision === this.#revision ? this.#byKey.get(key) : undefined;
-    if (known === FIELD || known === GETTER) {
-      // With the view as receiver, the answer is right even if the field has become a getter, or is lent.
+    if ((known === FIELD || known === GETTER) && flight.displaced === 0) {
+      // With the view as receiver, the answer is right even if the field has become a getter.
       const value: unknown = Reflect.get(view.original, key, receiver);
       if (typeof value === 'object') return value === view.original ? view.self : value;
       if (typeof value !== 'function' || known === GETTER) return value;
     } else if (known !== undefined) {
-      if (known.kind === 'override') return known.shown;
+      if (known.kind === 'override' && (flight.originals === 0 || known.raw === undefined)) return known.shown;
       if (known.kind === 'method' && (view.original as Bag)[key] === known.raw) {
         if (known.handed === undefined || !holdsFunction(view, known.handed)) return known.shown;
       }
@@ -64,7 +68,8 @@ export class Shortcuts {
     const local = known?.kind === 'local' ? (known.raw as View).locals?.[key]?.value : undefined;
     if (local !== undefined && local !== hidden && !isFunction(local)) return local;
     const value = view.get(key, receiver);
-    if (known !== NONE) this.#remember(key);
+    // What a view shows during a loan may differ from what it shows at rest.
+    if (known !== NONE && !isLent(view.original)) this.#remember(key);
     return value;
   }
 
@@ -98,8 +103,9 @@ function shortcutFor(view: View, key: Key): Shortcut | undefined {
   const fn = get ?? value;
   if (!isFunction(fn) || fn === view.original) return FIELD;
   const method = { fn, key, holder: property.holder };
+  if (get !== undefined && isDelegating(method, view)) return NONE;
   const shown = present(view, method);
-  const handed = routeDependsOn(method);
+  const handed = [...factsOf(fn).handed];
   if (handed.length === 0 && get !== undefined) return shown === get ? GETTER : shortcut('routed getter', fn, shown);
   if (handed.length === 0) return shortcut('method', fn, shown);
   return get === undefined && !holdsFunction(view, handed) ? shortcut('method', fn, shown, handed) : NONE;
@@ -109,5 +115,7 @@ function shortcutForOverride(view: View, level: View, key: Key): Shortcut {
   const override = level.override(key) ?? {};
   if (isAccessor(override)) return NONE;
   // A local's value changes without the view's revision doing so.
-  return override === level.locals?.[key] ? shortcut('local', level) : shortcut('override', undefined, view.get(key));
+  if (override === level.locals?.[key]) return shortcut('local', level);
+  const { value } = override;
+  return shortcut('override', isFunction(value) && mayReachOriginal(value) ? value : undefined, view.get(key));
 }

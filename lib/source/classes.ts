@@ -1,9 +1,10 @@
 import type { AnyNode, Class } from 'acorn';
-import { type Fn, cached, chainOf, classOf, describeOwn, functionsOf, isFunction } from '../objects.js';
+import { type Fn, type Key, cached, chainOf, classOf, describeOwn, functionsOf, isFunction } from '../objects.js';
 import type { Facts } from './facts.js';
 import { evidentKindOf, factsOf, factsOfCode, sourceOf } from './functions.js';
 import { isGeneric } from './natives.js';
-import { type Call, Code, helperName, isStoreCall } from './syntax/code.js';
+import { readConstructor } from './read-constructor.js';
+import { Code } from './syntax/code.js';
 import { isClassNode, parseFunction } from './syntax/parse.js';
 import { keyOf } from './syntax/tree.js';
 
@@ -13,24 +14,36 @@ export class ClassFacts {
   keepsStateByIdentity = false;
   /** It reads such state from objects other than `this`. */
   readsOthers = false;
+  /** Code that is given an instance can ask for such state: by a store in scope, or by a function of the class. */
+  opensStateToOthers = false;
+  /** It leaves an instance with a child, a listener or a table of closures, for keeps. */
+  handsOut = false;
+  /** All its code: members, private ones, and the constructor. */
+  readonly code: Facts[] = [];
+  /** The constructor, with the initialisers of fields. */
+  construction: Facts | undefined;
   /** The code behind each private name. A field without an initialiser has none. */
   readonly privates = new Map<string, Facts[]>();
   /** Those of the names that are methods, and so can never hold another function. */
   readonly privateMethods = new Set<string>();
   /** The closure variables that its constructor fills with plain data for each instance. */
   readonly stores = new Set<string>();
+  /** The methods as they were declared, where a decorator has since put another in their place. */
+  readonly decorated = new Map<Key, Facts>();
 }
 
 const known = new WeakMap<object, ClassFacts>();
 
 /** The facts of each class along a chain of prototypes, or of constructors. */
 export function classesOf(start: object | null): ClassFacts[] {
-  return chainOf(start).flatMap((holder) => {
+  const classes: ClassFacts[] = [];
+  for (const holder of chainOf(start)) {
     const constructor = isFunction(holder) ? holder : classOf(holder);
     // An instance's own keys are not scanned: there may be millions.
-    if (constructor === undefined && holder === start) return [];
-    return cached(known, holder, () => readClass(holder, constructor));
-  });
+    if (constructor === undefined && holder === start) continue;
+    classes.push(known.get(holder) ?? cached(known, holder, () => readClass(holder, constructor)));
+  }
+  return classes;
 }
 
 function readClass(holder: object, constructor: Fn | undefined): ClassFacts {
@@ -38,89 +51,91 @@ function readClass(holder: object, constructor: Fn | undefined): ClassFacts {
   // Function.prototype.toString needs a real function, which says nothing about the functions that inherit it.
   if (classOf(holder)?.name === 'Function') return found;
   const isBuiltIn = constructor !== undefined && evidentKindOf(constructor) === 'native';
-  const members = readMembers(holder, isBuiltIn, found);
-  if (constructor !== undefined && !isBuiltIn) readDeclaration(constructor, !isFunction(holder), found);
-  readStores([...members, ...[...found.privates.values()].flat()], found);
+  const needsSlots = readMembers(holder, isBuiltIn, found);
+  if (constructor !== undefined && !isBuiltIn) readDeclaration(constructor, holder, found);
+  readStores(found);
+  found.handsOut ||= found.code.some(({ handsOutThis }) => handsOutThis) || handsOnTiedFunction(found.code);
+  if (needsSlots) found.keepsStateByIdentity = found.readsOthers = true;
   return found;
 }
 
-function readMembers(holder: object, isBuiltIn: boolean, found: ClassFacts): Facts[] {
-  const keys = Reflect.ownKeys(holder).filter((key) => key !== 'constructor');
-  return keys.flatMap((key) =>
-    functionsOf(describeOwn(holder, key) ?? {}).map((fn) => {
+/** Tells whether any of them needs internal slots. */
+function readMembers(holder: object, isBuiltIn: boolean, found: ClassFacts): boolean {
+  let needsSlots = false;
+  for (const key of Reflect.ownKeys(holder)) {
+    for (const fn of key === 'constructor' ? [] : functionsOf(describeOwn(holder, key) ?? {})) {
       const facts = factsOf(fn);
       const isNative = facts.kind === 'native' || (facts.kind === 'unknown' && isBuiltIn);
-      if (isNative && !isGeneric(fn, key, holder)) found.keepsStateByIdentity = found.readsOthers = true;
-      return facts;
-    }),
-  );
+      needsSlots ||= isNative && !isGeneric(fn, key, holder);
+      found.code.push(facts);
+    }
+  }
+  return needsSlots;
 }
 
-function readStores(members: Facts[], found: ClassFacts): void {
-  const isKeyed = found.keepsStateByIdentity || members.some(({ keysByThis }) => keysByThis);
-  const keyedBy = new Set([...found.stores, ...members.flatMap(({ helpers }) => [...helpers])]);
+function readStores(found: ClassFacts): void {
+  const { code, stores } = found;
+  const isKeyed = found.keepsStateByIdentity || code.some(({ keysByThis }) => keysByThis);
+  const members = code.filter((facts) => facts !== found.construction);
+  const keyedBy = new Set([...stores, ...members.flatMap(({ helpers }) => [...helpers])]);
   const asksStoreForOthers = ({ otherCalls }: Facts): boolean => [...otherCalls].some((name) => keyedBy.has(name));
+  const namesStore = ({ escapes }: Facts): boolean => [...escapes].some((name) => stores.has(name));
   found.keepsStateByIdentity = isKeyed || found.privates.size > 0;
-  found.readsOthers ||= members.some((member) => member.foreignPrivate || (isKeyed && asksStoreForOthers(member)));
+  found.readsOthers ||=
+    code.some(({ foreignPrivate }) => foreignPrivate) || (isKeyed && members.some(asksStoreForOthers));
+  // A compiler's store for a private field is named in each use, and only the class uses it.
+  found.opensStateToOthers = found.readsOthers || (isKeyed && !members.some(namesStore));
 }
 
-function readDeclaration(constructor: Fn, forInstances: boolean, found: ClassFacts): void {
-  const node = parseFunction(sourceOf(constructor));
+function handsOnTiedFunction(code: Facts[]): boolean {
+  const tied = new Set(code.flatMap(({ tiedFunctions }) => [...tiedFunctions]));
+  return code.some(({ handed }) => [...handed].some((key) => tied.has(key)));
+}
+
+function readDeclaration(constructor: Fn, holder: object, found: ClassFacts): void {
+  const source = sourceOf(constructor);
+  const node = parseFunction(source);
   if (node === undefined) {
-    // What cannot be read may have private names.
-    found.keepsStateByIdentity ||= evidentKindOf(constructor) === 'class';
+    // A class that cannot be read may do anything.
+    if (evidentKindOf(constructor) === 'class') found.keepsStateByIdentity = found.handsOut = true;
     return;
   }
-  if (isClassNode(node)) readPrivates(node, found);
-  const body = isClassNode(node) ? constructorOf(node) : node;
-  if (forInstances && body !== undefined) readConstructor(new Code(body, !isClassNode(node)), node.id?.name, found);
+  if (isClassNode(node)) readBody(node, source, holder, found);
+  if (isFunction(holder)) return;
+  const { facts, registersThis, sharesThis, stores, privateFunctions } = readConstructor(node, node.id?.name);
+  found.code.push((found.construction = facts));
+  found.keepsStateByIdentity ||= registersThis;
+  found.handsOut ||= sharesThis;
+  for (const store of stores) found.stores.add(store);
+  for (const [name, code] of privateFunctions) found.privates.get(name)?.push(code);
 }
 
-function constructorOf({ body }: Class): AnyNode | undefined {
-  const methods = body.body.filter((member) => member.type === 'MethodDefinition');
-  return methods.find(({ kind }) => kind === 'constructor')?.value;
-}
-
-function readPrivates({ body }: Class, found: ClassFacts): void {
+function readBody({ body }: Class, source: string, holder: object, found: ClassFacts): void {
+  const read = (node: AnyNode): Facts => factsOfCode(new Code(node));
   for (const member of body.body) {
     if (member.type === 'StaticBlock') {
       // Code outside the class can reach a private name only through a function that the class hands out.
-      found.readsOthers ||= factsOfCode(new Code(member)).foreignPrivate;
-    } else if (member.key.type === 'PrivateIdentifier') {
-      const name = `#${member.key.name}`;
-      cached(found.privates, name, () => []).push(...(member.value ? [factsOfCode(new Code(member.value))] : []));
-      if (member.type === 'MethodDefinition' && member.kind === 'method') found.privateMethods.add(name);
-    } else if (member.value && (member.static || member.type === 'PropertyDefinition')) {
-      found.readsOthers ||= factsOfCode(new Code(member.value)).foreignPrivate;
+      found.readsOthers ||= read(member).foreignPrivate;
+      continue;
+    }
+    const key = keyOf(member.key, member.computed) ?? '';
+    const isMethod = member.type === 'MethodDefinition' && member.kind === 'method';
+    if (member.key.type === 'PrivateIdentifier') {
+      const code = member.value ? [read(member.value)] : [];
+      cached(found.privates, key, () => []).push(...code);
+      if (member.type === 'MethodDefinition') found.code.push(...code);
+      if (isMethod) found.privateMethods.add(key);
+    } else if (member.static !== isFunction(holder)) {
+      found.readsOthers ||= member.static && !!member.value && read(member.value).foreignPrivate;
+    } else if (isMethod && isReplaced(describeOwn(holder, key)?.value, source)) {
+      const facts = read(member.value);
+      found.decorated.set(key, facts);
+      found.code.push(facts);
     }
   }
 }
 
-/** A constructor that gives `this` to a store or to a plain function is taken to register it there. */
-function readConstructor(code: Code, className: string | undefined, found: ClassFacts): void {
-  for (const call of code.calls) {
-    const [first, second, third] = call.args;
-    if (!code.isSelf(first) || call.constructs) continue;
-    if (isStoreCall(call) || (call.receiver !== undefined && call.name === 'add')) {
-      found.keepsStateByIdentity = true;
-      if (holdsData(second)) found.stores.add(helperName(call));
-    } else if (call.receiver === undefined && !isPartOfConstructing(call, className)) {
-      found.keepsStateByIdentity = true;
-      if (second?.type === 'Identifier' && holdsData(third)) found.stores.add(second.name);
-    }
-  }
-}
-
-/** `super(…)`, and the helpers with which compilers define a public field and check for `new`. */
-function isPartOfConstructing({ callee, args: [, second] }: Call, className: string | undefined): boolean {
-  const namesField = second?.type === 'Literal' && typeof second.value === 'string';
-  const namesClass = second?.type === 'Identifier' && second.name === className;
-  return callee.type === 'Super' || namesField || namesClass;
-}
-
-/** Some compilers store a private accessor as they store a field, as `{ get, set }`. */
-function holdsData(value: AnyNode | undefined): boolean {
-  const first = value?.type === 'ObjectExpression' ? value.properties[0] : undefined;
-  const key = first?.type === 'Property' ? keyOf(first.key, first.computed) : undefined;
-  return value !== undefined && key !== 'get' && key !== 'set';
+function isReplaced(method: unknown, classSource: string): boolean {
+  const { forwardsThis = false, passesThis = false } = isFunction(method) ? factsOf(method) : {};
+  return (forwardsThis || passesThis) && !classSource.includes(sourceOf(method as Fn));
 }

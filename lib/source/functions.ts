@@ -1,8 +1,11 @@
 import type { AnyNode } from 'acorn';
 import { type Fn, cached } from '../objects.js';
 import { Facts, type FunctionKind } from './facts.js';
+import { readExchanges } from './read-exchanges.js';
+import { readIdentity } from './read-identity.js';
 import { readKeys, readTiming } from './read-keys.js';
 import { readThis } from './read-this.js';
+import { builtOver } from './syntax/built.js';
 import { Code } from './syntax/code.js';
 import { isClassNode, parseFunction } from './syntax/parse.js';
 
@@ -69,5 +72,8 @@ export function factsOfCode(code: Code): Facts {
   readTiming(code, facts);
   readKeys(code, facts);
   readThis(code, facts);
+  const built = builtOver(code, code.selves);
+  readIdentity(code, built, facts);
+  readExchanges(code, built, facts);
   return facts;
 }

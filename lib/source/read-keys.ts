@@ -1,6 +1,7 @@
-import type { AnyNode } from 'acorn';
+import type { AnyNode, Function as FunctionNode } from 'acorn';
 import type { Facts } from './facts.js';
-import { CHAINING, SCHEDULING } from './names.js';
+import { CHAINING, dropsCallback } from './names.js';
+import { assignedToOthers } from './read-identity.js';
 import { type Access, type Code, literalAround } from './syntax/code.js';
 import { isFunctionNode } from './syntax/parse.js';
 
@@ -10,18 +11,30 @@ export function readKeys(code: Code, facts: Facts): void {
   for (const { left, right } of code.tree.all('BinaryExpression')) {
     if (left.type === 'PrivateIdentifier') readPrivate(code, `#${left.name}`, right, facts);
   }
-  const mayKeep = code.calls.filter(({ name }) => !SCHEDULING.has(name));
+  const mayKeep = code.calls.filter(({ name }) => !dropsCallback(name));
   facts.usesThis = code.selves.size > 0 || facts.superReads.size > 0;
   facts.called = code.keysFlowingInto(code.calls.map(({ callee }) => callee));
-  facts.handed = code.keysFlowingInto(mayKeep.flatMap(({ args }) => args));
-  facts.usesClosure = [...code.closures].some((node) => isUsedAsObject(code, node));
+  facts.handed = code.keysFlowingInto([...mayKeep.flatMap(({ args }) => args), ...assignedToOthers(code)]);
+  facts.objectFields = code.keysFlowingInto(code.tree.nodes.filter((node) => isUsedAsObject(code, node)));
+  for (const key of facts.called) facts.objectFields.delete(key);
+  if (facts.callsOthers) facts.calledFields = facts.objectFields;
+  facts.usesClosure = [...code.closures].some((node) => isUsedAsObject(code, node) || isResult(node));
+
+  function isResult(node: AnyNode): boolean {
+    return code.functionReturning(node) === code.tree.root && node.type === 'Identifier';
+  }
 }
 
 /** Notes whether a function calls anything, and whether it may go on after it returns. */
-export function readTiming({ tree, calls }: Code, facts: Facts): void {
+export function readTiming(code: Code, facts: Facts): void {
+  const { tree, calls } = code;
   const functions = tree.nodes.filter(isFunctionNode);
   facts.calls = calls.length > 0;
-  facts.waits = functions.some(({ async }) => async) || calls.some(({ name }) => CHAINING.has(name));
+  facts.callsOthers = calls.some(({ receiver }) => !code.isSelf(receiver));
+  // An async function is compiled to a generator that is given to a helper.
+  const isAsync = (node: AnyNode & FunctionNode): boolean =>
+    node.async || (node.generator && code.callGiven(node) !== undefined);
+  facts.waits = functions.some(isAsync) || calls.some(({ name }) => CHAINING.has(name));
   facts.defers = functions.some((node) => node !== tree.root || node.generator);
 }
 

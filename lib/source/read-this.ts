@@ -1,6 +1,6 @@
 import type { AnyNode } from 'acorn';
 import type { Facts } from './facts.js';
-import { FORWARDING, LOCKING } from './names.js';
+import { FORWARDING, LOCKING, SEARCHING } from './names.js';
 import { type Call, type Code, helperName, isStoreCall, literalAround } from './syntax/code.js';
 import { keyOf } from './syntax/tree.js';
 
@@ -16,6 +16,11 @@ export function readThis(code: Code, facts: Facts): void {
     readCallGivenThis(code, call, facts);
   }
   if ([...code.selves].some((node) => !accountedFor.has(node) && !staysInSight(code, node))) facts.escapes.add('');
+  const isOutOfSight = (call: Call): boolean => !code.isGeneric(call) && !SEARCHING.has(call.name);
+  const givenThis = code.calls.filter((call) => isOutOfSight(call) && call.args.some((node) => carriers.has(node)));
+  facts.letsThisOut = givenThis.length > 0;
+  const givenFirst = givenThis.filter(({ name, args }) => code.isSelf(args[0]) && !FORWARDING.has(name));
+  facts.givesThisTo = code.keysFlowingInto(givenFirst.flatMap(({ receiver }) => receiver ?? []));
 }
 
 function readCallGivenThis(code: Code, call: Call, facts: Facts): void {
@@ -25,9 +30,12 @@ function readCallGivenThis(code: Code, call: Call, facts: Facts): void {
   } else if (isStoreCall(call) && code.isSelf(call.args[0])) {
     facts.keysByThis = true;
   } else if (call.receiver !== undefined && FORWARDING.has(call.name)) {
+    const { receiver } = call;
+    const isBorrowed = receiver.type === 'MemberExpression' && !code.isSelf(receiver.object);
+    if (isBorrowed) facts.borrowed.add(keyOf(receiver.property, receiver.computed) ?? '');
     facts.forwardsThis = true;
     facts.escapes.add('');
-  } else {
+  } else if (call.receiver === undefined || !SEARCHING.has(call.name)) {
     const isHelper = !isGeneric && call.receiver === undefined;
     facts.passesThis ||= !isGeneric && !code.isSelf(call.receiver);
     facts.keysByThis ||= isHelper && call.args.length === 1 && readsFieldOfResult(code, call);

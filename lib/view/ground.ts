@@ -1,8 +1,13 @@
-import { noteWritten, present } from '../calls/wrappers.js';
+import { isDelegating, readDelegated } from '../calls/delegated.js';
+import { noteWritten } from '../calls/placement.js';
+import { present, presentUnknown } from '../calls/wrappers.js';
 import type { Level, View } from '../contract/level.js';
 import { unwrap } from '../contract/wrapped.js';
 import { ViewError } from '../errors.js';
+import { flight } from '../lending/changes.js';
 import { changeKey, isLent, realKeys, realOwn, realProperty, realPrototype } from '../lending/cover.js';
+import { exclusive, pastDispatch } from '../lending/dispatch.js';
+import type { Borrower } from '../lending/scope.js';
 import {
   type Bag,
   type Descriptor,
@@ -14,6 +19,7 @@ import {
   tagOf,
   unlisted,
 } from '../objects.js';
+import type { Method } from '../routing/route.js';
 
 const NO_KEYS: readonly Key[] = [];
 const BOXES = new Set(['Number', 'String', 'Boolean']);
@@ -25,21 +31,27 @@ const BOXES = new Set(['Number', 'String', 'Boolean']);
 export const ground: Level = {
   read(key, receiver, top) {
     const { original } = top;
-    const member = realProperty(original, key);
-    const holder = member?.holder ?? original;
-    const getter = member?.descriptor.get;
-    if (getter !== undefined) return top.toView(Reflect.apply(present(top, { fn: getter, key, holder }), receiver, []));
+    const other = flight.originals > 0 ? otherExclusiveBorrower(top, key) : undefined;
+    if (other !== undefined) return top.toView(other.read(key, original));
+    const property = realProperty(original, key);
+    const holder = property?.holder ?? original;
+    const getter = property?.descriptor.get;
+    if (getter !== undefined) return top.toView(readGetter(top, { fn: getter, key, holder }, receiver));
     // The original may be a Proxy, whose `get` trap can say more than its descriptors do.
-    const value: unknown = Reflect.get(original, key, receiver);
-    if (value === undefined && member === undefined) return impliedBySlots(original, key);
-    return isFunction(value) && value !== original ? present(top, { fn: value, key, holder }) : top.toView(value);
+    const value = isLent(original)
+      ? readPastDispatch(original, key, receiver)
+      : (Reflect.get(original, key, receiver) as unknown);
+    if (value === undefined && property === undefined) return impliedBySlots(original, key);
+    if (!isFunction(value) || value === original) return top.toView(value);
+    const isFromTrap = property !== undefined && value !== property.descriptor.value;
+    return isFromTrap ? presentUnknown(top, { fn: value, key, holder }) : present(top, { fn: value, key, holder });
   },
 
   write(key, value, top) {
     const { original } = top;
-    const member = realProperty(original, key);
-    if (member !== undefined) {
-      const { holder, descriptor } = member;
+    const property = realProperty(original, key);
+    if (property !== undefined) {
+      const { holder, descriptor } = property;
       if (descriptor.set !== undefined) {
         Reflect.apply(present(top, { fn: descriptor.set, key, holder }), top.self, [value]);
         return true;
@@ -49,7 +61,7 @@ export const ground: Level = {
         return top.replace(key, holder === original ? { value } : { ...unlisted(value), enumerable: true });
       }
       if (holder === original && typeof value !== 'function' && !isLent(original)) {
-        (original as Bag)[key] = top.toOriginal(value);
+        (original as Bag)[key] = typeof value === 'object' ? unwrap(top.toOriginal(value)) : value;
         return true;
       }
     }
@@ -80,8 +92,8 @@ export const ground: Level = {
     if (!('value' in descriptor) && !isAccessor(descriptor)) {
       return changeKey(original, key, () => Reflect.defineProperty(original, key, descriptor));
     }
-    const member = realProperty(original, key);
-    if (member !== undefined && isBehaviour(member.descriptor, descriptor, member.holder))
+    const property = realProperty(original, key);
+    if (property !== undefined && isBehaviour(property.descriptor, descriptor, property.holder))
       return top.replace(key, descriptor);
     return store(top, key, descriptor.value, (value) =>
       Reflect.defineProperty(original, key, 'value' in descriptor ? { ...descriptor, value } : descriptor),
@@ -104,6 +116,23 @@ export const ground: Level = {
 
   lentKeys: () => NO_KEYS,
 };
+
+function readGetter(top: View, getter: Method, receiver: unknown): unknown {
+  return isDelegating(getter, top)
+    ? readDelegated(top, getter, receiver)
+    : Reflect.apply(present(top, getter), receiver, []);
+}
+
+function readPastDispatch(original: object, key: Key, receiver: unknown): unknown {
+  return pastDispatch(key, (): unknown => Reflect.get(original, key, receiver));
+}
+
+/** An exclusive loan is for every user of the original, and so for other views of it too. */
+function otherExclusiveBorrower(top: View, key: Key): Borrower | undefined {
+  const loan = exclusive.get(top.original);
+  const isOther = loan?.keys.has(key) && !top.stack().some(({ self }) => self === loan.borrower.self);
+  return isOther ? loan?.borrower : undefined;
+}
 
 /** Puts a value in the original. A function that was put there through this view reads back as itself. */
 function store(top: View, key: Key, value: unknown, put: (stored: unknown) => boolean): boolean {

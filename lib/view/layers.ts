@@ -1,10 +1,12 @@
-import { routeOf } from '../calls/wrappers.js';
+import { classRouteOf } from '../calls/placement.js';
+import { classWrapperOf } from '../calls/wrappers.js';
 import { type Members, hidden } from '../contract/members.js';
 import {
   type Descriptor,
   type Key,
   NO_PROTOTYPE,
   cached,
+  describeOwn,
   inherit,
   isAccessor,
   isFunction,
@@ -40,6 +42,10 @@ export function layerOf(members: Members, prototype: object | null): object {
 export function emptyLayer(members: Members, prototype: object | null): object {
   const layer = inherit(prototype);
   noteLayer(layer, members);
+  // Libraries know plain data by a prototype whose own `constructor` is Object.
+  const constructor = prototype && describeOwn(prototype, 'constructor')?.value;
+  if (isFunction(constructor) && constructor.name === 'Object')
+    Object.defineProperty(layer, 'constructor', unlisted(constructor));
   for (const holder of members.holders.toReversed()) copyMetadata(holder, layer);
   return layer;
 }
@@ -53,14 +59,14 @@ function routedOf(prototype: object): Map<Key, Descriptor> {
   const routed = new Map<Key, Descriptor>();
   for (const key of keysAlong(prototype)) {
     for (const method of methodsOf(prototype, key)) {
-      const route = routeOf(method, prototype);
-      if (route.why === undefined) continue;
+      if (classRouteOf(method, prototype) === undefined) continue;
       const descriptor: Descriptor = cached(routed, key, () => ({
         ...Object.getOwnPropertyDescriptor(method.holder, key),
         configurable: true,
       }));
       for (const part of ['value', 'get', 'set'] as const) {
-        if (isFunction(descriptor[part]) && descriptor[part] === method.fn) descriptor[part] = route.wrapper;
+        if (isFunction(descriptor[part]) && descriptor[part] === method.fn)
+          descriptor[part] = classWrapperOf(method, prototype);
       }
     }
   }

@@ -1,3 +1,4 @@
+import { presentOverride } from '../calls/overriding.js';
 import type { Level, View } from '../contract/level.js';
 import { type Members, hidden } from '../contract/members.js';
 import type { Locals, Settings } from '../contract/settings.js';
@@ -17,7 +18,6 @@ import {
   unlisted,
 } from '../objects.js';
 import { isUnderConstruction } from '../overrides/mixin.js';
-import { announcingLevel } from '../overrides/super.js';
 import type { Method } from '../routing/route.js';
 import { ground } from './ground.js';
 import { layerOf } from './layers.js';
@@ -167,16 +167,16 @@ export class ViewLevel implements View {
     const override = this.override(key);
     if (override === undefined) return this.below.read(key, receiver, top);
     const { value, get } = override;
-    if (get !== undefined) return Reflect.apply(announcingLevel(this, top, get, key), receiver, []);
+    if (get !== undefined) return Reflect.apply(presentOverride(this, top, key, get), receiver, []);
     if (value === hidden) return undefined;
-    return isFunction(value) ? announcingLevel(this, top, value, key) : value;
+    return isFunction(value) ? presentOverride(this, top, key, value) : value;
   }
 
   write(key: Key, value: unknown, top: View): boolean {
     const override = this.#visibleOverride(key, 'assign to');
     if (override === undefined) return this.below.write(key, value, top);
     if (override.set !== undefined) {
-      Reflect.apply(announcingLevel(this, top, override.set, key), top.self, [value]);
+      Reflect.apply(presentOverride(this, top, key, override.set), top.self, [value]);
       return true;
     }
     if (isAccessor(override)) {

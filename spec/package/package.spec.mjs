@@ -8,7 +8,7 @@ import { node, program, root, run } from '../support/processes.mjs';
 import { samples } from '../support/samples.mjs';
 
 const names = {
-  selfview: ['KeyMap', 'ViewError', 'createView', 'defineView', 'explain', 'hidden', 'isView', 'original', 'revoke', 'sameValue'],
+  selfview: ['KeyMap', 'ViewError', 'createView', 'defineView', 'explain', 'hidden', 'isView', 'original', 'revoke', 'runWith', 'sameValue'],
   'selfview/testing': ['calls', 'createDouble', 'formatCalls'],
   'selfview/policy': ['definePolicy', 'viewerOf', 'visibleTo', 'writableBy'],
 };

@@ -13,6 +13,13 @@ const subjects = {
     viewNestedClass() { return class { #own; get own() { return this.#own; } }; }
     viewSchedules() { setTimeout(this.originalArrow); }
     viewConstant = () => Math.abs(1);
+    viewEmits() { this.emit('x', this); this.timer = setTimeout(() => this.x); this.sum = [].reduce(() => this.x); }
+    originalCompares(other) { const me = this; return other === me; }
+    originalSearches(list) { return list.indexOf(this); }
+    originalStores(kid) { kid.parent = this; }
+    originalStoresBuilt(list) { list.push({ query: new Query(this) }); }
+    originalLazy() { return (this.lazy ??= helper(this)); }
+    originalReplaces() { this.viewPasses = null; }
     viewClass = Query;
     originalArrow = () => this;
     originalHandsOn() { helper(this.originalArrow); }

@@ -12,6 +12,11 @@ describe('the published types', () => {
     });
   }
 
+  it('let using take an exclusive view, and no other', () => {
+    const strict = ['--ignoreConfig', '--noEmit', '--strict', '--target', 'esnext', '--module', 'nodenext'];
+    expect(node(['node_modules/typescript/bin/tsc', ...strict, 'spec/types/using.mts'])).to.equal('');
+  });
+
   it('have no any', () => {
     const hasAny = (syntax) => syntax.kind === ts.SyntaxKind.AnyKeyword || ts.forEachChild(syntax, hasAny);
     const files = readdirSync(join(root, 'dist'), { recursive: true }).filter((name) => /\.d\.m?ts$/.test(name));

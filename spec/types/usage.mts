@@ -1,5 +1,5 @@
 // Compiled, never run. Each `@ts-expect-error` fails the compilation if its line is accepted.
-import { KeyMap, type Overrides, ViewError, createView, defineView, explain, hidden, isView, original, revoke, sameValue } from 'selfview';
+import { KeyMap, type Overrides, ViewError, createView, defineView, explain, hidden, isView, original, revoke, runWith, sameValue } from 'selfview';
 import { definePolicy, viewerOf, visibleTo, writableBy } from 'selfview/policy';
 import { calls, createDouble, formatCalls } from 'selfview/testing';
 
@@ -163,3 +163,10 @@ policy.rule(Employee, { visible: { salary: async () => true } });
 policy.view(repo, {});
 // @ts-expect-error also in overrides
 policy.rule(Employee, { overrides: { greeting() { return viewerOf(this).nothing; } } });
+
+// Reaches of a loan
+is<number>()(runWith(view, () => 1));
+is<Promise<number>>()(runWith(view, async () => 1));
+export const exclusive: Repo = createView(repo, { size: 2 }, { lend: 'exclusive' });
+// @ts-expect-error an action is a function
+runWith(view, 1);

@@ -4,9 +4,19 @@ import { expectShape, forEachShape } from '../support/helpers.mjs';
 
 // Random classes are written as source, since routing reads source. Member `i` uses only later ones, so every call ends.
 const MEMBERS = 5;
+/** Ways to reach a member, `use(owner)`, or to depend on which object `this` is. `name` is the step's own. */
+const IDIOMS = {
+  child: (use) => `this.parts.child.ask((owner) => ${use('owner')})`,
+  table: (use) => `this.parts.table.ask((owner) => ${use('owner')})`,
+  lazy: (use, name) => `(this.parts.${name} ??= new Child(this)).ask((owner) => ${use('owner')})`,
+  lazyClosure: (use, name) => `(this.parts.${name} ??= () => ${use('this')})()`,
+  search: () => 'all.includes(this)',
+  compare: () => '(this.parts.child.owner === this)',
+  join: () => 'this.parts.joined.add(this).size',
+};
 const member = fc.record({
-  kind: fc.constantFrom('method', 'method', 'getter', 'arrow', 'bound', 'private', 'decorated', 'async', 'generator'),
-  steps: fc.array(fc.tuple(fc.constantFrom('field', 'write', 'private', 'count', 'weak', 'member', 'member', 'closure'), fc.nat(9)), { maxLength: 4 }),
+  kind: fc.constantFrom('method', 'method', 'getter', 'arrow', 'bound', 'private', 'decorated', 'wrapped', 'async', 'generator'),
+  steps: fc.array(fc.tuple(fc.constantFrom('field', 'write', 'private', 'count', 'weak', 'member', 'member', 'closure', ...Object.keys(IDIOMS)), fc.nat(9)), { maxLength: 4 }),
   override: fc.constantFrom(undefined, undefined, 'constant', 'super'),
 });
 const key = fc.constantFrom('a', 'b', 'c', 'd');
@@ -30,10 +40,11 @@ function use(members, index, owner) {
 function body(members, index) {
   const { kind, steps } = members[index];
   const later = [...members.keys()].filter((other) => other > index && (kind === 'async' || members[other].kind !== 'async'));
-  const parts = steps.map(([step, n]) => {
+  const parts = steps.map(([step, n], place) => {
     const target = later[n % later.length];
     const inner = target === undefined ? `${n}` : use(members, target, 'this');
     const wait = kind === 'async' ? 'await ' : '';
+    if (step in IDIOMS) return wait + IDIOMS[step]((owner) => (target === undefined ? `${n}` : use(members, target, owner)), `s${index}${place}`);
     return {
       field: `this.${'ab'[n % 2]}`, write: `(this.${'ab'[n % 2]} = ${n})`, private: 'this.#n', count: '++this.#n', weak: '++store.get(this).n',
       member: wait + inner, closure: `${wait}(() => ${inner})()`,
@@ -55,13 +66,18 @@ function build(members) {
     override === 'constant' ? `'o${index}' + this.a` : `'<' + ${kind === 'async' ? 'await ' : ''}${use(members, index, 'super')} + '>'`));
   return new Function(`'use strict';
     const store = new WeakMap();
+    const all = [];
+    const wrap = (fn) => function (...args) { return fn.apply(this, args); };
+    class Child { constructor(owner) { this.owner = owner; } ask(question) { return question(this.owner); } }
     class Real {
       #n = 0; a = 1; b = 2;
+      parts = { child: new Child(this), table: { ask: (question) => question(this) }, joined: new Set([this]), toJSON: () => 0 };
       ${each((kind, name, index) => ({
         arrow: `${name} = () => ${body(members, index)};`,
+        wrapped: `${name} = wrap(() => ${body(members, index)});`,
         private: `#${name}() { return ${body(members, index)}; } ${name}() { return this.#${name}(); }`,
       }[kind] ?? declare(kind, name, body(members, index)))).join('\n')}
-      constructor() { store.set(this, { n: 0 }); ${each((kind, name) => kind === 'bound' && `this.${name} = this.${name}.bind(this);`).join(' ')} }
+      constructor() { all.push(this); store.set(this, { n: 0 }); ${each((kind, name) => kind === 'bound' && `this.${name} = this.${name}.bind(this);`).join(' ')} }
       static state(object) { return [object.#n, store.get(object).n, object.a, object.b, object.c, object.d]; }
     }
     ${each((kind, name) => kind === 'decorated' && `{ const inner = Real.prototype.${name};
@@ -69,8 +85,8 @@ function build(members) {
     const mixin = (Base) => class extends Base { ${overrides.join('\n')} };
     // An arrow field would shadow a subclass's method, so the model keeps it where super finds it.
     class Between extends Real {
-      ${each((kind, name, _, override) => override && kind === 'arrow' && `#${name} = this.${name}; ${name}() { return this.#${name}(); }`).join('\n')}
-      constructor() { super(); ${each((kind, name, _, override) => override && kind === 'arrow' && `this.${name} = new.target.prototype.${name};`).join(' ')} }
+      ${each((kind, name, _, override) => override && ['arrow', 'wrapped'].includes(kind) && `#${name} = this.${name}; ${name}() { return this.#${name}(); }`).join('\n')}
+      constructor() { super(); ${each((kind, name, _, override) => override && ['arrow', 'wrapped'].includes(kind) && `this.${name} = new.target.prototype.${name};`).join(' ')} }
     }
     return { Real, mixin, Model: mixin(Between), literal: { ${overrides.join(', ')} } };`)();
 }
@@ -98,7 +114,7 @@ forEachShape('a view of a random class', (view, shape) => {
     const [real, model] = [new Real(), new Model()];
     const subject = form === 'stack' ? view(view(real, literal), {}) : view(real, form === 'mixin' ? mixin : literal);
     const functions = () => Object.create(Object.getPrototypeOf(real), Object.fromEntries(
-      Object.entries(Object.getOwnPropertyDescriptors(real)).filter(([name]) => name.length > 1)));
+      Object.entries(Object.getOwnPropertyDescriptors(real)).filter(([name]) => /^m\d/.test(name))));
     const before = functions();
     for (const step of operations.filter(fits)) {
       expect(await perform(step, subject, real, members)).to.deep.equal(await perform(step, model, model, members));

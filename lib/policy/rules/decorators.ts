@@ -1,4 +1,4 @@
-import 'reflect-metadata';
+import loader from './reflect-metadata.cjs';
 import { ViewError } from '../../errors.js';
 import { type Key, cached, chainOf, classOf, describeOwn, isFunction, isObject } from '../../objects.js';
 import type { Permission } from '../types.js';
@@ -6,8 +6,11 @@ import { type CheckedRule, type Right, requirePermission } from './rule.js';
 
 // A standard decorator can reach its class only through `context.metadata`, which compilers provide only if
 // this symbol exists.
-const METADATA = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata'));
-const RULES = Symbol('selfview rules');
+const METADATA = (Symbol as { metadata?: symbol }).metadata ?? Symbol.for('Symbol.metadata');
+if (!('metadata' in Symbol)) Reflect.set(Symbol, 'metadata', METADATA);
+loader.loadReflectMetadata();
+
+const rulesByHolder = new WeakMap<object, CheckedRule[]>();
 
 /** The part of a standard decorator's context that is used here. */
 interface MemberContext {
@@ -54,13 +57,13 @@ function decorator(right: Right, given: unknown): RuleDecorator {
       );
     }
     const rule: CheckedRule = { visible: new Map(), writable: new Map(), [right]: new Map([[key, permission]]) };
-    Reflect.defineMetadata(RULES, [...ownRules(holder), rule], holder);
+    rulesByHolder.set(holder, [...ownRules(holder), rule]);
     declared = new WeakMap();
   };
 }
 
 function ownRules(holder: unknown): CheckedRule[] {
-  return (isObject(holder) ? (Reflect.getOwnMetadata(RULES, holder) as CheckedRule[] | undefined) : undefined) ?? [];
+  return (isObject(holder) ? rulesByHolder.get(holder) : undefined) ?? [];
 }
 
 /** The rules that decorators declare for the instances of a prototype. */

@@ -1,6 +1,6 @@
 import { assertOverrides } from '../../api/build.js';
 import { ViewError, mention, quote } from '../../errors.js';
-import { isNativePromise } from '../../lending/results.js';
+import { isNativePromise } from '../../lending/promises.js';
 import { outside } from '../../lending/scope.js';
 import { type Bag, type Fn, type Key, classNameOf, isFunction, isObject } from '../../objects.js';
 

@@ -1,6 +1,7 @@
 import type { AnyNode } from 'acorn';
 import { GENERIC_CALLEES, isGlobalName } from '../names.js';
 import { Flow } from './flow.js';
+import { isFunctionNode } from './parse.js';
 import { Scopes } from './scopes.js';
 import { Tree, keyOf } from './tree.js';
 
@@ -38,6 +39,10 @@ export class Code {
   /** The nodes that may be a variable of the function's closure. */
   readonly closures: Set<AnyNode>;
 
+  /** The keys of `this` whose values it tests, or falls back from. */
+  readonly testedKeys: Set<string>;
+  readonly #callsByArgument = new Map<AnyNode, Call>();
+
   constructor(root: AnyNode, isConstructor = false) {
     const tree = (this.tree = new Tree(root));
     this.scopes = new Scopes(tree);
@@ -46,6 +51,8 @@ export class Code {
     this.calls = tree.all('CallExpression', 'NewExpression', 'TaggedTemplateExpression').map(readCall);
     this.selves = this.flow.from([...tree.all('ThisExpression'), ...(isConstructor ? this.#parentResults() : [])]);
     this.closures = this.flow.from(tree.nodes.filter((node) => this.closureName(node) !== undefined));
+    this.testedKeys = this.keysFlowingInto(tree.nodes.flatMap(testedIn));
+    for (const call of this.calls) for (const argument of call.args) this.#callsByArgument.set(argument, call);
   }
 
   /** A derived class that is compiled to a function keeps the result of its parent's constructor in a variable. */
@@ -72,12 +79,42 @@ export class Code {
     return GENERIC_CALLEES.has(root.name) && this.scopes.resolve(root.name, root) === undefined;
   }
 
+  /** The call that a node is an argument of. */
+  callGiven(node: AnyNode): Call | undefined {
+    return this.#callsByArgument.get(node);
+  }
+
+  /** The function that returns or yields a node. */
+  functionReturning(node: AnyNode): AnyNode | undefined {
+    const parent = this.tree.parentOf(node);
+    const isBody = parent?.type === 'ArrowFunctionExpression' && parent.body === node;
+    const isResult = isBody || parent?.type === 'ReturnStatement' || parent?.type === 'YieldExpression';
+    return isResult ? this.tree.functionAround(node) : undefined;
+  }
+
+  /** Whether a node makes a value, and does not merely pass one on. */
+  isMaking(node: AnyNode): boolean {
+    return isFunctionNode(node) || /^(?:Object|Array|New|Call|Class)Expression$/.test(node.type);
+  }
+
+  /** Whether a node is a function, written in place or bound. */
+  makesFunction(node: AnyNode): boolean {
+    return isFunctionNode(node) || (node.type === 'CallExpression' && readCall(node).name === 'bind');
+  }
+
   /** The keys of `this` whose values may end up in any of some nodes. */
   keysFlowingInto(ends: Iterable<AnyNode>): Set<string> {
     const sources = this.flow.into(ends);
     const flowing = this.accesses.filter(({ node, object }) => sources.has(node) && this.isSelf(object));
     return new Set(flowing.flatMap(({ key }) => key ?? []));
   }
+}
+
+function testedIn(node: AnyNode): AnyNode[] {
+  if (node.type === 'IfStatement' || node.type === 'ConditionalExpression') return [node.test];
+  if (node.type === 'LogicalExpression') return [node.left];
+  if (node.type === 'UnaryExpression') return [node.argument];
+  return node.type === 'BinaryExpression' && /^[!=]=/.test(node.operator) ? [node.left, node.right] : [];
 }
 
 function accessesIn(node: AnyNode): Access[] {
@@ -126,7 +163,8 @@ export function helperName(call: Call): string {
 /** The literal that holds a node as an item or a value, if any does. */
 export function literalAround({ tree }: Code, node: AnyNode): AnyNode | undefined {
   const parent = tree.parentOf(node);
-  if (parent?.type === 'ArrayExpression') return parent;
+  const isSpreadLiteral = parent?.type === 'SpreadElement' && node.type === 'ArrayExpression';
+  if (parent?.type === 'ArrayExpression' || isSpreadLiteral) return parent;
   const holder = parent?.type === 'Property' ? tree.parentOf(parent) : undefined;
   return holder?.type === 'ObjectExpression' ? holder : undefined;
 }

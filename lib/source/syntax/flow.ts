@@ -89,11 +89,22 @@ function stepsIn(node: AnyNode): Step[] {
       return node.properties.flatMap((property) =>
         property.type === 'Property' ? into(property.value, property) : [],
       );
+    case 'ForOfStatement':
+      return into(
+        node.left.type === 'VariableDeclaration' ? node.left.declarations[0]?.id : node.left,
+        ...itemsOf(node.right),
+      );
     case 'CallExpression': {
-      const parameters = isFunctionNode(node.callee) ? node.callee.params : [];
-      return parameters.map((parameter, index) => [node.arguments[index], parameter]);
+      const { callee, arguments: args } = node;
+      if (isFunctionNode(callee)) return callee.params.map((parameter, index) => [args[index], parameter]);
+      const callback = args[0] && isFunctionNode(args[0]) ? args[0] : undefined;
+      return callee.type === 'MemberExpression' ? into(callback?.params[0], ...itemsOf(callee.object)) : [];
     }
     default:
       return isFunctionNode(node) || isClassNode(node) ? into(node.id, node) : [];
   }
+}
+
+function itemsOf(node: AnyNode): Step[0][] {
+  return node.type === 'ArrayExpression' ? node.elements : [];
 }

@@ -1,4 +1,11 @@
-import { type AnyNode, type Class, type Function as FunctionNode, type Options, parseExpressionAt } from 'acorn';
+import { type AnyNode, type Class, type Function as FunctionNode, type Options, Parser } from 'acorn';
+
+/** The engine has accepted the source, so its regular expressions need no check, and may be newer than acorn. */
+class SourceParser extends Parser {
+  regexpState = { reset(): void {} };
+  validateRegExpFlags(): void {}
+  validateRegExpPattern(): void {}
+}
 
 /** A function is cut off from its class and its module, so what it uses of them cannot be checked. */
 const OPTIONS: Options = { ecmaVersion: 'latest', checkPrivateFields: false, allowImportExportEverywhere: true };
@@ -17,7 +24,7 @@ const CONTEXTS = [
 export function parseFunction(source: string): (AnyNode & (FunctionNode | Class)) | undefined {
   for (const [index, inContext] of CONTEXTS.entries()) {
     try {
-      const method = onlyMethodOf(parseExpressionAt(inContext(source), 0, OPTIONS));
+      const method = onlyMethodOf(SourceParser.parseExpressionAt(inContext(source), 0, OPTIONS));
       const node = index === 0 ? onlyExpressionOf(method) : method;
       if (node !== undefined && (isFunctionNode(node) || isClassNode(node))) return node;
     } catch {

@@ -1,50 +1,5 @@
-import {
-  type Key,
-  classOf,
-  describeOwn,
-  findProperty,
-  inherit,
-  isFunction,
-  isObject,
-  prototypeOf,
-  tagOf,
-  unlisted,
-} from '../objects.js';
-
-/** Whether a value is a plain promise of any realm. Calling `then` on anything else could start work. */
-export function isNativePromise(value: unknown): value is Promise<unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype = prototypeOf(value);
-  if (prototype === null || prototype === Object.prototype) return false;
-  const plain =
-    prototype === Promise.prototype ||
-    (describeOwn(prototype, Symbol.toStringTag)?.value === 'Promise' && classOf(prototype)?.name === 'Promise');
-  return plain && !Object.hasOwn(value, 'then');
-}
-
-/**
- * A promise that settles as the given one does, after `done`. Watching a promise marks it as
- * handled, so the caller must get this one for an unhandled rejection to be reported.
- */
-export function afterSettling(
-  promise: Promise<unknown>,
-  convert: (value: unknown) => unknown,
-  done: () => void,
-): Promise<unknown> {
-  const follower = promise.then(
-    (value) => {
-      done();
-      return convert(value);
-    },
-    (error: unknown) => {
-      done();
-      throw error;
-    },
-  );
-  for (const key of Object.getOwnPropertyNames(promise))
-    void Object.defineProperty(follower, key, describeOwn(promise, key) ?? {});
-  return follower;
-}
+import { type Key, findProperty, inherit, isFunction, isObject, tagOf, unlisted } from '../objects.js';
+import { afterSettling, isNativePromise } from './promises.js';
 
 const ITERATOR_KEYS: Key[] = [Symbol.iterator, Symbol.asyncIterator];
 
@@ -52,7 +7,7 @@ const ITERATOR_KEYS: Key[] = [Symbol.iterator, Symbol.asyncIterator];
  * Whether a member's result runs more of its code at each step: a generator, or what compilers and people write
  * in place of one.
  */
-export function isStepped(value: unknown, key: Key): value is object {
+export function isStepped(value: unknown, key: Key = ''): boolean {
   if (!isObject(value)) return false;
   const next = findProperty(value, 'next');
   if (!isFunction(next?.descriptor.value)) return false;

@@ -1,0 +1,80 @@
+import { watchStack } from '../calls/exclusive.js';
+import { withLoan } from '../calls/lend.js';
+import type { View } from '../contract/level.js';
+import { requireView } from '../contract/registry.js';
+import { ViewError, mention, quote } from '../errors.js';
+import { hasAsyncContext } from '../lending/context.js';
+import { cover } from '../lending/cover.js';
+import { outside } from '../lending/scope.js';
+import { type Key, classNameOf, isFunction, isThenable, tagOf } from '../objects.js';
+import type { Target } from './types.js';
+
+/** Runs an action for which the view's original has the overrides, until its promise settles. Others see no change. */
+export function runWith<R>(view: Target, action: () => PromiseLike<R>): Promise<R>;
+/** Runs an action for which the view's original has the overrides. Other code sees no change. */
+export function runWith<R>(view: Target, action: () => R): R;
+export function runWith(given: unknown, action: unknown): unknown {
+  const view = requireView(given, 'runWith');
+  view.assertLive();
+  if (!isFunction(action)) {
+    throw new ViewError(
+      'INVALID_OPTION',
+      `Cannot take ${mention(action)} as the action of runWith(). Pass a function.`,
+      'action',
+    );
+  }
+  if (view.settings.lend === 'exclusive') return outside(view.original, action);
+  assertLendable(view);
+  if (tagOf(action) === 'AsyncFunction') assertAsyncContext();
+
+  const keys = [...view.lentKeys()];
+  const run = withLoan(view, { member: 'runWith', keys, needs: () => false, locks: false });
+  const stopWatching = watchStack(view, () => {
+    // A spy that the action puts on the view is an override too.
+    keys.push(...view.lentKeys().filter((key) => !keys.includes(key)));
+    cover(view.original, keys);
+  });
+  let settlesLater = false;
+  try {
+    return run(
+      () => {
+        assertCovered(view, cover(view.original, keys));
+        const result = action();
+        if (!isThenable(result)) return result;
+        assertAsyncContext();
+        settlesLater = true;
+        // A lazy thenable starts its work when it is awaited, which must be within the loan.
+        return Promise.resolve(result).finally(stopWatching);
+      },
+      (value) => value,
+    );
+  } finally {
+    if (!settlesLater) stopWatching();
+  }
+}
+
+function assertLendable({ value, original, settings }: View): void {
+  if (value === original && settings.lend !== 'never') return;
+  const cause = value === original ? "this view has lend: 'never'" : 'a primitive cannot be given members';
+  throw new ViewError('LOAN_IMPOSSIBLE', `runWith() cannot lend the overrides: ${cause}. Use the view itself.`);
+}
+
+function assertCovered(view: View, unlent: Key[]): void {
+  const missed = unlent.filter((key) => view.overrideOf(key) !== undefined);
+  if (missed.length === 0) return;
+  throw new ViewError(
+    'LOAN_IMPOSSIBLE',
+    `runWith() cannot lend ${missed.map(quote).join(', ')}: this ${classNameOf(view.original)} is frozen, sealed or ` +
+      'otherwise closed to that. Give the action the view itself.',
+    missed[0],
+  );
+}
+
+function assertAsyncContext(): void {
+  if (hasAsyncContext()) return;
+  throw new ViewError(
+    'NO_ASYNC_CONTEXT',
+    'runWith() cannot follow an action that goes on after it returns: there is no async context here, as in a ' +
+      "browser or under zone.js. Use lend: 'exclusive'.",
+  );
+}

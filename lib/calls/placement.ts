@@ -1,0 +1,81 @@
+import type { View } from '../contract/level.js';
+import { realOwn, realProperty, realPrototype } from '../lending/cover.js';
+import { type Fn, type Key, cached, isFunction, isRootPrototype } from '../objects.js';
+import { leadsBackTo, listsAmongItems } from '../routing/holders.js';
+import { type Method, ROUTES, type Route, isItem, routeOf, routeOfOwn } from '../routing/route.js';
+import type { Facts } from '../source/facts.js';
+import { factsOf } from '../source/functions.js';
+import { isClass } from '../source/natives.js';
+
+const routes = new WeakMap<object, WeakMap<Fn, { route: Route | undefined }>>();
+
+/** The route of an inherited method, as its source gives it for all instances of a prototype. */
+export function classRouteOf(method: Method, prototype: object): Route | undefined {
+  const byFunction = cached(routes, prototype, () => new WeakMap<Fn, { route: Route | undefined }>());
+  return cached(byFunction, method.fn, () => ({ route: routeOf(method, prototype) })).route;
+}
+
+const written = new WeakMap<View, Map<Key, Fn>>();
+
+/** Notes a function that was stored in the original through a view. It reads back as itself. */
+export function noteWritten(view: View, key: Key, fn: Fn): void {
+  cached(written, view, () => new Map<Key, Fn>()).set(key, fn);
+  view.changed();
+}
+
+/** Where a function of a view's original runs for that view. Without a route it runs on the view, unwrapped. */
+export function routeFor(view: View, method: Method): Route | undefined {
+  const { runOn, lend, guarded } = view.settings;
+  const forced = runOn?.get(method.key);
+  if (forced !== undefined) return forced === 'original' ? ROUTES.forced : undefined;
+  if (lend === 'exclusive') return takesThis(method, view) ? ROUTES.exclusive : undefined;
+  const bySource = routeBySource(view, method);
+  if (bySource?.place === 'original') return bySource;
+  const byFunctions = routeByFunctions(view, factsOf(method.fn));
+  // Behind a guard every object is a view, so there it is the view that is compared and found.
+  if (byFunctions !== undefined || guarded) return byFunctions;
+  if (bySource !== undefined && bySource.place !== 'view, with a loan open') return bySource;
+  return routeByFields(view, factsOf(method.fn)) ?? bySource;
+}
+
+function takesThis({ fn, key, holder }: Method, { original }: View): boolean {
+  if (key === 'constructor' || isClass(fn) || isRootPrototype(holder) || isItem(holder, key)) return false;
+  const { kind, usesThis } = factsOf(fn);
+  return holder !== original || kind === 'unknown' || usesThis;
+}
+
+function routeBySource(view: View, method: Method): Route | undefined {
+  if (method.holder !== view.original) return classRouteOf(method, realPrototype(view.original) ?? method.holder);
+  return written.get(view)?.get(method.key) === method.fn ? undefined : routeOfOwn(method);
+}
+
+/** The keys of `this` whose values have a say in where some code runs. */
+export type Dependencies = Pick<Facts, 'handed' | 'compared' | 'identified' | 'calledFields' | 'givesThisTo'>;
+
+/** Whether the values in a view's original give any code with these dependencies a route. */
+export function isRoutedByValues(view: View, dependencies: Dependencies): boolean {
+  return (routeByFunctions(view, dependencies) ?? routeByFields(view, dependencies)) !== undefined;
+}
+
+/** A wrapper is not `===` its function, so code that needs the real one must run on the original. */
+function routeByFunctions(view: View, { handed, compared, identified }: Dependencies): Route | undefined {
+  let route: Route | undefined;
+  for (const key of compared.size === 0 ? handed : [...handed, ...compared]) {
+    const property = realProperty(view.original, key);
+    const fn = property?.descriptor.value;
+    if (property === undefined || !isFunction(fn) || isClass(fn) || key === 'constructor') continue;
+    const bySource = routeBySource(view, { fn, key, holder: property.holder });
+    const isTied = property.holder === view.original && bySource?.place === 'original';
+    if (isTied && handed.has(key)) return ROUTES.handsOnTied;
+    const isWrapped = bySource !== undefined || (view.converts() && identified.has(key));
+    if (isWrapped && view.overrideOf(key) === undefined) route = ROUTES.identifies;
+  }
+  return route;
+}
+
+function routeByFields({ original }: View, { calledFields, givesThisTo }: Dependencies): Route | undefined {
+  for (const key of givesThisTo)
+    if (listsAmongItems(original, realOwn(original, key)?.value)) return ROUTES.givesToHolder;
+  for (const key of calledFields) if (leadsBackTo(original, realOwn(original, key)?.value)) return ROUTES.callsHolder;
+  return undefined;
+}

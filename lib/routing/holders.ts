@@ -1,0 +1,49 @@
+import { type Key, collectionOf, describeOwn, isFunction, isObject, isPlainData, ownKeys } from '../objects.js';
+import { factsOf } from '../source/functions.js';
+
+// Source tells what a class does with its instances. What other code has wired to one shows only in the values.
+
+/** A look must stay cheap beside the call that it is made for. */
+const MOST_PARTS = 64;
+const tooLarge = new WeakSet<object>();
+
+/** The values that an object holds in plain sight: of a collection, the first few. No getter is run. */
+export function partsOf(object: object, most = MOST_PARTS): unknown[] {
+  try {
+    if (Array.isArray(object))
+      return Array.from({ length: Math.min(object.length, most) }, (_, at) => ownValue(object, `${at}`));
+    if (ArrayBuffer.isView(object) || tooLarge.has(object)) return [];
+    const parts: unknown[] = [];
+    for (const [, value] of collectionOf(object)?.entries ?? []) if (parts.push(value) === most) break;
+    const keys = ownKeys(object);
+    if (keys.length > MOST_PARTS) tooLarge.add(object);
+    return [...parts, ...keys.slice(0, MOST_PARTS).map((key) => ownValue(object, key))];
+  } catch {
+    // Somebody's Proxy may refuse to be looked at.
+    return [];
+  }
+}
+
+function ownValue(object: object, key: Key): unknown {
+  const descriptor = describeOwn(object, key);
+  return descriptor?.get ?? descriptor?.value;
+}
+
+/** Whether the value of a field can call the original: a child, a list of children, or a table of closures over it. */
+export function leadsBackTo(original: object, value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  const parts = partsOf(value, 1);
+  const isList = Symbol.iterator in value;
+  if (parts.includes(original) || (isList && isObject(parts[0]) && partsOf(parts[0], 1).includes(original)))
+    return true;
+  const isMember = (key: string): boolean => isFunction(ownValue(original, key));
+  const callsOriginal = (part: unknown): boolean => isFunction(part) && [...factsOf(part).closureReads].some(isMember);
+  return isPlainData(original) && parts.some(callsOriginal);
+}
+
+/** Whether the value of a field holds the original in one of its collections, as a parent does. */
+export function listsAmongItems(original: object, value: unknown): boolean {
+  const lists = (part: unknown): boolean =>
+    Array.isArray(part) ? part.includes(original) : part instanceof Set && Set.prototype.has.call(part, original);
+  return typeof value === 'object' && value !== null && partsOf(value, 1).some(lists);
+}

@@ -1,0 +1,88 @@
+import type { AnyNode, Class, Expression, PropertyDefinition } from 'acorn';
+import type { Facts } from './facts.js';
+import { factsOfCode } from './functions.js';
+import { FORWARDING, dropsCallback } from './names.js';
+import { builtOver } from './syntax/built.js';
+import { type Call, Code, helperName, isStoreCall } from './syntax/code.js';
+import { isClassNode } from './syntax/parse.js';
+import { keyOf } from './syntax/tree.js';
+
+/** What a constructor, with the initialisers of its class's fields, does with a new instance. */
+export interface ConstructorFacts {
+  facts: Facts;
+  /** It gives `this` to a store or to a plain function, and is taken to register it there. */
+  registersThis: boolean;
+  /** It gives `this`, or something built over it, to other code. */
+  sharesThis: boolean;
+  /** The closure variables that it fills with plain data for each instance. */
+  stores: string[];
+  /** The functions that it puts under private names. */
+  privateFunctions: [name: string, Facts][];
+}
+
+/** Reads a class's constructor, or a function that serves as one. */
+export function readConstructor(node: AnyNode, className: string | undefined): ConstructorFacts {
+  const code = isClassNode(node) ? new Code(initialisationOf(node)) : new Code(node, true);
+  const { surely } = builtOver(code, code.selves);
+  const calls = code.calls.filter((call) => !call.constructs && !isPartOfConstructing(call, className));
+  const registering = calls.filter((call) => code.isSelf(call.args[0]) && mayRegister(call));
+  const isTied = (argument: AnyNode): boolean => code.isSelf(argument) || surely.has(argument);
+  const mayKeep = (call: Call): boolean =>
+    !code.isGeneric(call) && !dropsCallback(call.name) && !FORWARDING.has(call.name);
+  return {
+    facts: factsOfCode(code),
+    registersThis: registering.length > 0,
+    sharesThis: calls.some((call) => mayKeep(call) && call.args.some(isTied)),
+    stores: registering.flatMap(storeFilledBy),
+    privateFunctions: code.tree.all('AssignmentExpression').flatMap(({ left, right }): [string, Facts][] => {
+      const isPrivate = left.type === 'MemberExpression' && left.property.type === 'PrivateIdentifier';
+      if (!isPrivate || !surely.has(right)) return [];
+      return [[keyOf(left.property, false) ?? '', factsOfCode(new Code(right))]];
+    }),
+  };
+}
+
+/** All that runs for a new instance, as one piece of code. A field is an assignment in it. */
+function initialisationOf({ body }: Class): AnyNode {
+  const parts = body.body.flatMap((member): Expression[] => {
+    if (member.type === 'MethodDefinition') return member.kind === 'constructor' ? [member.value] : [];
+    return member.type === 'PropertyDefinition' && !member.static && member.value
+      ? [assignmentOf(member, member.value)]
+      : [];
+  });
+  return { type: 'SequenceExpression', expressions: parts, start: 0, end: 0 };
+}
+
+function assignmentOf({ key, computed, start, end }: PropertyDefinition, right: Expression): Expression {
+  const object = { type: 'ThisExpression', start, end } as const;
+  const left = { type: 'MemberExpression', object, property: key, computed, optional: false, start, end } as const;
+  return { type: 'AssignmentExpression', operator: '=', left, right, start, end };
+}
+
+/** `super(…)`, and the helpers with which compilers define a public field and check for `new`. */
+function isPartOfConstructing(
+  { callee, receiver, args: [first, second] }: Call,
+  className: string | undefined,
+): boolean {
+  const namesField = second?.type === 'Literal' && typeof second.value === 'string';
+  const namesClass = second?.type === 'Identifier' && second.name === className;
+  const isHelper = receiver === undefined && (first?.type === 'ThisExpression' || first?.type === 'Identifier');
+  return (callee.type === 'Super' && first === undefined) || (isHelper && (namesField || namesClass));
+}
+
+function mayRegister(call: Call): boolean {
+  return call.receiver === undefined ? call.callee.type !== 'Super' : isStoreCall(call) || call.name === 'add';
+}
+
+function storeFilledBy(call: Call): string[] {
+  const [, second, third] = call.args;
+  if (call.receiver !== undefined) return holdsData(second) ? [helperName(call)] : [];
+  return second?.type === 'Identifier' && holdsData(third) ? [second.name] : [];
+}
+
+/** Some compilers store a private accessor as they store a field, as `{ get, set }`. */
+function holdsData(value: AnyNode | undefined): boolean {
+  const first = value?.type === 'ObjectExpression' ? value.properties[0] : undefined;
+  const key = first?.type === 'Property' ? keyOf(first.key, first.computed) : undefined;
+  return value !== undefined && key !== 'get' && key !== 'set';
+}

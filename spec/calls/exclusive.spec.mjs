@@ -1,0 +1,74 @@
+import { expect } from 'chai';
+import { createView, hidden, revoke } from 'selfview';
+import { Account, labelled } from '../support/classes.mjs';
+import { expectShape, forEachShape, refused, warm } from '../support/helpers.mjs';
+
+const dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');
+
+forEachShape('an exclusive loan', (make) => {
+  const view = (object, overrides, options) => make(object, overrides, { ...options, lend: 'exclusive' });
+
+  it('gives every caller the overrides, even from a timer, and then restores the original', async () => {
+    const account = new Account();
+    const fake = view(account, { label() { return `${super.label()} ${this.user}`; }, owner: 'Bob' }, { locals: { user: 'ann' } });
+    const answers = [account.report(), await account.slow(), await fake.slow(), await new Promise((done) => fake.remind(done))];
+    expect(answers).to.deep.equal(Array(4).fill('real ann:7'));
+    expect([account.card(), Object.keys(account), fake.deposit(0) === fake, new Account().label()]).to.deep.equal(['Bob:7', ['owner'], true, 'real']);
+    revoke(fake);
+    expectShape(account, new Account());
+  });
+
+  it('is seen by other views, by what inherits from the original and through a Proxy', () => {
+    const account = new Account();
+    const others = [make(account), Object.create(account), new Proxy(account, {})];
+    warm(() => others[0].title() + others[0].owner);
+    const fake = view(account, { label() { return `${super.label()}!`; }, owner: 'Bob' });
+    expect(others.map((other) => other.title() + other.owner)).to.deep.equal(Array(3).fill('<real!>Bob'));
+    expect([make(account, labelled('own')).report(), make(fake, { round: 1 }).report()]).to.deep.equal(['own:7', 'real!:7']);
+    revoke(fake);
+    expect(others[0].title() + others[0].owner).to.equal('<real>Ann');
+  });
+
+  it('follows what is replaced in the view, and keeps writes to a mask there', () => {
+    const row = { name: 'Ann', pin: 1, greet() { return `hi ${this.name}`; } };
+    const account = new Account();
+    const [masked, fake] = [view(row, { name: 'Bob', pin: hidden }), view(account)];
+    row.name = 'Cy';
+    fake.label = () => 'late';
+    expect([row.greet(), row.pin, Object.getPrototypeOf(row), account.report()]).to.deep.equal(['hi Cy', undefined, Object.prototype, 'late:7']);
+    [masked, fake].forEach(revoke);
+    expect([row.greet(), row.pin, account.report()]).to.deep.equal(['hi Ann', 1, 'real:7']);
+  });
+
+  it("is disposed of once, after the original's own disposal", () => {
+    const closed = [];
+    class File extends Account { [dispose]() { closed.push(this.label()); } }
+    const file = new File();
+    const fake = view(file, labelled('fake'));
+    const end = fake[dispose];
+    file[dispose]();
+    end();
+    end();
+    expect([closed, file.label()]).to.deep.equal([['fake', 'fake'], 'real']);
+  });
+
+  it('is refused when it is made, and changes nothing then', () => {
+    const account = new Account();
+    const first = view(account, labelled('first'));
+    refused(() => view(account, labelled('second')), 'ALREADY_LENT', /Account.*Revoke/);
+    expect(account.label()).to.equal('first');
+    revoke(first);
+    const sealed = Object.preventExtensions(account);
+    refused(() => view(sealed, { owner: 'Bob', ...labelled('fake') }), 'LOAN_IMPOSSIBLE', /'label'/);
+    expectShape(sealed, new Account());
+    for (const closed of [Object.freeze({}), 5]) refused(() => view(closed), 'LOAN_IMPOSSIBLE');
+  });
+});
+
+describe('an exclusive loan', () => {
+  it('waits for an asynchronous disposal', async () => {
+    const asyncDispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
+    const pool = { label: () => 'real', async [asyncDispose]() { await null; return this.label(); } };
+    expect([await createView(pool, labelled('fake'), { lend: 'exclusive' })[asyncDispose](), pool.label()]).to.deep.equal(['fake', 'real']);
+  });
+});
