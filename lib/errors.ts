@@ -21,6 +21,9 @@ export type ViewErrorCode =
   | 'NOT_A_DOUBLE'
   | 'INVALID_RULE'
   | 'RULE_FAILED'
+  | 'NO_RULE'
+  | 'NOT_VISIBLE'
+  | 'CALL_REFUSED'
   | 'WRITE_REFUSED';
 
 /** The one error that selfview throws. Its message gives the cause and the way out. */

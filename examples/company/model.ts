@@ -7,7 +7,7 @@ export class Company {
   declare staff: Employee[];
 
   get payroll(): number {
-    return this.staff.reduce((sum, employee) => sum + (employee.salary ?? 0), 0);
+    return this.staff.reduce((sum, employee) => sum + employee.salary, 0);
   }
   employee(id: number): Employee | undefined {
     return this.staff.find((employee) => employee.id === id);
@@ -19,7 +19,10 @@ export class Employee {
   declare name: string;
   declare title: string;
   declare salary: number;
+  declare email: string;
   declare hr: boolean;
+  /** A hire that has not been announced. */
+  declare incoming: boolean;
   declare managerId: number | null;
   declare company: Company;
 
@@ -47,7 +50,9 @@ const entities = [
       name: { type: String },
       title: { type: String },
       salary: { type: Number },
+      email: { type: String },
       hr: { type: Boolean },
+      incoming: { type: Boolean, default: false },
       managerId: { type: Number, nullable: true },
     },
     relations: { company: { type: 'many-to-one', target: 'Company' } },
@@ -61,9 +66,10 @@ export async function openDatabase(): Promise<DataSource> {
     id: 1,
     name: 'Acme',
     staff: [
-      { id: 1, name: 'Ann', title: 'manager', salary: 9000, hr: false, managerId: null },
-      { id: 2, name: 'Ben', title: 'engineer', salary: 7000, hr: false, managerId: 1 },
-      { id: 3, name: 'Hal', title: 'head of HR', salary: 8000, hr: true, managerId: null },
+      { id: 1, name: 'Ann', email: 'ann@acme.test', title: 'manager', salary: 9000, hr: false, managerId: null },
+      { id: 2, name: 'Ben', email: 'ben@acme.test', title: 'engineer', salary: 7000, hr: false, managerId: 1 },
+      { id: 3, name: 'Hal', email: 'hal@acme.test', title: 'head of HR', salary: 8000, hr: true, managerId: null },
+      { id: 4, name: 'Ida', email: 'ida@acme.test', title: 'designer', salary: 6000, hr: false, incoming: true },
     ],
   });
   return database;

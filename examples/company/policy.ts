@@ -1,23 +1,31 @@
-// Who may see and change what, said once.
+// Who may see, change and call what, said once. Whatever is not listed here does not reach a user.
 import { definePolicy, viewerOf } from 'selfview/policy';
-import { Employee } from './model.js';
+import { Company, Employee } from './model.js';
 
-type Ask = (user: Employee, employee: Employee) => boolean;
+const isHr = (user: Employee): boolean => user.hr;
+const isSelfOrHr = (user: Employee, employee: Employee): boolean => user.hr || user.id === employee.id;
+const isManagerOrHr = (user: Employee, employee: Employee): boolean => user.hr || user.id === employee.managerId;
 
-const hr: Ask = (user) => user.hr;
-const self: Ask = (user, employee) => user.id === employee.id;
-const manager: Ask = (user, employee) => user.id === employee.managerId;
-const anyOf =
-  (...permissions: Ask[]): Ask =>
-  (user, employee) =>
-    permissions.some((permission) => permission(user, employee));
-
-export const policy = definePolicy<Employee>().rule(Employee, {
-  visible: { salary: anyOf(hr, self, manager) },
-  writable: { '*': () => false, salary: hr, title: anyOf(hr, manager) },
-  overrides: {
-    greeting() {
-      return `hello ${viewerOf(this).name}`;
+export const policy = definePolicy<Employee>({ strict: true })
+  .rule(Company, {
+    visible: { name: true, staff: true, payroll: isHr },
+    callable: { employee: true },
+  })
+  .rule(Employee, {
+    visibleIf: (user, employee) => !employee.incoming || user.hr,
+    visible: {
+      id: true,
+      name: true,
+      title: true,
+      email: isSelfOrHr,
+      salary: (user, employee) => isSelfOrHr(user, employee) || isManagerOrHr(user, employee),
     },
-  },
-});
+    masks: { email: (_, employee) => employee.email.replace(/(?<=.).*(?=@)/, '***') },
+    writable: { title: isManagerOrHr, salary: isHr },
+    callable: { badge: true },
+    overrides: {
+      greeting() {
+        return `hello ${viewerOf(this).name}`;
+      },
+    },
+  });

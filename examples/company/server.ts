@@ -1,17 +1,25 @@
 // Serves one company, differently to each user:
 //   npx tsx examples/company/main.ts [port]
 //   curl -H 'X-User: Ben' http://127.0.0.1:3000/company
-//   curl -H 'X-User: Hal' -X PUT --json '{"value": 7500}' http://127.0.0.1:3000/employees/2/salary
+//   curl -H 'X-User: Hal' -X PATCH --json '{"salary": 7500}' http://127.0.0.1:3000/employees/2
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import express, { type NextFunction, type Request, type Response } from 'express';
 import { ViewError, original, revoke } from 'selfview';
+import { assign } from 'selfview/policy';
 import type { DataSource } from 'typeorm';
 import { Company, type Employee, openDatabase } from './model.js';
 import { policy } from './policy.js';
 
 /** What a request has been given: views for its user. */
 type Seen = Response<unknown, { company: Company; employee: Employee }>;
+
+/** A policy says who may write a key, and not what a right value is. */
+function isWellTyped(patch: unknown): patch is Partial<Employee> {
+  if (typeof patch !== 'object' || patch === null || Array.isArray(patch)) return false;
+  const { title = '', salary = 0 } = patch as Partial<Employee>;
+  return typeof title === 'string' && typeof salary === 'number';
+}
 
 /** Starts the server on loopback. Every request views the same loaded objects. */
 export async function start(port: number): Promise<{ url: string; database: DataSource; stop(): Promise<void> }> {
@@ -39,17 +47,13 @@ export async function start(port: number): Promise<{ url: string; database: Data
     next();
   });
 
-  app.get('/company', (_, response: Seen) =>
-    response.json({ ...response.locals.company, payroll: response.locals.company.payroll }),
-  );
+  app.get('/company', (_, response: Seen) => response.json(response.locals.company));
 
   app.get('/employees/:id/badge', (_, response: Seen) => response.json(response.locals.employee.badge()));
 
-  app.put('/employees/:id/:field', async ({ params: { field }, body }, response: Seen) => {
-    const { employee } = response.locals;
-    if (typeof body?.value !== (field === 'salary' ? 'number' : 'string'))
-      return response.status(400).json({ error: 'Send a value of the right type.' });
-    Reflect.set(employee, field, body.value);
+  app.patch('/employees/:id', async ({ body }, response: Seen) => {
+    if (!isWellTyped(body)) return response.status(400).json({ error: 'Send values of the right types.' });
+    const employee = assign(response.locals.employee, body);
     await database.manager.save(original(employee));
     response.json(employee);
   });

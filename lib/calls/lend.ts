@@ -7,7 +7,7 @@ import { cover, isLent } from '../lending/cover.js';
 import { Loan } from '../lending/loan.js';
 import { afterSettling, isNativePromise } from '../lending/promises.js';
 import { type Borrower, inside, outside } from '../lending/scope.js';
-import { type Key, cached, describeOwn } from '../objects.js';
+import { type Key, cached, classNameOf, describeOwn } from '../objects.js';
 import { borrowerFor } from './borrower.js';
 
 /** Changes a result on its way to the caller. */
@@ -27,26 +27,28 @@ export interface Request {
   locks: boolean;
 }
 
-const wayOut = (member: Key): string =>
-  `Override ${quote(member)} itself, or pass lend: 'never' to run it without the overrides.`;
+function wayOut({ settings }: View, member: Key): string {
+  if (settings.guarded) return `List ${quote(member)} under callable, or use a strict policy.`;
+  return `Override ${quote(member)} itself, or pass lend: 'never' to run it without the overrides.`;
+}
 
-/** The error for a member that needs keys which cannot be lent. */
-export function loanImpossible(member: Key, keys: readonly Key[]): ViewError {
+function loanImpossible(view: View, member: Key, keys: readonly Key[]): ViewError {
   return new ViewError(
     'LOAN_IMPOSSIBLE',
-    `Cannot run ${quote(member)} with the overrides: it must run on the original, which is or becomes frozen, ` +
-      `sealed or otherwise closed to ${keys.map(quote).join(', ')}. ${wayOut(member)}`,
+    `Cannot run ${quote(member)} of ${classNameOf(view.original)} with the overrides: it must run on the original, ` +
+      `which is or becomes frozen, sealed or closed to ${keys.map(quote).join(', ')}. ${wayOut(view, member)}`,
     member,
   );
 }
 
 /** Refuses a call that goes on after it returns, where the loan could not follow it. */
-export function assertFollowable({ member, keys, needs }: Request): void {
+export function assertFollowable(view: View, { member, keys, needs }: Request): void {
   if (hasAsyncContext() || !needs(keys)) return;
   throw new ViewError(
     'NO_ASYNC_CONTEXT',
-    `Cannot keep the overrides in force for ${quote(member)}: it goes on after it returns, and there is no async ` +
-      `context here, as in a browser or under zone.js. Pass lend: 'exclusive'. ${wayOut(member)}`,
+    `Cannot keep the overrides in force for ${quote(member)} of ${classNameOf(view.original)}: it goes on after it ` +
+      `returns, and there is no async context here, as in a browser or under zone.js. ${wayOut(view, member)}` +
+      (view.settings.guarded ? '' : " lend: 'exclusive' needs no context."),
     member,
   );
 }
@@ -70,10 +72,10 @@ export function withLoan(view: View, request: Request): Run {
     loan.hold(borrower);
     try {
       const unlent = locks ? keys : cover(original, keys);
-      if (unlent.length > 0 && needs(unlent)) throw loanImpossible(member, unlent);
+      if (unlent.length > 0 && needs(unlent)) throw loanImpossible(view, member, unlent);
       const result = inside(original, loan, keys, action);
       if (!isPending(view, result)) return convert(result);
-      assertFollowable(request);
+      assertFollowable(view, request);
       settlesLater = true;
       return follow(view, result, convert, release);
     } finally {

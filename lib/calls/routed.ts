@@ -95,7 +95,7 @@ export class Routed {
     const needs = (some: readonly Key[]): boolean =>
       route === ROUTES.forced || (route.place === 'original' && mayUse(method, some, lookup));
     const request = { member: method.key, keys, needs, locks: locksThis };
-    if (waits || view.settings.lend === 'lifetime') assertFollowable(request);
+    if (waits || view.settings.lend === 'lifetime') assertFollowable(view, request);
     return withLoan(view, request);
   }
 

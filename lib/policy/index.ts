@@ -1,3 +1,5 @@
-export { visibleTo, writableBy } from './rules/decorators.js';
-export { type Policy, definePolicy, viewerOf } from './policy.js';
-export type { Permission, Rule } from './types.js';
+export { assign } from './assign.js';
+export { definePolicy } from './policy.js';
+export { can, viewerOf } from './questions.js';
+export { callableBy, visibleTo, writableBy } from './rules/decorators.js';
+export type { Permission, Policy, Rule } from './types.js';

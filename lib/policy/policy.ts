@@ -1,86 +1,89 @@
-import { viewOf } from '../contract/registry.js';
+import { oneOf, readOptions } from '../api/options.js';
 import { ViewError, mention } from '../errors.js';
-import { realPrototype } from '../lending/cover.js';
-import { isFunction, isObject } from '../objects.js';
-import { Guard } from './guard.js';
-import { declaredRules } from './rules/decorators.js';
-import { type CheckedRule, ask, readRule } from './rules/rule.js';
-import { Session } from './session.js';
-import type { Rule, SeenBy } from './types.js';
+import { type Fn, describeOwn, isFunction, isObject } from '../objects.js';
+import { Judge, type Place, WRITABLE, askPredicate, assertMayKnow } from './rules/judge.js';
+import { PatientJudge } from './rules/patient-judge.js';
+import { readRule } from './rules/rule.js';
+import { NO_RULES, Rulebook } from './rules/rulebook.js';
+import { PatientCopier } from './snapshot-async.js';
+import { Copier, newViewing } from './snapshot.js';
+import type { Answer, Policy } from './types.js';
 
-/** Who may see and change what. `rule` and `ruleWhen` add to the policy and return it. */
-export interface Policy<Viewer> {
-  /** Adds a rule for a class and its subclasses. */
-  rule<T extends object>(Class: { prototype: T } & CallableOrClass, rule: NoInfer<Rule<Viewer, T>>): this;
-  /** Adds a rule for the objects that a predicate accepts. */
-  ruleWhen<T extends object = Record<string, unknown>>(
-    predicate: (value: T) => unknown,
-    rule: NoInfer<Rule<Viewer, T>>,
-  ): this;
-  ruleWhen<T extends object>(predicate: (value: object) => value is T, rule: NoInfer<Rule<Viewer, T>>): this;
-  /** A live, deep view of an object for one viewer. */
-  view<T extends object>(object: T, viewer: Viewer): T & SeenBy<Viewer>;
-}
+/** Starts a policy whose permissions answer at once. It allows all but what its rules and decorators forbid. */
+export function definePolicy<Viewer = unknown>(): Policy<Viewer>;
+/** Starts a policy. A strict one gives the viewer only what a rule lists, and trusts the objects' own code. */
+export function definePolicy<Viewer = unknown>(
+  options: { strict?: boolean } | undefined,
+): Policy<Viewer, Answer | PromiseLike<Answer>>;
+export function definePolicy(options?: unknown): unknown {
+  const rulebook = new Rulebook(oneOf(readOptions(options, ['strict']).strict, 'strict', [true, false]) ?? false);
 
-/** Any class, even an abstract one or one with a private constructor. */
-type CallableOrClass = Pick<CallableFunction, 'length' | 'name' | typeof Symbol.hasInstance>;
-
-/** Starts a policy that allows everything but what decorators forbid. */
-export function definePolicy<Viewer = unknown>(): Policy<Viewer> {
-  const entries: { applies: (object: object) => boolean; rule: CheckedRule }[] = [];
-
-  function rulesFor(object: object): CheckedRule[] {
-    if (isFunction(object)) return [];
-    const prototype = realPrototype(object);
-    const rules = prototype === null ? [] : [...declaredRules(prototype)];
-    for (const { applies, rule } of entries) if (applies(object)) rules.push(rule);
-    return rules;
-  }
-
-  const policy: Policy<Viewer> = {
-    rule(Class: unknown, rule: unknown) {
-      if (!isFunction(Class) || !isObject(Class.prototype)) {
+  const policy = {
+    rule(Class: unknown, rule: unknown): unknown {
+      if (!isClassLike(Class)) {
         throw new ViewError(
           'INVALID_RULE',
           `rule() takes a class, and ${mention(Class)} is not one. For a predicate, use ruleWhen().`,
         );
       }
-      entries.push({ applies: (object) => object instanceof Class, rule: readRule(rule) });
+      rulebook.addForClass(Class, readRule(rule, rulebook.ofPrototype(Class.prototype as object).all));
       return policy;
     },
-    ruleWhen(predicate: unknown, rule: unknown) {
-      if (!isFunction(predicate) || Object.getOwnPropertyDescriptor(predicate, 'prototype')?.writable === false) {
+
+    ruleWhen(predicate: unknown, rule: unknown): unknown {
+      if (!isFunction(predicate) || describeOwn(predicate, 'prototype')?.writable === false) {
         throw new ViewError(
           'INVALID_RULE',
           `ruleWhen() takes a predicate, and ${mention(predicate)} is not one. For a class, use rule().`,
         );
       }
-      entries.push({ applies: (object) => ask(() => predicate(object), object), rule: readRule(rule) });
+      rulebook.addForPredicate((object) => askPredicate(predicate, object), readRule(rule));
       return policy;
     },
-    view<T extends object>(object: T, viewer: Viewer): T {
-      if (!isObject(object))
+
+    view(object: unknown, viewer: unknown, options?: unknown): unknown {
+      if (!isObject(object)) {
         throw new ViewError(
           'INVALID_TARGET',
           `A policy views objects, and ${mention(object)} is not one. Check for it first.`,
         );
-      return new Session(rulesFor, viewer, object).root.self as T;
+      }
+      const [judge, place] = [new Judge(rulebook, viewer), rootPlace(rulebook, options)];
+      assertMayKnow(judge, object, place);
+      return newViewing(judge).open(object, place);
+    },
+
+    snapshot(value: unknown, viewer: unknown, options?: unknown): unknown {
+      const [judge, place] = [new Judge(rulebook, viewer), rootPlace(rulebook, options)];
+      assertMayKnow(judge, value, place);
+      return new Copier(judge).copyAll(value, place);
+    },
+
+    async snapshotAsync(value: unknown, viewer: unknown, options?: unknown): Promise<unknown> {
+      return new PatientCopier(new PatientJudge(rulebook, viewer)).copyAllAsync(value, rootPlace(rulebook, options));
     },
   };
   return policy;
 }
 
-/** The viewer that a policy's view is for. In an override: `viewerOf(this)`. */
-export function viewerOf<Viewer = unknown>(view: object & SeenBy<Viewer>): Viewer {
-  const guard = viewOf(view)
-    ?.stack()
-    .find((level) => level instanceof Guard);
-  if (guard === undefined) {
+const isClassLike = (value: unknown): value is Fn => isFunction(value) && isObject(value.prototype);
+
+const ROOT: Place = { ...WRITABLE, takesData: false };
+
+function rootPlace(rulebook: Rulebook, options: unknown): Place {
+  const { as } = options === undefined ? { as: undefined } : readOptions(options, ['as']);
+  if (as === undefined) return ROOT;
+  if (!isClassLike(as))
     throw new ViewError(
-      'NOT_A_VIEW',
-      `viewerOf() takes a policy's view, and ${mention(view)} is not one. Pass what policy.view() gave, or this in an override.`,
+      'INVALID_OPTION',
+      `Cannot take ${mention(as)} for the option as. Pass a class that has a rule.`,
+      'as',
     );
-  }
-  guard.assertLive();
-  return guard.session.viewer as Viewer;
+  const prototype = as.prototype as object;
+  if (rulebook.ofPrototype(prototype) !== NO_RULES) return { ...ROOT, as: prototype };
+  throw new ViewError(
+    'NO_RULE',
+    `Cannot show rows as ${as.name}: this policy has no rule for it. Add one with policy.rule().`,
+    'as',
+  );
 }

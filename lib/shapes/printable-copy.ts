@@ -28,8 +28,9 @@ export function printableCopyOf(
   view: View,
   convert: Convert = (value) => view.toView(value),
   properties = shownProperties(view),
+  like = view.original,
 ): object {
-  const [copy, inSlots] = blankLike(view.original, convert);
+  const [copy, inSlots] = blankLike(like, convert);
   const prototype = realPrototype(view.original);
   // A cycle is noticed by identity, so an unchanged view must give the same copy again.
   const content = [

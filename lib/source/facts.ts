@@ -19,6 +19,8 @@ export class Facts {
   callsOthers = false;
   /** It uses a variable of its closure as an object or a function. */
   usesClosure = false;
+  /** It uses such a variable in any way. */
+  hasClosure = false;
 
   // The keys that it uses.
   usesThis = false;

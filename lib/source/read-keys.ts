@@ -18,6 +18,7 @@ export function readKeys(code: Code, facts: Facts): void {
   facts.objectFields = code.keysFlowingInto(code.tree.nodes.filter((node) => isUsedAsObject(code, node)));
   for (const key of facts.called) facts.objectFields.delete(key);
   if (facts.callsOthers) facts.calledFields = facts.objectFields;
+  facts.hasClosure = code.closures.size > 0;
   facts.usesClosure = [...code.closures].some((node) => isUsedAsObject(code, node) || isResult(node));
 
   function isResult(node: AnyNode): boolean {

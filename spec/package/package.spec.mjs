@@ -10,7 +10,7 @@ import { samples } from '../support/samples.mjs';
 const names = {
   selfview: ['KeyMap', 'ViewError', 'createView', 'defineView', 'explain', 'hidden', 'isView', 'original', 'revoke', 'runWith', 'sameValue'],
   'selfview/testing': ['calls', 'createDouble', 'formatCalls'],
-  'selfview/policy': ['definePolicy', 'viewerOf', 'visibleTo', 'writableBy'],
+  'selfview/policy': ['assign', 'callableBy', 'can', 'definePolicy', 'viewerOf', 'visibleTo', 'writableBy'],
 };
 const tool = (name) => join(root, 'node_modules', '.bin', name);
 

@@ -5,7 +5,7 @@ import ts from 'typescript';
 import { refused } from '../support/helpers.mjs';
 
 const source = `
-  import { visibleTo, writableBy } from 'selfview/policy';
+  import { callableBy, visibleTo, writableBy } from 'selfview/policy';
   const doctor = (user: { doctor?: boolean }) => user.doctor;
   export class Patient {
     @writableBy(doctor) name = 'Ann';
@@ -13,6 +13,7 @@ const source = `
     @visibleTo(doctor) accessor dose = 2;
     @visibleTo(doctor) get risk() { return 'low'; }
     @visibleTo(doctor) discharge() {}
+    @callableBy(doctor) summary() { return this.diagnosis; }
   }
   export class Inpatient extends Patient {
     @visibleTo(doctor) ward = 4;
@@ -30,6 +31,12 @@ for (const experimentalDecorators of [false, true]) {
 
     it('hold for an object that no constructor made', () => {
       expect(see(Object.assign(Object.create(classes.Inpatient.prototype), { diagnosis: 'flu' })).diagnosis).to.equal(undefined);
+    });
+
+    it('list a method for a strict policy too', () => {
+      const strict = (user) => definePolicy({ strict: true }).view(new classes.Inpatient(), user);
+      expect([strict({ doctor: true }).summary(), strict({ doctor: true }).name]).to.deep.equal(['flu', undefined]);
+      refused(() => strict({}).summary(), 'CALL_REFUSED');
     });
 
     it('declare rules that subclasses inherit, and siblings do not', () => {

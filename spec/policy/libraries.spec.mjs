@@ -36,8 +36,8 @@ describe('a policy over Mongoose documents', () => {
     expect([person._doc, person.$__, person._doc.tags].some(isView)).to.equal(false);
   });
 
-  it("leaves the raw store open, until '*' closes it", () => {
-    expect(view({ visible: { salary: no } })._doc.salary).to.equal(700200);
+  it("follows a rule into the raw store, and lets '*' close that", () => {
+    expect(view({ visible: { salary: no } })._doc).to.include({ name: 'Ben' }).and.not.have.property('salary');
     const seen = view({ visible: { '*': no, name: yes, boss: yes } });
     expect([seen._doc, seen.name, JSON.stringify(seen)]).to.deep.equal([undefined, 'Ben', '{"name":"Ben","boss":{"name":"Ann"}}']);
     expect(inspect(seen)).not.to.match(/700200|900100/);

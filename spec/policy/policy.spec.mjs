@@ -172,14 +172,14 @@ describe("a policy's view", () => {
   });
 
   it('refuses bad input', () => {
-    const rules = [null, { visibel: {} }, { visible: { salary: true } }, { visible: ['salary'] }, { writable: new Map() }];
+    const rules = [null, { visibel: {} }, { visible: { salary: 1 } }, { visible: ['salary'] }, { writable: new Map() }];
     for (const rule of rules) refused(() => definePolicy().rule(Employee, rule), 'INVALID_RULE');
     refused(() => definePolicy().rule(yes, {}), 'INVALID_RULE', /ruleWhen/);
     refused(() => definePolicy().ruleWhen(Employee, {}), 'INVALID_RULE', /rule\(\)/);
     refused(() => definePolicy().rule(Employee, { overrides: 5 }), 'INVALID_OVERRIDES');
     refused(() => policy.view(5, guest), 'INVALID_TARGET');
     refused(() => viewerOf(createView({})), 'NOT_A_VIEW');
-    refused(() => visibleTo(true), 'INVALID_RULE');
+    refused(() => visibleTo('yes'), 'INVALID_RULE');
     refused(() => visibleTo(yes)(Employee, 'count'), 'INVALID_RULE', /instance member/);
     refused(() => visibleTo(yes)(undefined, { kind: 'field', name: '#x', private: true, metadata: {} }), 'INVALID_RULE');
   });

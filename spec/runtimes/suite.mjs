@@ -25,6 +25,8 @@ await import('../lending/async.spec.mjs');
 await import('../keys/key-map.spec.mjs');
 await import('../testing/double.spec.mjs');
 await import('../policy/policy.spec.mjs');
+await import('../policy/strict.spec.mjs');
+await import('../policy/parts.spec.mjs');
 
 const failures = [];
 for (const [title, body] of specs) {

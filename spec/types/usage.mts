@@ -1,6 +1,6 @@
 // Compiled, never run. Each `@ts-expect-error` fails the compilation if its line is accepted.
 import { KeyMap, type Overrides, ViewError, createView, defineView, explain, hidden, isView, original, revoke, runWith, sameValue } from 'selfview';
-import { definePolicy, viewerOf, visibleTo, writableBy } from 'selfview/policy';
+import { assign, can, definePolicy, viewerOf, visibleTo, writableBy } from 'selfview/policy';
 import { calls, createDouble, formatCalls } from 'selfview/testing';
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends (<T>() => T extends B ? 1 : 2) ? true : false;
@@ -170,3 +170,37 @@ is<Promise<number>>()(runWith(view, async () => 1));
 export const exclusive: Repo = createView(repo, { size: 2 }, { lend: 'exclusive' });
 // @ts-expect-error an action is a function
 runWith(view, 1);
+
+// Strict policies
+class Customer {
+  id = 1;
+  joined = new Date();
+  address = { city: '', street: '' };
+  orders: { total: number }[] = [];
+  close(): void {}
+}
+const strict = definePolicy<User>({ strict: true }).rule(Customer, {
+  visibleIf: async (user, customer) => user.hr && customer.id > 0,
+  visible: { '*': (_user, _customer, key) => key.length > 2, 'id': true, 'address.street': false, 'orders.total': true },
+  masks: { 'address.street': (_, customer) => customer.address.street[0] },
+  callable: { close: (user) => user.hr },
+});
+const hal = { hr: true, name: 'Hal' };
+const sent = strict.snapshot([new Customer()], hal)[0];
+is<number | undefined>()(sent.id);
+is<Date | undefined>()(sent.joined);
+is<string | undefined>()(sent.address?.city);
+is<Promise<null>>()(strict.snapshotAsync(null, hal, { as: Customer }));
+is<boolean>()(can(assign(strict.view(new Customer(), hal), { id: 2, address: { city: 'Ely' } }), 'write', 'address.city'));
+// @ts-expect-error a snapshot has no methods
+sent.close();
+// @ts-expect-error only a method is callable
+strict.rule(Customer, { callable: { id: true } });
+// @ts-expect-error a dotted key is checked
+strict.rule(Customer, { visible: { 'address.stret': true } });
+// @ts-expect-error so is the key of a mask
+strict.rule(Customer, { masks: { ib: () => 0 } });
+// @ts-expect-error and an option
+definePolicy({ strikt: true });
+// @ts-expect-error and a patch
+assign(strict.view(new Customer(), hal), { id: 'two' });

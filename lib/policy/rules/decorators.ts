@@ -1,8 +1,8 @@
 import loader from './reflect-metadata.cjs';
 import { ViewError } from '../../errors.js';
-import { type Key, cached, chainOf, classOf, describeOwn, isFunction, isObject } from '../../objects.js';
-import type { Permission } from '../types.js';
-import { type CheckedRule, type Right, requirePermission } from './rule.js';
+import { type Key, chainOf, classOf, describeOwn, isFunction, isObject } from '../../objects.js';
+import type { Answer, Grant } from '../types.js';
+import { type CheckedRule, EMPTY_RULE, type Right, requirePermission } from './rule.js';
 
 // A standard decorator can reach its class only through `context.metadata`, which compilers provide only if
 // this symbol exists.
@@ -27,16 +27,27 @@ export interface RuleDecorator {
   (prototype: object, key: string | symbol, descriptor?: unknown): void;
 }
 
-let declared = new WeakMap<object, CheckedRule[]>();
+/**
+ * How many rules decorators have declared. What is remembered of a class's rules holds only while this stays
+ * the same.
+ */
+export const decorations = { count: 0 };
+
+type Declared<Viewer, T> = Grant<Viewer, T, Answer | PromiseLike<Answer>>;
 
 /** Declares who may see a member, for every policy. Subclasses inherit it. */
-export function visibleTo<Viewer = never, T = never>(permission: Permission<Viewer, T>): RuleDecorator {
+export function visibleTo<Viewer = never, T = never>(permission: Declared<Viewer, T>): RuleDecorator {
   return decorator('visible', permission);
 }
 
 /** Declares who may write a member, for every policy. Subclasses inherit it. */
-export function writableBy<Viewer = never, T = never>(permission: Permission<Viewer, T>): RuleDecorator {
+export function writableBy<Viewer = never, T = never>(permission: Declared<Viewer, T>): RuleDecorator {
   return decorator('writable', permission);
+}
+
+/** Declares who may call a method, for every policy. It then runs with no guard. Subclasses inherit it. */
+export function callableBy<Viewer = never, T = never>(permission: Declared<Viewer, T>): RuleDecorator {
+  return decorator('callable', permission);
 }
 
 function decorator(right: Right, given: unknown): RuleDecorator {
@@ -51,14 +62,14 @@ function decorator(right: Right, given: unknown): RuleDecorator {
     if (!isObject(holder) || key === undefined) {
       throw new ViewError(
         'INVALID_RULE',
-        'A rule can decorate only a public instance member, compiled with decorator metadata (TypeScript 5.2 or later). ' +
-          'Decorate such a member, or use policy.rule().',
+        'A rule can decorate only a public instance member, compiled with decorator metadata ' +
+          '(TypeScript 5.2 or later). Decorate such a member, or use policy.rule().',
         key,
       );
     }
-    const rule: CheckedRule = { visible: new Map(), writable: new Map(), [right]: new Map([[key, permission]]) };
+    const rule: CheckedRule = { ...EMPTY_RULE, [right]: new Map([[key, permission]]) };
     rulesByHolder.set(holder, [...ownRules(holder), rule]);
-    declared = new WeakMap();
+    decorations.count++;
   };
 }
 
@@ -68,10 +79,6 @@ function ownRules(holder: unknown): CheckedRule[] {
 
 /** The rules that decorators declare for the instances of a prototype. */
 export function declaredRules(prototype: object): CheckedRule[] {
-  return cached(declared, prototype, () =>
-    chainOf(prototype).flatMap((holder) => [
-      ...ownRules(holder),
-      ...ownRules(describeOwn(classOf(holder) ?? {}, METADATA)?.value),
-    ]),
-  );
+  const standardHolderOf = (holder: object): unknown => describeOwn(classOf(holder) ?? {}, METADATA)?.value;
+  return chainOf(prototype).flatMap((holder) => [...ownRules(holder), ...ownRules(standardHolderOf(holder))]);
 }

@@ -1,17 +1,18 @@
-import type { View } from '../contract/level.js';
-import { viewOf } from '../contract/registry.js';
-import { unwrap } from '../contract/wrapped.js';
-import { ViewError, quote } from '../errors.js';
+import type { View } from '../../contract/level.js';
+import { viewOf } from '../../contract/registry.js';
+import { unwrap } from '../../contract/wrapped.js';
+import { ViewError, quote } from '../../errors.js';
 import {
   type Key,
   cached,
   classNameOf,
+  collectionOf,
   describeOwn,
   inherit,
   isObject,
   isRootPrototype,
   prototypeOf,
-} from '../objects.js';
+} from '../../objects.js';
 
 /** What lies behind a view, and whether that was made by code that had views in its hands. */
 export type Behind = (view: View) => { original: object; mayHoldViews: boolean };
@@ -65,15 +66,7 @@ function keysOf(holder: object): Key[] {
 
 /** What is in a Map or a Set, of any realm or subclass. A Set's entry is its value twice. */
 function entriesOf(holder: object): [unknown, unknown][] {
-  if (!('size' in holder && 'has' in holder)) return [];
-  for (const { prototype } of [Map, Set]) {
-    try {
-      return [...(Reflect.apply(prototype.entries, holder, []) as Iterable<[unknown, unknown]>)];
-    } catch {
-      // It lacks the internal slots of this one.
-    }
-  }
-  return [];
+  return [...(collectionOf(holder)?.entries ?? [])];
 }
 
 function partsOf(holder: object): unknown[] {
@@ -101,7 +94,8 @@ function assertChangeable(holder: object, replace: (part: unknown) => unknown): 
     if (writable === true || configurable === true || Object.is(replace(value), value)) continue;
     throw new ViewError(
       'WRITE_REFUSED',
-      `Cannot store this ${classNameOf(holder)}: its ${quote(key)} is frozen and holds a view. Build it from original(view).`,
+      `Cannot store this ${classNameOf(holder)}: its ${quote(key)} is frozen and holds a view. ` +
+        `Build it from original(view).`,
       key,
     );
   }

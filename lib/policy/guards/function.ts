@@ -1,0 +1,97 @@
+import type { View } from '../../contract/level.js';
+import { unwrap } from '../../contract/wrapped.js';
+import { type Fn, type Key, describeOwn, isObject, ownKeys } from '../../objects.js';
+import { factsOf } from '../../source/functions.js';
+import { isClass } from '../../source/natives.js';
+import { WRITABLE, placeOfData } from '../rules/judge.js';
+import { isCallback } from './base.js';
+import type { Guard } from './contract.js';
+import { OpenGuard } from './open.js';
+import { NOT_ALLOWED, REACHED_READ_ONLY, writeRefused } from './refusals.js';
+
+/** The methods of a collection that take a function as a value to keep or look for, and never call it. */
+const KEEPS_FUNCTIONS = /^(?:set|add|get|has|delete)$/;
+
+/** The methods by which the language's collections and byte arrays, and those modelled on them, change. */
+const CHANGING_VERBS = new Set([
+  ...['set', 'add', 'append', 'delete', 'clear', 'push', 'pop', 'shift', 'unshift', 'splice', 'sort', 'reverse'],
+  ...['fill', 'copy', 'resize', 'grow', 'transfer', 'write', 'swap'],
+]);
+
+function isChanging(name: string): boolean {
+  const verb = /^[a-z]*/.exec(name)?.[0] ?? '';
+  return name.startsWith('getOrInsert') || (CHANGING_VERBS.has(verb) && name !== 'copy');
+}
+
+/**
+ * Whether a function can be left as it is, so that code which compares it gets the true answer. A native method works
+ * through the view that it is called on, or else routing has wrapped it. An empty hook can give nothing away.
+ */
+export function needsNoGuard(fn: Fn): boolean {
+  const { kind, hasClosure, callsOthers, computesKeys, defers, reads, called, superReads } = factsOf(fn);
+  if (isClass(fn) || kind === 'native') return true;
+  const onlyDelegates =
+    !hasClosure && !callsOthers && !computesKeys && !defers && reads.size === called.size && superReads.size === 0;
+  return (
+    kind === 'function' &&
+    onlyDelegates &&
+    unwrap(fn) === fn &&
+    ownKeys(fn).every((key) => !isObject(describeOwn(fn, key)?.value) || key === 'prototype')
+  );
+}
+
+/** In an open policy, the guard of a method or of any other function: what comes out of a call is viewed too. */
+export class FunctionGuard extends OpenGuard {
+  override call(self: unknown, args: unknown[], top: View): unknown {
+    const { viewing } = this;
+    const fn = unwrap(this.original) as Fn;
+    const holder = viewing.guardOf(self);
+    // What runs on the original goes around every trap, so the rules are applied to the call.
+    const isRouted = fn !== this.original;
+    const isNative = factsOf(fn).kind === 'native';
+    if (isRouted && holder !== undefined) assertMayRun(holder, fn);
+    const isCalledBack = (value: unknown): value is Fn =>
+      isCallback(value) && !(isNative && KEEPS_FUNCTIONS.test(fn.name));
+    const given = args.map((value) => {
+      if (isCalledBack(value)) return viewing.callback(value, holder?.readOnly ?? false);
+      return isRouted ? viewing.toStore(value) : value;
+    });
+    const call = (): unknown => super.call(self, given, top);
+    // No store is open while a viewer's own code may run. A `toJSON` may serialise a relation by any of its methods.
+    const result =
+      holder === undefined || args.some(isCalledBack)
+        ? viewing.attempt(call)
+        : holder.run(viewing.serialising > 0 ? 'inner objects' : 'none', call);
+    const place = placeOfData(() => isRouted && holder?.access().mayWrite(fn.name) === false);
+    return viewing.see(result, { place, made: !isNative });
+  }
+
+  override construct(args: unknown[], newTarget: object, top: View): object {
+    const instance = this.viewing.attempt(() => super.construct(args, newTarget, top));
+    return this.viewing.see(instance, { place: WRITABLE, made: true }) as object;
+  }
+
+  /** `new` and `instanceof` need the real prototype. */
+  override read(key: Key, receiver: unknown, top: View): unknown {
+    return key === 'prototype' ? this.below.read(key, receiver, top) : super.read(key, receiver, top);
+  }
+}
+
+/**
+ * Refuses a member that runs on the original, where its name or its source says that it changes what the viewer
+ * may not.
+ */
+function assertMayRun(holder: Guard, fn: Fn): void {
+  const { original, readOnly } = holder;
+  const access = holder.access();
+  const { kind, changes } = factsOf(fn);
+  const isContainer = 'has' in original || 'byteLength' in original;
+  const changesByName = isChanging(fn.name) && (isContainer || (kind === 'native' && fn.name.startsWith('set')));
+  const changesBySource = readOnly && [...changes].some((name) => name.startsWith('#') || isChanging(name));
+  const why = readOnly ? REACHED_READ_ONLY : NOT_ALLOWED;
+  if ((changesByName || changesBySource) && !access.mayWrite(fn.name)) throw writeRefused(holder, 'call', fn.name, why);
+  // `#salary` is taken to be the store behind a key `salary` that a rule names.
+  for (const key of [...changes].filter((name) => name.startsWith('#')).map((name) => name.slice(1))) {
+    if (access.rules.named.has(key) && !access.mayWrite(key)) throw writeRefused(holder, 'write', key, why);
+  }
+}
