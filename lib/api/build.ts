@@ -85,7 +85,7 @@ function inheritSettings(given: Settings, below: Settings): Settings {
   const runOn = below.runOn && given.runOn ? new Map([...below.runOn, ...given.runOn]) : (given.runOn ?? below.runOn);
   // An original has one exclusive loan, and that stays with the view below.
   const lend = given.lend ?? (below.lend === 'exclusive' ? undefined : below.lend);
-  return { ...given, lend, runOn, guarded: given.guarded || below.guarded };
+  return { ...given, lend, runOn, guarded: given.guarded || below.guarded, recorded: given.recorded || below.recorded };
 }
 
 function assertRoomAbove(lower: View): void {

@@ -7,11 +7,10 @@ export function readViewOptions(options: unknown): { settings: Settings; locals:
   if (options === undefined) return NO_OPTIONS;
   const { shape, lend, runOn, locals } = readOptions(options, ['locals', 'shape', 'lend', 'runOn']);
   const settings: Settings = {
+    ...DEFAULTS,
     shape: oneOf(shape, 'shape', ['live', 'fixed']),
     lend: oneOf(lend, 'lend', ['call', 'lifetime', 'exclusive', 'never']),
     runOn: runOn === undefined ? undefined : readRunOn(record(runOn, 'runOn')),
-    guarded: false,
-    definition: undefined,
   };
   return { settings, locals: readLocals(locals) };
 }

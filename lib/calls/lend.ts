@@ -6,7 +6,7 @@ import { hasAsyncContext } from '../lending/context.js';
 import { cover, isLent } from '../lending/cover.js';
 import { Loan } from '../lending/loan.js';
 import { afterSettling, isNativePromise } from '../lending/promises.js';
-import { type Borrower, inside, outside } from '../lending/scope.js';
+import { type Borrower, inside, offerToStrayCode, outside } from '../lending/scope.js';
 import { type Key, cached, classNameOf, describeOwn } from '../objects.js';
 import { borrowerFor } from './borrower.js';
 
@@ -73,6 +73,7 @@ export function withLoan(view: View, request: Request): Run {
     try {
       const unlent = locks ? keys : cover(original, keys);
       if (unlent.length > 0 && needs(unlent)) throw loanImpossible(view, member, unlent);
+      if (view.settings.recorded) offerToStrayCode(original, loan, keys);
       const result = inside(original, loan, keys, action);
       if (!isPending(view, result)) return convert(result);
       assertFollowable(view, request);

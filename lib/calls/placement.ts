@@ -3,6 +3,7 @@ import { realOwn, realProperty, realPrototype } from '../lending/cover.js';
 import { type Fn, type Key, cached, isFunction, isRootPrototype } from '../objects.js';
 import { leadsBackTo, listsAmongItems } from '../routing/holders.js';
 import { type Method, ROUTES, type Route, isItem, routeOf, routeOfOwn } from '../routing/route.js';
+import { classesOf } from '../source/classes.js';
 import type { Facts } from '../source/facts.js';
 import { factsOf } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
@@ -58,7 +59,8 @@ export function isRoutedByValues(view: View, dependencies: Dependencies): boolea
 }
 
 /** A wrapper is not `===` its function, so code that needs the real one must run on the original. */
-function routeByFunctions(view: View, { handed, compared, identified }: Dependencies): Route | undefined {
+function routeByFunctions(view: View, code: Dependencies): Route | undefined {
+  const { handed, compared } = code;
   let route: Route | undefined;
   for (const key of compared.size === 0 ? handed : [...handed, ...compared]) {
     const property = realProperty(view.original, key);
@@ -66,11 +68,22 @@ function routeByFunctions(view: View, { handed, compared, identified }: Dependen
     if (property === undefined || !isFunction(fn) || isClass(fn) || key === 'constructor') continue;
     const bySource = routeBySource(view, { fn, key, holder: property.holder });
     const isTied = property.holder === view.original && bySource?.place === 'original';
+    const needsReal = view.converts() && (compared.has(key) || isSought(view, key, [code]));
+    // A double hands on its recorder where nothing will look for the real function.
+    if (view.settings.recorded && !needsReal) continue;
     if (isTied && handed.has(key)) return ROUTES.handsOnTied;
-    const isWrapped = bySource !== undefined || (view.converts() && identified.has(key));
+    const isWrapped = bySource !== undefined || needsReal;
     if (isWrapped && view.overrideOf(key) === undefined) route = ROUTES.identifies;
   }
   return route;
+}
+
+/** Whether the function under a key may be looked for. Plain data has no class to tell, so there `code` must. */
+export function isSought({ original }: View, key: Key, code: Dependencies[]): boolean {
+  const prototype = realPrototype(original);
+  if (prototype === null || isRootPrototype(prototype))
+    return code.some(({ identified }) => identified.has(key as string));
+  return classesOf(prototype).some(({ sought }) => sought.has(key as string));
 }
 
 function routeByFields({ original }: View, { calledFields, givesThisTo }: Dependencies): Route | undefined {

@@ -10,6 +10,8 @@ export interface Settings {
   readonly runOn: ReadonlyMap<Key, 'view' | 'original'> | undefined;
   /** A policy's guard is in the stack, so every object that is reached through the view is a view. */
   readonly guarded: boolean;
+  /** A double is in the stack. */
+  readonly recorded: boolean;
   /** The function from `defineView` that made the view. */
   readonly definition: object | undefined;
 }
@@ -23,5 +25,6 @@ export const DEFAULTS: Settings = {
   lend: undefined,
   runOn: undefined,
   guarded: false,
+  recorded: false,
   definition: undefined,
 };

@@ -1,6 +1,6 @@
 import { assertWritten } from '../errors.js';
 import { type Descriptor, type Key, NO_PROTOTYPE, cached, inherit, isAccessor } from '../objects.js';
-import { type Borrower, outside, scopeOf } from './scope.js';
+import { type Borrower, assertNotStray, outside, scopeOf } from './scope.js';
 
 /** What a key of the original does for code that is not part of a loan. */
 interface Real {
@@ -28,6 +28,7 @@ export function pastDispatch<R>(key: Key, access: () => R): R {
 export function borrowerOf(original: unknown, key: Key, owner = original): Borrower | undefined {
   const scope = scopeOf(original);
   if (scope?.suspended === false && scope.keys.includes(key)) return scope.loan.borrower;
+  if (scope === undefined) assertNotStray(original, key);
   const loan = exclusive.get(owner as object);
   return loan?.keys.has(key) ? loan.borrower : undefined;
 }

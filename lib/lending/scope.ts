@@ -1,5 +1,7 @@
+import { ViewError, quote } from '../errors.js';
 import type { Fn, Key } from '../objects.js';
 import { Context } from './context.js';
+import { mayBeInFakeTimer, timersAreFake } from './fake-timers.js';
 
 /** A view, as the original sees it during a loan. */
 export interface Borrower {
@@ -35,7 +37,40 @@ const scopes = new Context<Scope>();
 export function scopeOf(original: unknown): Scope | undefined {
   let scope = scopes.current;
   while (scope !== undefined && scope.original !== original) scope = scope.outer;
-  return scope?.loan.borrower === undefined ? undefined : scope;
+  return scope?.loan.borrower === undefined ? strayScopeOf(original) : scope;
+}
+
+/** The scopes of the calls that doubles have made under fake timers. */
+const offered = new WeakMap<object, Scope[]>();
+
+/** Lets code that has no context take a loan, for as long as that is in flight and timers are fake. */
+export function offerToStrayCode(original: object, loan: LoanInForce, keys: readonly Key[]): void {
+  if (timersAreFake())
+    offered.set(original, [...offersOf(original), { original, loan, keys, suspended: false, outer: undefined }]);
+}
+
+function offersOf(original: unknown): Scope[] {
+  const offers = offered.get(original as object);
+  return offers !== undefined && timersAreFake() ? offers.filter(({ loan }) => loan.borrower !== undefined) : [];
+}
+
+function strayScopeOf(original: unknown): Scope | undefined {
+  if (!offered.has(original as object)) return undefined;
+  const [first, ...rest] = offersOf(original);
+  if (first === undefined || rest.some(({ loan }) => loan.borrower !== first.loan.borrower)) return undefined;
+  return { ...first, keys: [first, ...rest].flatMap(({ keys }) => keys) };
+}
+
+/** Refuses code without a context a key that several doubles have stubbed, where it may be a fake timer of either. */
+export function assertNotStray(original: unknown, key: Key): void {
+  const isStubbed = ({ loan, keys }: Scope): boolean => keys.includes(key) && loan.borrower?.overrides(key) === true;
+  if (!offered.has(original as object) || !offersOf(original).some(isStubbed) || !mayBeInFakeTimer()) return;
+  throw new ViewError(
+    'NO_ASYNC_CONTEXT',
+    `Cannot tell whose stub ${quote(key)} is: several doubles of one object have calls in flight, and a fake timer ` +
+      "keeps no async context. Let one call end before the next begins, or use lend: 'exclusive'.",
+    key,
+  );
 }
 
 /**

@@ -28,6 +28,8 @@ export class ClassFacts {
   readonly privateMethods = new Set<string>();
   /** The closure variables that its constructor fills with plain data for each instance. */
   readonly stores = new Set<string>();
+  /** The keys whose values it may need to find again: it looks for them, or hands them on in more than one place. */
+  readonly sought = new Set<string>();
   /** The methods as they were declared, where a decorator has since put another in their place. */
   readonly decorated = new Map<Key, Facts>();
 }
@@ -54,6 +56,7 @@ function readClass(holder: object, constructor: Fn | undefined): ClassFacts {
   const needsSlots = readMembers(holder, isBuiltIn, found);
   if (constructor !== undefined && !isBuiltIn) readDeclaration(constructor, holder, found);
   readStores(found);
+  readSought(found);
   found.handsOut ||= found.code.some(({ handsOutThis }) => handsOutThis) || handsOnTiedFunction(found.code);
   if (needsSlots) found.keepsStateByIdentity = found.readsOthers = true;
   return found;
@@ -85,6 +88,14 @@ function readStores(found: ClassFacts): void {
     code.some(({ foreignPrivate }) => foreignPrivate) || (isKeyed && members.some(asksStoreForOthers));
   // A compiler's store for a private field is named in each use, and only the class uses it.
   found.opensStateToOthers = found.readsOthers || (isKeyed && !members.some(namesStore));
+}
+
+function readSought({ code, sought }: ClassFacts): void {
+  const handedOnce = new Set<string>();
+  for (const facts of code) {
+    for (const key of facts.sought) sought.add(key);
+    for (const key of facts.handed) (handedOnce.has(key) ? sought : handedOnce).add(key);
+  }
 }
 
 function handsOnTiedFunction(code: Facts[]): boolean {

@@ -40,6 +40,8 @@ export class Facts {
   compared = new Set<string>();
   /** Those of them that it compares, looks for, or leaves where they may be looked for. */
   identified = new Set<string>();
+  /** Those of them that it compares or looks for. */
+  sought = new Set<string>();
   /** Those of them whose values it uses as objects. */
   objectFields = new Set<string>();
   /** The same, where it also calls other code. */
@@ -90,6 +92,8 @@ export class Facts {
   returnsBuilt = false;
   /** It returns what a helper has made of `this`, and keeps that in no collection. */
   returnsHelperResult = false;
+  /** It is async, or each of its results comes straight from a call that is no lookup. */
+  returnsOnlyNew = false;
   /** The keys of `this` whose results it returns. */
   readonly returnsFrom = new Set<string>();
   /** The places of the parameters that it may call or pass on, and neither keeps nor gives to `super`. */

@@ -32,6 +32,9 @@ function readResult(code: Code, built: Built, identified: AnyNode[], facts: Fact
   const isBuilt = (node: AnyNode): boolean => surely.has(node) || node.type !== 'CallExpression';
   const made = [...perhaps].filter((node) => code.isMaking(node) && isBuilt(node));
   facts.returnsBuilt = made.some(isGivenAway) || ownersOfThis(code).some(isGivenAway);
+  const callResults = new Set(code.calls.filter(({ name }) => name !== 'get').map(({ node }) => node));
+  const isAsync = 'async' in code.tree.root && code.tree.root.async;
+  facts.returnsOnlyNew = isAsync || results.every((node) => callResults.has(node));
   // A compiler's helper for a private field takes the field's store too.
   const isHelper = ({ args, name }: Call): boolean =>
     !FORWARDING.has(name) && !args.some((node) => code.closureName(node));

@@ -12,6 +12,7 @@ export function readIdentity(code: Code, built: Built, facts: Facts): void {
   const searchedFor = argumentsOf(code, findsArgument);
   facts.comparesThis = [...compared, ...searchedFor].some((node) => code.selves.has(node));
   facts.compared = code.keysFlowingInto(compared);
+  facts.sought = code.keysFlowingInto([...compared, ...searchedFor]);
   facts.identified = code.keysFlowingInto(identifiedIn(code));
   for (const assignment of code.tree.all('AssignmentExpression')) readAssignment(code, assignment, built, facts);
   for (const call of code.calls) readCall(code, call, built, facts);

@@ -1,45 +1,143 @@
+import { buildView } from '../api/build.js';
+import { revokeView } from '../calls/exclusive.js';
+import { withLoan } from '../calls/lend.js';
+import { isSought } from '../calls/placement.js';
 import type { View } from '../contract/level.js';
-import { markWrapper } from '../contract/wrapped.js';
-import { realKeys, realProperty, realPrototype } from '../lending/cover.js';
+import { viewOf } from '../contract/registry.js';
+import { DEFAULTS, type Locals, type Settings } from '../contract/settings.js';
+import { markWrapper, unwrap } from '../contract/wrapped.js';
+import { ViewError, mention, quote } from '../errors.js';
+import { realKeys, realOwn, realProperty, realPrototype } from '../lending/cover.js';
 import {
   type Descriptor,
   type Fn,
   INSPECT,
   type Key,
   cached,
+  classOf,
+  functionsOf,
   isFunction,
+  isObject,
   isRootPrototype,
   keysAlong,
   unlisted,
 } from '../objects.js';
+import { copyMetadata } from '../overrides/metadata.js';
 import type { Method } from '../routing/route.js';
+import { ownCodeOf } from '../routing/uses.js';
+import { classesOf } from '../source/classes.js';
+import type { Facts } from '../source/facts.js';
 import { factsOf } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
-import { ViewLevel } from '../view/view.js';
+import { type LevelParts, ViewLevel } from '../view/view.js';
+import { assertMember } from './members.js';
+import { partialOf } from './partial.js';
+import { CallRecord } from './record.js';
 
-/** A call in a double's record. It has no outcome while it runs. */
-export interface Entry {
+/** The key under which the calls to a double of a function are recorded. */
+export const CALL = '()';
+
+/** Makes a double, or a part of one, and checks its stubs at every depth. */
+export function buildDouble(
+  real: unknown,
+  stubs: unknown,
+  settings: Settings,
+  locals?: Locals,
+  within?: Within,
+): Double {
+  return buildView(
+    real,
+    stubs,
+    { ...settings, recorded: true },
+    locals,
+    (...parts) => new Double(parts, within),
+  ) as Double;
+}
+
+/** Where a part is: in which double, and under which key. */
+interface Within {
+  whole: Double;
   key: Key;
-  args: unknown[];
-  depth: number;
-  outcome: 'returned' | 'threw' | undefined;
-  value: unknown;
 }
 
 /** A view that records the calls to its methods. Its stubs are its overrides. */
 export class Double extends ViewLevel {
-  readonly record: Entry[] = [];
-  /** The calls that have begun and not yet returned, outermost first. */
-  readonly #running: { key: Key; fn: Fn }[] = [];
+  readonly record: CallRecord;
+  /** The keys that lead here from the outermost double. */
+  readonly path: readonly Key[];
+  /** The keys that have been called, whatever has become of the record. */
+  readonly called = new Set<Key>();
+  readonly #whole: Double | undefined;
   readonly #defined = new WeakSet<Fn>();
   readonly #recorders = new Map<Key, WeakMap<Fn, Fn>>();
+  /** For each key with a partial stub, the doubles of the values that it has held. */
+  readonly parts = new Map<Key, Double[]>();
+
+  constructor(parts: LevelParts, within: Within | undefined) {
+    super(...parts);
+    this.#whole = within?.whole;
+    this.record = within?.whole.record ?? new CallRecord();
+    this.path = within === undefined ? [] : [...within.whole.path, within.key];
+    for (const [key, { value }] of this.members.descriptors) {
+      assertMember(this.lower, this.original, key, 'stub');
+      if (partialOf(value) !== undefined) this.#assertPart(key, Reflect.get(this.lower?.self ?? this.original, key));
+    }
+  }
+
+  #assertPart(key: Key, real: unknown): void {
+    if (isObject(this.#partFor(key, real))) return;
+    throw new ViewError(
+      'INVALID_TARGET',
+      `Cannot make a partial double of ${quote(key)}: it holds ${mention(real)}. Give it a plain stub instead.`,
+      key,
+    );
+  }
+
+  #partFor(key: Key, real: unknown): unknown {
+    if (!isObject(real)) return real;
+    const known = cached(this.parts, key, () => []);
+    const found = known.find(({ self, lower, original }) => real === self || real === (lower?.self ?? original));
+    if (found !== undefined) return found.self;
+    const { stubs } = partialOf(this.members.descriptors.get(key)?.value) ?? {};
+    const lend = this.settings.lend === 'exclusive' ? undefined : this.settings.lend;
+    const part = buildDouble(real, stubs, { ...DEFAULTS, lend }, undefined, { whole: this, key });
+    known.push(part);
+    return part.self;
+  }
+
+  #isPartial(key: Key): boolean {
+    return partialOf(this.override(key)?.value) !== undefined;
+  }
+
+  /** The doubles that this one is a part of, nearest first. */
+  #wholes(): Double[] {
+    return this.#whole === undefined ? [] : [this.#whole, ...this.#whole.#wholes()];
+  }
+
+  /**
+   * A part's way back to the real whole leads to its double, so that work which it leaves running has the stubs
+   * too.
+   */
+  #toWhole(value: unknown): unknown {
+    return isObject(value) ? (this.#wholes().find(({ original }) => original === value)?.self ?? value) : value;
+  }
 
   override converts(): boolean {
     return true;
   }
 
+  override isRevoked(): boolean {
+    return super.isRevoked() || this.#whole?.isRevoked() === true;
+  }
+
+  override revoke(): void {
+    super.revoke();
+    for (const part of [...this.parts.values()].flat()) revokeView(part);
+  }
+
   override read(key: Key, receiver: unknown, top: View): unknown {
-    return this.#recorded(key, super.read(key, receiver, top));
+    if (this.#isPartial(key)) return this.#partFor(key, this.below.read(key, receiver, top));
+    return this.#recorded(key, this.#toWhole(super.read(key, receiver, top)));
   }
 
   override describe(key: Key, top: View): Descriptor | undefined {
@@ -52,30 +150,62 @@ export class Double extends ViewLevel {
     return super.define(key, descriptor, top);
   }
 
-  /** A spy that reads back as its recorder may take its definition to have failed, and assign itself instead. */
   override write(key: Key, value: unknown, top: View): boolean {
-    if (!isFunction(value) || !this.#defined.has(value)) return super.write(key, value, top);
+    if (this.#isPartial(key)) return this.below.write(key, value, top);
+    if (!isFunction(value) || !this.#isStubbing(key, value)) return super.write(key, value, top);
     return super.define(key, { ...unlisted(value), enumerable: this.describe(key, top)?.enumerable ?? false }, top);
+  }
+
+  /** Whether an assignment is a test's way to stub a function, and no change of the object's own state. */
+  #isStubbing(key: Key, value: Fn): boolean {
+    // A spy that reads back as its recorder may take its definition to have failed, and assign itself instead.
+    if (this.#defined.has(value)) return true;
+    const isOwnFunction = this.override(key) === undefined && isFunction(realOwn(this.original, key)?.value);
+    return isOwnFunction && this.record.running.length === 0 && !this.#reassigns(key);
+  }
+
+  #reassigns(key: Key): boolean {
+    const assigns = (facts: Facts): boolean => facts.assigns.has(key as string);
+    const members = classesOf(realPrototype(this.original)).flatMap(({ code, construction }) =>
+      code.filter((facts) => facts !== construction),
+    );
+    return members.some(assigns) || this.#ownCode().some(assigns);
+  }
+
+  #ownCode(): Facts[] {
+    return this.#ownKeys().flatMap((key) => functionsOf(realOwn(this.original, key) ?? {}).map(factsOf));
+  }
+
+  #ownKeys(): Key[] {
+    return Array.isArray(this.original) || ArrayBuffer.isView(this.original) ? [] : realKeys(this.original);
+  }
+
+  override call(self: unknown, args: unknown[], top: View): unknown {
+    return this.#record(CALL, this.original as Fn, args, () => super.call(self, args, top));
   }
 
   /** A member that runs on the original must come back here for every method, or its calls would go unrecorded. */
   override lentKeys(method?: Method): readonly Key[] {
-    const own = Array.isArray(this.original) || ArrayBuffer.isView(this.original) ? [] : realKeys(this.original);
-    // A listener that is handed on must stay itself, or it could not be removed.
-    const handed = method && factsOf(method.fn).handed;
-    const isListener = (key: Key): boolean => typeof key === 'string' && handed?.has(key) === true && own.includes(key);
-    const methods = [...own, ...keysAlong(realPrototype(this.original))].filter(
-      (key) => this.#isMethod(key, realProperty(this.original, key)?.descriptor.value) && !isListener(key),
-    );
-    return [...new Set([...super.lentKeys(method), ...methods])];
+    const code = method === undefined ? undefined : ownCodeOf(method);
+    // A function that is compared, or handed on to be looked for later, must stay itself.
+    const isHandedOn = (key: Key): boolean =>
+      code?.some(({ handed, compared }) => handed.has(key as string) || compared.has(key as string)) ?? true;
+    const isWatched = (key: Key): boolean => {
+      const value = realProperty(this.original, key)?.descriptor.value;
+      if (this.#toWhole(value) !== value) return true;
+      return this.#isMethod(key, value) && !(isHandedOn(key) && isSought(this, key, code ?? this.#ownCode()));
+    };
+    const watched = [...this.#ownKeys(), ...keysAlong(realPrototype(this.original))].filter(isWatched);
+    return [...new Set([...super.lentKeys(method), ...watched])];
   }
 
-  /** Left out: classes, and what test runners call on any object that they print or compare. */
+  /** Left out: classes, what every object or function has, and what test runners call to print an object. */
   #isMethod(key: Key, value: unknown): value is Fn {
-    if (!isFunction(value) || key === 'constructor' || key === INSPECT || value === this.self) return false;
+    if (!isFunction(value) || key === 'constructor' || key === INSPECT || viewOf(value) instanceof Double) return false;
     if (this.override(key) !== undefined) return factsOf(value).kind !== 'class';
     const holder = realProperty(this.original, key)?.holder;
-    return !isClass(value) && !(holder !== undefined && isRootPrototype(holder));
+    const isUniversal = holder !== undefined && (isRootPrototype(holder) || classOf(holder)?.name === 'Function');
+    return !isClass(value) && !isUniversal;
   }
 
   #recorded(key: Key, value: unknown): unknown {
@@ -87,29 +217,33 @@ export class Double extends ViewLevel {
         apply: (fn, self: unknown, args: unknown[]) => this.#call(key, fn, self, args),
       });
       recorders.set(recorder, recorder);
+      // Metadata is kept by identity. A stub has that of the method it stands for, so that a guard still guards.
+      for (const fn of [realProperty(this.original, key)?.descriptor.value, unwrap(value)])
+        if (isFunction(fn)) copyMetadata(fn, recorder);
       return markWrapper(recorder, value);
     });
   }
 
   #call(key: Key, fn: Fn, self: unknown, args: unknown[]): unknown {
     this.assertLive(key);
-    const caller = this.#running.at(-1);
+    const call = (): unknown => Reflect.apply(fn, self, args);
+    const caller = this.record.running.at(-1);
     // A spy that calls through to the method that it replaced makes one call, not two.
-    if (caller?.key === key && caller.fn !== fn && caller.fn === this.replaced?.[key])
-      return Reflect.apply(fn, self, args);
-    const entry: Entry = { key, args: [...args], depth: this.#running.length, outcome: undefined, value: undefined };
-    this.record.push(entry);
-    this.#running.push({ key, fn });
-    try {
-      entry.value = Reflect.apply(fn, self, args);
-      entry.outcome = 'returned';
-      return entry.value;
-    } catch (error) {
-      entry.value = error;
-      entry.outcome = 'threw';
-      throw error;
-    } finally {
-      this.#running.pop();
-    }
+    const isCallingThrough = caller?.key === key && caller.fn !== fn && caller.fn === this.replaced?.[key];
+    return isCallingThrough ? call() : this.#record(key, fn, args, call);
+  }
+
+  #record(key: Key, fn: Fn, args: unknown[], call: () => unknown): unknown {
+    this.called.add(key);
+    const isStub = this.override(key) !== undefined;
+    const withWholes = isStub ? call : this.#wholes().reduce((inner, whole) => () => whole.#lend(key, inner), call);
+    return this.record.call(this.path, key, fn, args, withWholes);
+  }
+
+  /** A part may hold the real whole where no view can see it: in a closure, or a private field. */
+  #lend(member: Key, call: () => unknown): unknown {
+    if (this.settings.lend === 'never' || this.settings.lend === 'exclusive') return call();
+    const request = { member, keys: this.lentKeys(), needs: () => false, locks: false };
+    return withLoan(this, request)(call, (value) => this.toView(value));
   }
 }

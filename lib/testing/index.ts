@@ -1,1 +1,3 @@
-export { type Call, calls, createDouble, formatCalls } from './api.js';
+export { calls, clearCalls, createDouble, formatCalls, unusedStubs } from './api.js';
+export { partial } from './partial.js';
+export type { Call } from './types.js';

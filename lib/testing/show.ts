@@ -2,6 +2,7 @@ import { viewOf } from '../contract/registry.js';
 import {
   type Key,
   classNameOf,
+  collectionOf,
   describeOwn,
   isAccessor,
   isFunction,
@@ -63,17 +64,22 @@ function showObject(object: object, showPart: (part: unknown) => string, tooDeep
       return oneLine(RegExp.prototype.toString.call(inner));
     case 'Promise':
       return name;
-    case 'Map':
-      return `${name} {${list(Map.prototype.entries.call(inner), (inner as Map<unknown, unknown>).size, ([key, item]) => `${showPart(key)} => ${showPart(item)}`)}}`;
-    case 'Set':
-      return `${name} {${list(Set.prototype.values.call(inner), (inner as Set<unknown>).size, showPart)}}`;
+  }
+  const label = (usual: string): string => (name === usual ? '' : `${name} `);
+  const collection = collectionOf(inner);
+  if (collection !== undefined) {
+    const showEntry = ([key, item]: [unknown, unknown]): string =>
+      collection.kind === 'Map' ? `${showPart(key)} => ${showPart(item)}` : showPart(item);
+    const size = Reflect.get((collection.kind === 'Map' ? Map : Set).prototype, 'size', inner);
+    return `${name} {${list(collection.entries, size, showEntry)}}`;
   }
   if (Array.isArray(object) || isTypedArray(inner)) {
-    const { length } = object as ArrayLike<unknown>;
-    return `${name === 'Array' ? '' : `${name} `}[${list(Array.prototype.keys.call(object), length, (index) => showProperty(String(index)))}]`;
+    const { length } = (Array.isArray(object) ? object : inner) as ArrayLike<unknown>;
+    const items = list(Array.prototype.keys.call(inner), length, (index) => showProperty(String(index)));
+    return `${label('Array')}[${items}]`;
   }
   const keys = Object.keys(object);
-  return `${name === 'Object' ? '' : `${name} `}{${list(keys, keys.length, (key) => `${showKey(key)}: ${showProperty(key)}`)}}`;
+  return `${label('Object')}{${list(keys, keys.length, (key) => `${showKey(key)}: ${showProperty(key)}`)}}`;
 
   function showProperty(key: string): string {
     const descriptor = describeOwn(object, key) ?? {};

@@ -9,7 +9,7 @@ import { samples } from '../support/samples.mjs';
 
 const names = {
   selfview: ['KeyMap', 'ViewError', 'createView', 'defineView', 'explain', 'hidden', 'isView', 'original', 'revoke', 'runWith', 'sameValue'],
-  'selfview/testing': ['calls', 'createDouble', 'formatCalls'],
+  'selfview/testing': ['calls', 'clearCalls', 'createDouble', 'formatCalls', 'partial', 'unusedStubs'],
   'selfview/policy': ['assign', 'callableBy', 'can', 'definePolicy', 'viewerOf', 'visibleTo', 'writableBy'],
 };
 const tool = (name) => join(root, 'node_modules', '.bin', name);

@@ -24,6 +24,7 @@ await import('../api/run-with.spec.mjs');
 await import('../lending/async.spec.mjs');
 await import('../keys/key-map.spec.mjs');
 await import('../testing/double.spec.mjs');
+await import('../testing/daily.spec.mjs');
 await import('../policy/policy.spec.mjs');
 await import('../policy/strict.spec.mjs');
 await import('../policy/parts.spec.mjs');

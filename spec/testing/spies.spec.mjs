@@ -1,12 +1,13 @@
+import 'reflect-metadata';
 import { mock } from 'node:test';
 import { fn as vitestFn, spyOn as vitestSpyOn } from '@vitest/spy';
 import { expect } from 'chai';
 import { ModuleMocker } from 'jest-mock';
-import { createView } from 'selfview';
+import { createView, revoke } from 'selfview';
 import { calls, createDouble } from 'selfview/testing';
 import sinon from 'sinon';
 import { Account } from '../support/classes.mjs';
-import { shapeOf } from '../support/helpers.mjs';
+import { refused, shapeOf } from '../support/helpers.mjs';
 
 const jest = new ModuleMocker(globalThis);
 const jestLike = (make, spyOn) => ({
@@ -55,3 +56,51 @@ for (const [name, { stub, count, spyOn }] of Object.entries(tools)) {
     }
   });
 }
+
+describe('a double', () => {
+  class Courier {
+    #trips = 0;
+    onRing = () => this.deliver();
+    deliver() { return 'real'; }
+    after(ms) { return new Promise((done) => { this.#trips++; setTimeout(async () => { await null; done(this.deliver()); }, ms); }); }
+    atOnce(ms) { return new Promise((done) => { this.#trips++; setTimeout(() => done(this.deliver()), ms); }); }
+  }
+  const clocks = {
+    sinon() { const clock = sinon.useFakeTimers({ toFake: ['setTimeout'] }); return [(ms) => clock.tick(ms), () => clock.restore()]; },
+    'node:test'() { mock.timers.enable({ apis: ['setTimeout'] }); return [(ms) => mock.timers.tick(ms), () => mock.timers.reset()]; },
+  };
+
+  for (const [name, install] of Object.entries(clocks)) {
+    it(`keeps its stubs under the fake timers of ${name}, or refuses where two have calls in flight`, async () => {
+      const real = new Courier();
+      const [ann, bob] = ['ann', 'bob'].map((id) => createDouble(real, { deliver() { return `${id}, not ${super.deliver()}`; } }));
+      const [tick, restore] = install();
+      try {
+        const pending = [ann.after(500), ann.atOnce(400)];
+        tick(500);
+        expect([await Promise.all(pending), real.deliver()]).to.deep.equal([['ann, not real', 'ann, not real'], 'real']);
+        for (const double of [ann, bob]) void double.atOnce(5);
+        refused(() => tick(5), 'NO_ASYNC_CONTEXT', /'deliver'.*exclusive/);
+      } finally {
+        [ann, bob].forEach(revoke);
+        restore();
+      }
+    });
+  }
+
+  it('keeps what sinon.replace puts over an arrow field', () => {
+    const real = new Courier();
+    const [double, sandbox] = [createDouble(real), sinon.createSandbox()];
+    sandbox.replace(double, 'onRing', () => 'stub');
+    expect([double.onRing(), real.onRing()]).to.deep.equal(['stub', 'real']);
+    sandbox.restore();
+    expect(double.onRing()).to.equal('real');
+  });
+
+  it('keeps the metadata of its methods, stubbed or not', () => {
+    class Admin extends Account { wipe() {} }
+    for (const key of ['wipe', 'report', 'title']) Reflect.defineMetadata('guard', key, Admin.prototype[key]);
+    const double = createDouble(new Admin(), { title: () => '' });
+    expect(['wipe', 'report', 'title'].map((key) => Reflect.getOwnMetadata('guard', double[key]))).to.deep.equal(['wipe', 'report', 'title']);
+  });
+});

@@ -1,8 +1,8 @@
-import { readFileSync, readdirSync } from 'node:fs';
+import { readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import ts from 'typescript';
-import { node, root } from '../support/processes.mjs';
+import { node, root, scratch } from '../support/processes.mjs';
 
 describe('the published types', () => {
   for (const flags of [[], ['--experimentalDecorators', '--exactOptionalPropertyTypes']]) {
@@ -15,6 +15,20 @@ describe('the published types', () => {
   it('let using take an exclusive view, and no other', () => {
     const strict = ['--ignoreConfig', '--noEmit', '--strict', '--target', 'esnext', '--module', 'nodenext'];
     expect(node(['node_modules/typescript/bin/tsc', ...strict, 'spec/types/using.mts'])).to.equal('');
+  });
+
+  it('name a misspelt stub first, in a short error', () => {
+    const folder = scratch();
+    try {
+      const file = join(folder, 'misspelt.mts');
+      writeFileSync(file, "import { createDouble } from 'selfview/testing'; class Till { charge(): void {} refund(): void {} } createDouble(new Till(), { refund() {}, chrage() {} });");
+      const program = ts.createProgram([file], { strict: true, target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.NodeNext, types: [] });
+      const messages = program.getSemanticDiagnostics(program.getSourceFile(file)).map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, ' '));
+      expect(messages).to.have.length(1);
+      expect(messages[0]).to.match(/^[^']*'chrage'/).and.have.length.below(260);
+    } finally {
+      rmSync(folder, { recursive: true });
+    }
   });
 
   it('have no any', () => {

@@ -1,7 +1,7 @@
 // Compiled, never run. Each `@ts-expect-error` fails the compilation if its line is accepted.
 import { KeyMap, type Overrides, ViewError, createView, defineView, explain, hidden, isView, original, revoke, runWith, sameValue } from 'selfview';
 import { assign, can, definePolicy, viewerOf, visibleTo, writableBy } from 'selfview/policy';
-import { calls, createDouble, formatCalls } from 'selfview/testing';
+import { calls, clearCalls, createDouble, formatCalls, partial, unusedStubs } from 'selfview/testing';
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends (<T>() => T extends B ? 1 : 2) ? true : false;
 /** `is<T>()(value)` compiles only if the value's type is exactly `T`. */
@@ -138,6 +138,37 @@ createDouble(repo, { fnid: () => 'x' });
 createDouble(repo, { find: () => 5 });
 // @ts-expect-error a query must name a method
 calls(double, 'size');
+
+interface Mock<F> { mockClear(): void; implementation: F }
+declare function mock<F>(fn: F): F & Mock<F>;
+class Sdk {
+  api = { customers: { create: (name: string) => ({ name }), list: () => [''] } };
+  read(id: number): number;
+  read(name: string, strict: boolean): string;
+  read(): void;
+  read(key?: unknown): unknown { return key; }
+  send(path: string): string { return path; }
+}
+const sdk = createDouble(new Sdk(), {
+  send: mock((path: string) => path),
+  api: partial({ customers: partial({ create(name) { return { name: name + this.list().length }; }, list: mock(() => ['']) }) }),
+});
+sdk.send.mockClear();
+sdk.api.customers.list.mockClear();
+is<string>()(sdk.api.customers.create('Ann').name);
+is<Sdk>()(createDouble(new Sdk(), { api: partial({ customers: partial({ create: (name) => ({ name }) }) }) }));
+is<([id: number] | [name: string, strict: boolean] | [])[]>()(calls(sdk, 'read').map(({ args }) => args));
+is<[path: string][]>()(calls(sdk, 'send').map(({ args }) => args));
+is<[a: number][]>()(calls(createDouble((a: number) => a)).map(({ args }) => args));
+is<unknown[][]>()(calls(sdk, 'api.customers.create').map(({ args }) => args));
+is<string[]>()([...unusedStubs(sdk), formatCalls(sdk, { settled: true })]);
+clearCalls(sdk);
+// @ts-expect-error a partial stub names a member at every depth
+createDouble(new Sdk(), { api: partial({ customers: partial({ list: () => [''], craete: () => ({ name: '' }) }) }) });
+// @ts-expect-error and fits it
+createDouble(new Sdk(), { api: partial({ customers: partial({ create: () => 5 }) }) });
+// @ts-expect-error a plain stub is no mock
+createDouble(new Sdk(), { send: () => '' }).send.mockClear();
 
 // Policies
 interface User { hr: boolean; name: string }

@@ -39,7 +39,7 @@ export interface Viewing {
  * Which keys `'*'` passes by, so that allowed code can use an inner store: those named like one, or with an
  * object too.
  */
-export type Stores = 'none' | 'inner objects' | 'by name' | 'by name or value';
+export type Stores = 'none' | 'by name' | 'by name or value';
 
 /** What a guard is told when it is made. */
 export interface Assignment {

@@ -57,11 +57,8 @@ export class FunctionGuard extends OpenGuard {
       return isRouted ? viewing.toStore(value) : value;
     });
     const call = (): unknown => super.call(self, given, top);
-    // No store is open while a viewer's own code may run. A `toJSON` may serialise a relation by any of its methods.
-    const result =
-      holder === undefined || args.some(isCalledBack)
-        ? viewing.attempt(call)
-        : holder.run(viewing.serialising > 0 ? 'inner objects' : 'none', call);
+    // No store is open while a viewer's own code may run.
+    const result = holder === undefined || args.some(isCalledBack) ? viewing.attempt(call) : holder.run('none', call);
     const place = placeOfData(() => isRouted && holder?.access().mayWrite(fn.name) === false);
     return viewing.see(result, { place, made: !isNative });
   }

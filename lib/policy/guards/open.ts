@@ -32,22 +32,23 @@ export class OpenGuard extends BaseGuard {
   #toJSON: Fn | undefined;
 
   override access(): Access {
-    return super.access(this.#stores === 'none' && this.lower === undefined ? undefined : this.#exempts.bind(this));
+    const isPlainlyGuarded = this.#stores === 'none' && this.lower === undefined && this.viewing.serialising === 0;
+    return super.access(isPlainlyGuarded ? undefined : this.#exempts.bind(this));
   }
 
   #exempts(right: Right, key: Key): boolean {
-    const value = (this.overrideOf(key) ?? realProperty(this.original, key)?.descriptor)?.value;
-    if (this.#stores === 'inner objects') {
-      if (isInner(key) ? typeof value === 'object' : holdsAccessorData(this.original, value)) return true;
-    } else if (this.#stores !== 'none' && isInner(key)) {
-      return true;
-    }
-    return isFunction(value) ? right === 'visible' : this.#stores === 'by name or value' && isObject(value);
+    const { value, get } = this.overrideOf(key) ?? realProperty(this.original, key)?.descriptor ?? {};
+    if (this.#stores !== 'none' && isInner(key)) return true;
+    if (isFunction(value)) return right === 'visible';
+    if (this.#stores === 'by name or value' && isObject(value)) return true;
+    // Another object's `toJSON` may serialise this one by any of its methods, or from outside.
+    const isStore = isInner(key) ? isObject(value ?? get) : holdsAccessorData(this.original, value);
+    return this.viewing.serialising > 0 && isStore;
   }
 
   override run<R>(stores: Stores, action: () => R): R {
     const before = this.#stores;
-    if (stores !== 'none' && (stores !== 'inner objects' || before === 'none')) this.#stores = stores;
+    if (stores !== 'none') this.#stores = stores;
     try {
       return this.owner === undefined ? this.viewing.attempt(action) : this.owner.run('by name', action);
     } finally {
