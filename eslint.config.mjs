@@ -34,4 +34,9 @@ export default defineConfig(
     files: ['**/*.{js,mjs,cjs}'],
     languageOptions: { globals: { ...globals.node, ...globals.mocha } },
   },
+  {
+    files: ['spec/**'],
+    // To use a private name at all is what sends a member to the original.
+    rules: { 'no-unused-private-class-members': 'off' },
+  },
 );

@@ -8,7 +8,7 @@ import { realPrototype } from '../lending/cover.js';
 import { type Key, isFunction, isObject, ownKeys } from '../objects.js';
 import { NO_MEMBERS, membersOf } from '../overrides/literal.js';
 import { assertMixin, assertStackable, copyFieldMetadata, membersOfMixin } from '../overrides/mixin.js';
-import { noteStacked } from '../overrides/super.js';
+import { prepareStacked } from '../overrides/resolver.js';
 import { makeFixed } from '../shapes/fixed.js';
 import { makeLive } from '../shapes/live.js';
 import { makeBox } from '../shapes/primitive.js';
@@ -69,7 +69,7 @@ export function buildView(
   if (isPrimitive || Array.isArray(view.original)) assertLengthKept(view);
   if (given.runOn !== undefined) assertRoutable(view.original, given.runOn.keys());
   if (settings.lend === 'exclusive') prepareExclusive(view);
-  if (lower !== undefined) noteStacked(view, lower);
+  if (lower !== undefined) prepareStacked(view, lower);
 
   // A box has its methods from its class, so a level that must see every read needs a Proxy.
   if (isPrimitive && make === undefined) makeBox(view);

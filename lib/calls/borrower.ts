@@ -29,17 +29,23 @@ class ViewBorrower implements Borrower {
   }
 
   read(key: Key, receiver: unknown): unknown {
-    const value = this.#view.get(key, this.#view.toView(receiver));
+    const value = this.#get(key, this.#view.toView(receiver));
     if (!isFunction(value)) return this.#view.toOriginal(value);
-    const callable = this.#callableFor(key, value);
     const real = realProperty(this.original, key)?.descriptor.value;
-    if (callable === value && isClass(value)) return value;
-    return isFunction(real) ? forwarderFor(this.original, key, real) : callable;
+    if (isFunction(real) && !isClass(value)) return forwarderFor(this.original, key, real);
+    return this.#callableFor(key, value);
+  }
+
+  /** A getter of the overrides, and a guard's rules, run outside the loan. */
+  #get(key: Key, receiver: unknown): unknown {
+    const view = this.#view;
+    const runsNoCode = view.overrideOf(key)?.value !== undefined && !view.converts();
+    return runsNoCode ? view.get(key, receiver) : outside(this.original, () => view.get(key, receiver));
   }
 
   /** The function that the view has for a key, as the original may call it. */
   functionFor(key: Key): unknown {
-    const value = outside(this.original, () => this.#view.get(key));
+    const value = this.#get(key, this.self);
     return isFunction(value) ? this.#callableFor(key, value) : value;
   }
 
@@ -51,7 +57,9 @@ class ViewBorrower implements Borrower {
   /** An override runs on its view, outside the loan. A closure that it is given is still part of the lent call. */
   #onView(fn: Fn): Fn {
     const view = this.#view;
-    const { callbacks } = factsOf(unwrap(fn) as Fn);
+    const { callbacks, kind, calls, hasClosure, usesThis } = factsOf(unwrap(fn) as Fn);
+    const isConstant = kind !== 'unknown' && !calls && !hasClosure && !usesThis && fn.length === 0 && !view.converts();
+    if (isConstant) return fn;
     const apply = (_: Fn, self: unknown, given: unknown[]): unknown => {
       const scope = callbacks.size > 0 ? scopeOf(view.original) : undefined;
       const args = given.map((value, index) =>

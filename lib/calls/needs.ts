@@ -28,6 +28,8 @@ export function runsOnOriginal(view: View, method: Method, { place }: Route, key
 
 /** Those of a view's keys that a method needs lent, to run on the original. */
 export function keysToLend(view: View, method: Method, keys: readonly Key[]): readonly Key[] {
+  // Lending a key or two too many costs less than finding that out.
+  if (keys.length <= 2 && keys.some((key) => factsOf(method.fn).reads.has(key as string))) return keys;
   const used = allKeysUsed(method, lookupIn(view), isHandedOut(view));
   return used === undefined ? keys : keys.filter((key) => used.has(key));
 }

@@ -1,4 +1,4 @@
-import type { Descriptor, Key } from '../objects.js';
+import type { Descriptor, Fn, Key, Table } from '../objects.js';
 import type { Method } from '../routing/route.js';
 import type { Members } from './members.js';
 import type { Locals, Settings } from './settings.js';
@@ -44,6 +44,9 @@ export interface View extends Level {
   self: object;
   /** On the lowest view: grows whenever a view of its stacks gains or loses a key, or is revoked. */
   revision: number;
+
+  /** For a lowest view: the methods below it that have been found to run on it as they are, until it changes. */
+  inherited: Table<Fn> | undefined;
 
   /** `view[key]`. */
   get(key: Key, receiver?: unknown): unknown;

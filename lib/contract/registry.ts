@@ -1,5 +1,5 @@
 import { ViewError, mention } from '../errors.js';
-import { isObject, prototypeOf } from '../objects.js';
+import { Adopting, isObject, prototypeOf } from '../objects.js';
 import type { View } from './level.js';
 
 /**
@@ -16,14 +16,45 @@ export function answerProbe(view: View): void {
   answer = view;
 }
 
-/** Makes a view known without the probe: one that is no Proxy, or one that is looked up often. */
+/** A private field on a view that is an ordinary object. It is read sooner than any table. */
+class Ordinary extends Adopting {
+  readonly #view: View;
+
+  constructor(view: View) {
+    super(view.self);
+    this.#view = view;
+  }
+
+  static viewOf(this: void, value: object): View | undefined {
+    return #view in value ? value.#view : undefined;
+  }
+}
+
+/** Makes a view known that is no Proxy. */
+export function registerOrdinary(view: View): void {
+  new Ordinary(view);
+}
+
+/** Finds the engine of a view of one shape, if it is known without the probe. */
+export type ViewLookup = (value: unknown) => View | undefined;
+
+const ordinaryViewOf: ViewLookup = (value) =>
+  typeof value === 'object' && value !== null ? Ordinary.viewOf(value) : undefined;
+const registeredViewOf: ViewLookup = (value) => registered.get(value as object);
+
+/** The lookup that suits a value, and others of its shape. Each is slow to fail on the other's views. */
+export function lookupLike(value: unknown): ViewLookup {
+  return ordinaryViewOf(value) === undefined ? registeredViewOf : ordinaryViewOf;
+}
+
+/** Makes a live view that is looked up often known without the probe. */
 export function register(view: View): void {
   registered.set(view.self, view);
 }
 
 /** The engine behind a value, if it is a view. */
 export function viewOf(value: unknown): View | undefined {
-  return isObject(value) ? (registered.get(value) ?? probe(value)) : undefined;
+  return isObject(value) ? (registered.get(value) ?? Ordinary.viewOf(value) ?? probe(value)) : undefined;
 }
 
 function probe(value: object): View | undefined {

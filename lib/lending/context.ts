@@ -9,11 +9,14 @@ interface Storage<T> {
 interface Host {
   versions?: { v8?: string };
   getBuiltinModule?(name: 'node:async_hooks'): { AsyncLocalStorage: new <T>() => Storage<T> } | undefined;
+  getBuiltinModule?(name: 'node:timers'): { setImmediate(action: () => void): unknown } | undefined;
 }
 
 /** Undefined in a browser. It is asked for rather than imported, so that a bundle holds no Node module. */
 export const host = (globalThis as { process?: Host }).process;
 
+/** Taken now, before a test can fake it. */
+const setImmediate = host?.getBuiltinModule?.('node:timers')?.setImmediate;
 const AsyncLocalStorage = host?.getBuiltinModule?.('node:async_hooks')?.AsyncLocalStorage;
 
 /**
@@ -33,6 +36,21 @@ export class Context<T> {
   #now: T | undefined;
   /** Made on first use: it switches async hooks on, which slows every promise of the process. */
   #storage: Storage<T> | undefined;
+
+  #isAboutToRest = false;
+
+  /**
+   * Switches the async hooks off again, if the value is still needed by nothing once the running work is done.
+   * Switching costs more than a call, so it is not done between calls that follow each other.
+   */
+  restSoon(isIdle: () => boolean): void {
+    if (this.#isAboutToRest || this.#storage === undefined) return;
+    this.#isAboutToRest = true;
+    setImmediate?.(() => {
+      this.#isAboutToRest = false;
+      if (isIdle()) this.#storage?.disable();
+    });
+  }
 
   get current(): T | undefined {
     return this.#now ?? this.#storage?.getStore();

@@ -10,7 +10,7 @@ import {
 } from '../objects.js';
 import { Changes, flight } from './changes.js';
 import { pastDispatch } from './dispatch.js';
-import type { LoanInForce } from './scope.js';
+import { type LoanInForce, restWhen } from './scope.js';
 
 const lent = new WeakMap<object, Changes>();
 
@@ -43,7 +43,10 @@ export function close(original: object, loan: LoanInForce): void {
   lent.delete(original);
   flight.originals--;
   changes.undo();
+  if (isIdle()) restWhen(isIdle);
 }
+
+const isIdle = (): boolean => flight.originals === 0;
 
 /** The loans of an original that are in flight. */
 export const loansOf = (original: unknown): readonly LoanInForce[] => changesOf(original)?.loans ?? [];

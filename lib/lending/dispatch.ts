@@ -46,7 +46,7 @@ function dispatcher(key: Key, real: Real, enumerable: boolean | undefined, owner
   return {
     get(): unknown {
       const borrower = borrowerFor(this);
-      return borrower === undefined ? real.read(this) : outside(borrower.original, () => borrower.read(key, this));
+      return borrower === undefined ? real.read(this) : borrower.read(key, this);
     },
     set(value): void {
       const borrower = borrowerFor(this);

@@ -33,6 +33,9 @@ export interface Scope {
 
 const scopes = new Context<Scope>();
 
+/** Gives promises their speed back, once no loan is left. */
+export const restWhen = (isIdle: () => boolean): void => scopes.restSoon(isIdle);
+
 /** The scope of the loan of an original that the running code is part of, if that has not ended. */
 export function scopeOf(original: unknown): Scope | undefined {
   let scope = scopes.current;
@@ -91,7 +94,9 @@ export function inside<R>(
   action: () => R,
   suspended = false,
 ): R {
-  return scopes.run({ original, loan, keys, suspended, outer: others(scopes.current, original) }, action);
+  // A loan that has ended must not switch the async hooks on again.
+  const scope = { original, loan, keys, suspended, outer: others(scopes.current, original) };
+  return scopes.run(scope, action, loan.borrower !== undefined);
 }
 
 /** Runs an action for which the original has its own behaviour, whatever call the running code is part of. */

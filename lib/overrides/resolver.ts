@@ -1,7 +1,9 @@
-import { ViewError, quote } from '../errors.js';
+import type { View } from '../contract/level.js';
+import { lookupLike, viewOf } from '../contract/registry.js';
+import { ViewError, assertWritten, quote } from '../errors.js';
 import { type Descriptor, type Key, inherit, isFunction, prototypeOf } from '../objects.js';
 import { factsOfSource, sourceOf } from '../source/functions.js';
-import { readSuper, writeSuper } from './super.js';
+import { noteStacked, readSuper, recallInherited, writeSuper } from './super.js';
 
 const resolvers = new WeakSet<object>();
 
@@ -14,12 +16,52 @@ export const isResolver = (object: object): boolean => resolvers.has(object);
  * as `fallback` would for any other receiver.
  */
 export function createResolver(fallback: object | null): object {
-  const resolver: object = new Proxy(inherit(fallback), {
-    get: (target, key, receiver) => readSuper(resolver, target, key, receiver),
-    set: (target, key, value, receiver) => writeSuper(resolver, target, key, value, receiver),
-  });
+  const below = inherit(fallback);
+  let room = MOST_ACCESSORS;
+  // A Proxy answers for any key, and an accessor answers sooner. So each key that a view asks for gets one.
+  const resolver: object = inherit(
+    new Proxy(below, {
+      get(_, key, receiver): unknown {
+        if (viewOf(receiver) !== undefined && room-- > 0)
+          Reflect.defineProperty(resolver, key, accessorFor(resolver, below, key));
+        return readSuper(resolver, below, key, receiver);
+      },
+      set: (_, key, value, receiver) => writeSuper(resolver, below, key, value, receiver),
+    }),
+  );
   resolvers.add(resolver);
   return resolver;
+}
+
+const MOST_ACCESSORS = 512;
+
+function accessorFor(resolver: object, below: object, key: Key): Descriptor {
+  let lookup = lookupLike(undefined);
+  return {
+    get(): unknown {
+      const known = recallInherited(lookup(this), key);
+      if (known !== undefined) return known;
+      lookup = lookupLike(this);
+      return readSuper(resolver, below, key, this);
+    },
+    set(value): void {
+      assertWritten(writeSuper(resolver, below, key, value, this), key);
+    },
+  };
+}
+
+/** An object with a new prototype is slow to make, so literals share this one until two of them meet in a stack. */
+let sharedResolver: object | undefined;
+
+/** Gives the overrides of a view that lies on another a resolver of their own, where a level below has the same. */
+export function prepareStacked(view: View, lower: View): void {
+  const { home } = view.members;
+  const shares = ({ members }: View): boolean =>
+    members.home !== undefined && members.home !== home && prototypeOf(members.home) === sharedResolver;
+  if (home !== undefined && prototypeOf(home) === sharedResolver && lower.stack().some(shares)) {
+    Reflect.setPrototypeOf(home, createResolver(Object.prototype));
+  }
+  noteStacked(view, lower);
 }
 
 /** Makes `super` work in a literal that uses it, and tells whether it does. */
@@ -28,7 +70,8 @@ export function resolveSuperIn(literal: object, descriptors: ReadonlyMap<Key, De
   if (above !== null && above !== Object.prototype && isResolver(above)) return true;
   for (const [key, { value, get, set }] of descriptors) {
     if (!usesSuper(value) && !usesSuper(get) && !usesSuper(set)) continue;
-    if (Reflect.setPrototypeOf(literal, createResolver(above))) return true;
+    const resolver = above === Object.prototype ? (sharedResolver ??= createResolver(above)) : createResolver(above);
+    if (Reflect.setPrototypeOf(literal, resolver)) return true;
     throw new ViewError(
       'INVALID_OVERRIDES',
       `Cannot make super work in ${quote(key)}: the overrides are frozen or sealed. ` +

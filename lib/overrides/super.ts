@@ -1,13 +1,24 @@
 import type { View } from '../contract/level.js';
 import type { Members } from '../contract/members.js';
-import { viewBehind, viewOf } from '../contract/registry.js';
-import { markWrapper } from '../contract/wrapped.js';
+import { register, viewBehind, viewOf } from '../contract/registry.js';
+import { markWrapper, unwrap } from '../contract/wrapped.js';
 import { ViewError, quote } from '../errors.js';
 import { exclusiveBorrowerBehind, flight } from '../lending/changes.js';
 import { Context } from '../lending/context.js';
 import { isStepped, stepping } from '../lending/iterators.js';
 import { inside, resuming, scopeOf } from '../lending/scope.js';
-import { type Fn, type Key, cached, chainOf, isFunction, isObject, prototypeOf } from '../objects.js';
+import {
+  type Bag,
+  type Fn,
+  type Key,
+  cached,
+  chainOf,
+  findProperty,
+  isFunction,
+  isObject,
+  newTable,
+  prototypeOf,
+} from '../objects.js';
 import { factsOf } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
 
@@ -23,10 +34,31 @@ export function readSuper(resolver: object, fallback: object, key: Key, receiver
   if (caller === undefined) return Reflect.get(belowLayer(resolver, receiver) ?? fallback, key, receiver);
   const { level, top } = caller;
   const scope = flight.originals > 0 ? scopeOf(top.original) : undefined;
-  if (scope?.suspended !== true || scope.loan.borrower?.self !== top.self) return level.below.read(key, receiver, top);
+  const isLent = scope?.suspended === true && scope.loan.borrower?.self === top.self;
+  if (!isLent) return rememberInherited(top, key, level.below.read(key, receiver, top));
   // An override runs outside the loan, but what it passes on to `super` is still part of the lent call.
   const value = inside(top.original, scope.loan, scope.keys, () => level.below.read(key, receiver, top));
   return isFunction(value) && !isClass(value) ? markWrapper(resuming(scope, value), value) : value;
+}
+
+/** `super[key]`, where it is a method that a view has used before and the original still has. */
+export function recallInherited(view: View | undefined, key: Key): Fn | undefined {
+  const known = view?.inherited?.[key];
+  return known !== undefined && flight.originals === 0 && (view?.original as Bag)[key] === known ? known : undefined;
+}
+
+function rememberInherited(view: View, key: Key, value: unknown): unknown {
+  if (view.lower !== undefined || view.converts() || !isFunction(value) || flight.originals > 0) return value;
+  // Most views are dropped after one call, and should not pay for being registered.
+  if (view.inherited?.[key] === value) register(view);
+  // Where a method hands on a function, its route depends on what the original holds.
+  else if (
+    unwrap(value) === value &&
+    factsOf(value).handed.size === 0 &&
+    findProperty(view.original, key)?.descriptor.value === value
+  )
+    (view.inherited ??= newTable())[key] = value;
+  return value;
 }
 
 /** `super[key] = value`, likewise. */
@@ -79,6 +111,7 @@ function callerOf(resolver: object, receiver: unknown, key: Key): Caller | undef
   top.assertLive();
   const caller = repeating.has(top) ? running.current : undefined;
   if (caller?.top === top && resolverOf(caller.level.members) === resolver) return caller;
+  if (top.lower === undefined) return resolverOf(top.members) === resolver ? { level: top, top } : undefined;
   const [level, twin] = top.stack().filter(({ members }) => resolverOf(members) === resolver);
   if (twin === undefined) return level && { level, top };
   throw new ViewError(

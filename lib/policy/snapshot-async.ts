@@ -55,8 +55,9 @@ export class PatientCopier extends Copier {
     this.fill(job);
   }
 
-  protected override settled(object: object, key: Key | undefined, value: () => unknown): unknown {
-    return this.judge.once(object, 'items', key, value);
+  /** An iterator gives its items only once. */
+  protected override itemsOf(iterable: Iterable<unknown>): unknown[] {
+    return this.judge.once(iterable, 'items', undefined, () => [...iterable]) as unknown[];
   }
 
   /** A getter may make a new object or promise at each run, so it runs once. What a view gives may yet change. */
@@ -84,7 +85,7 @@ export class PatientCopier extends Copier {
 function neverSettles(): ViewError {
   return new ViewError(
     'RULE_FAILED',
-    'Cannot finish the snapshot: a getter or toJSON makes new objects each time, and their permissions return promises. ' +
-      'Use a strict policy, which runs each getter once.',
+    'Cannot finish the snapshot: a getter or toJSON makes new objects each time, and their permissions ' +
+      'return promises. Use a strict policy, which runs each getter once.',
   );
 }

@@ -1,7 +1,7 @@
 import type { View } from '../contract/level.js';
 import { viewOf } from '../contract/registry.js';
-import { realOwn } from '../lending/cover.js';
 import { type Bag, type Key, cached, isFunction, isObject, isPlainData } from '../objects.js';
+import { runsOwnCode } from './guards/json.js';
 import { OpenGuard } from './guards/open.js';
 import { StrictGuard, listed } from './guards/strict.js';
 import { PolicyViewing } from './guards/viewing.js';
@@ -50,9 +50,8 @@ export class Copier {
     return copy === LEFT_OUT ? undefined : copy;
   }
 
-  /** Gives what a step of reading comes to. */
-  protected settled(_object: object, _key: Key | undefined, value: () => unknown): unknown {
-    return value();
+  protected itemsOf(iterable: Iterable<unknown>): unknown[] {
+    return [...iterable];
   }
 
   protected read(object: object, key: Key): unknown {
@@ -83,17 +82,18 @@ export class Copier {
       rules !== NO_RULES ? 'ruled' : judge.rulebook.strict ? kindOf(original) : (languageKindOf(original) ?? 'plain');
     if (kind === 'date' || kind === 'bytes') return copyOfLeaf(original);
     if (kind === 'value') return (source as { toJSON(): unknown }).toJSON();
-    if (kind === 'promise') return this.copyPromise(source as PromiseLike<unknown>, place, key);
+    if (kind === 'promise') return this.copyPromise(source as PromiseLike<unknown>, place);
     const known = this.#knownCopy(source, place);
     if (known !== undefined) return known;
-    if (!judge.rulebook.strict && (kind === 'ruled' || kind === 'plain') && runsOwnCode(source, rules))
+    const hasKeys = kind === 'ruled' || kind === 'plain';
+    if (!judge.rulebook.strict && (hasKeys ? runsOwnCode(source, rules) : kind !== 'list' && hasToJSON(source)))
       return this.#copyThroughView(source, rules, place);
     if (judge.rulebook.strict && kind !== 'ruled') assertCovered(original, kind, place, key);
     return this.#start({ source, copy: emptyCopyFor(kind, original), kind, rules, place });
   }
 
   /** A promise cannot be copied yet, so its copy is a promise too. */
-  protected copyPromise(promise: PromiseLike<unknown>, place: Place, _key: Key | undefined): unknown {
+  protected copyPromise(promise: PromiseLike<unknown>, place: Place): unknown {
     const copy = Promise.resolve(promise).then((value) => this.copyAll(value, place));
     // Whoever sends the snapshot as JSON never looks at it.
     copy.catch(() => {});
@@ -163,10 +163,7 @@ export class Copier {
 
   #fillItems({ source, copy, kind, place }: Job): void {
     if (!(Symbol.iterator in source)) return;
-    const items =
-      kind === 'list'
-        ? (source as unknown[])
-        : (this.settled(source, undefined, () => [...(source as Iterable<unknown>)]) as unknown[]);
+    const items = kind === 'list' ? (source as unknown[]) : this.itemsOf(source as Iterable<unknown>);
     for (let index = 0; index < items.length; index++) {
       const item = items[index];
       const copied = isFunction(item) ? undefined : this.copy(item, place, undefined);
@@ -203,11 +200,6 @@ export function newViewing(judge: Judge): PolicyViewing {
     new Copier(judge, viewing).copyAll(self, READ_ONLY),
   );
   return viewing;
-}
-
-function runsOwnCode(source: object, rules: Rules): boolean {
-  if (rules.overrides.length > 0 || 'toJSON' in source) return true;
-  return Object.keys(source).some((key) => realOwn(source, key)?.get !== undefined);
 }
 
 function emptyCopyFor(kind: Job['kind'], original: object): object {

@@ -54,6 +54,7 @@ function boundTargets({ fn, holder }: Method): Method[] {
 /** Whether code that cannot be seen may get `this` from this code, or may be tied to it already. */
 function losesSightOfThis(facts: Facts, holder: object): boolean {
   if (facts.computesKeys) return true;
+  if (facts.escapes.size === 0 && !facts.usesPrivate) return false;
   const isStore = (name: string): boolean => classesOf(holder).some(({ stores }) => stores.has(name));
   const isPrivateField = (name: string): boolean =>
     name.startsWith('#') && !classesOf(holder).some(({ privateMethods }) => privateMethods.has(name));

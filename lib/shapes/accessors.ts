@@ -1,24 +1,40 @@
 import { mayReachOriginal } from '../calls/overriding.js';
+import type { View } from '../contract/level.js';
+import type { Locals } from '../contract/settings.js';
+import { unwrap } from '../contract/wrapped.js';
 import { flight } from '../lending/changes.js';
-import { Adopting, type Descriptor, type Fn, type Key } from '../objects.js';
-import { forwardRead, forwardWrite, forwarding } from './forward.js';
+import { Adopting, type Descriptor, type Fn, type Key, describeOwn } from '../objects.js';
+import { forwardRead, forwardWrite } from './forward.js';
 
 /** How one key of a fixed view is read, short of asking the engine. */
 export type Plan =
-  /** A field of the original. A `part` held an object of another class, and is not searched for the original itself. */
-  | { kind: 'field' | 'part' }
+  /** A field of the original. Whether it held an object at first only tells which test to make first. */
+  | { kind: 'field'; holdsObject: boolean }
+  | { kind: 'local' }
   /** A method of the class, as long as the original still has it. */
   | { kind: 'method'; raw: Fn; shown: Fn }
   /** A getter of the class that runs on the view. */
   | { kind: 'getter' }
   | { kind: 'override'; shown: Fn };
 
-/** The private field of one layer's views: the original while the generated accessors may use it, and else null. */
-interface Source {
+/**
+ * The private fields of one layer's views. The original is there while the generated accessors may use it, else
+ * null.
+ */
+interface Connection {
   new (view: object): object;
-  of: (view: unknown) => object | null;
-  set: (view: object, original: object | null) => void;
+  originalOf: (view: unknown) => object | null;
+  localsOf: (view: unknown) => Locals;
+  set: (view: object, original: object | null, locals: Locals | undefined) => void;
 }
+
+const CONNECTION = `return class extends Adopting {
+  #original = null;
+  #locals;
+  static originalOf = (view) => #original in view ? view.#original : null;
+  static localsOf = (view) => view.#locals;
+  static set = (view, original, locals) => { view.#original = original; view.#locals = locals; };
+};`;
 
 /** Beyond this many for one layer, closures serve. */
 const MOST_GENERATED = 256;
@@ -26,14 +42,12 @@ let serial = 0;
 
 /** Runs code with some names in scope. Returns undefined where the runtime makes no code from strings. */
 function evaluate(code: string, scope: Record<string, unknown>): unknown {
+  // Equal sources would share the engine's type feedback, and so slow each other down.
+  const source = `'use strict'; /* ${serial++} */ const { ${Object.keys(scope).join(', ')} } = scope; ${code}`;
   let make: (scope: object) => unknown;
   try {
-    // Equal sources would share the engine's type feedback, and so slow each other down.
     // eslint-disable-next-line @typescript-eslint/no-implied-eval
-    make = new Function(
-      'scope',
-      `'use strict'; /* ${serial++} */ const { ${Object.keys(scope).join(', ')} } = scope; ${code}`,
-    ) as typeof make;
+    make = new Function('scope', source) as typeof make;
   } catch (error) {
     if (error instanceof SyntaxError) throw error;
     return undefined;
@@ -42,33 +56,49 @@ function evaluate(code: string, scope: Record<string, unknown>): unknown {
 }
 
 /** Comparing a number with an object is far slower than asking for its type first. */
-const isData = (self: string): string =>
-  `(typeof value === 'object' ? value !== ${self} : typeof value !== 'function')`;
+const IS_DATA = "typeof value === 'object' ? value !== original : typeof value !== 'function'";
+const IS_OTHER_OBJECT = "value !== original && typeof value !== 'function'";
 
 /** `key` is a string literal. Each getter ends by asking the engine. */
 function getterFor(plan: Plan, key: string, index: number): string {
   switch (plan.kind) {
     case 'field':
-      return `if (flight.displaced === 0) { const value = original[${key}]; if (${isData('original')}) return value; }`;
-    case 'part':
-      return `if (flight.displaced === 0) { const value = original[${key}]; if (typeof value !== 'function') return value; }`;
+      return `if (flight.displaced === 0) {
+        const value = original[${key}];
+        if (${plan.holdsObject ? IS_OTHER_OBJECT : IS_DATA}) return value;
+      }`;
+    case 'local':
+      return `const { value } = localsOf(this)[${key}];
+        if (value !== undefined && typeof value !== 'function' && typeof value !== 'symbol') return value;`;
     case 'method':
       return `if (original[${key}] === raw${index}) return shown${index};`;
     case 'getter':
-      return `if (flight.displaced === 0) { const value = super[${key}]; return typeof value === 'object' && value === original ? this : value; }`;
+      return `if (flight.displaced === 0) {
+        const value = super[${key}];
+        return typeof value === 'object' && value === original ? this : value;
+      }`;
     case 'override':
       return `${mayReachOriginal(plan.shown) ? 'if (flight.originals === 0)' : ''} return shown${index};`;
   }
 }
 
 function accessorFor(plan: Plan, key: string, index: number): string {
-  const store = `const original = sourceOf(this);
-    if (original !== null && flight.displaced === 0 && ${isData('this')}) original[${key}] = value; else`;
+  const store = `const original = originalOf(this);
+    if (original !== null && flight.displaced === 0 && isStorable(value, this)) original[${key}] = value; else`;
   return `{
     __proto__: prototype,
-    get key() { const original = sourceOf(this); if (original !== null) { ${getterFor(plan, key, index)} } return forwardRead(this, ${key}); },
-    set key(value) { ${plan.kind === 'field' || plan.kind === 'part' ? store : ''} forwardWrite(this, ${key}, value); },
+    get key() {
+      const original = originalOf(this);
+      if (original !== null) { ${getterFor(plan, key, index)} }
+      return forwardRead(this, ${key});
+    },
+    set key(value) { ${plan.kind === 'field' ? store : ''} forwardWrite(this, ${key}, value); },
   }`;
+}
+
+/** Whether a value goes into the original as it is. */
+function isStorable(value: unknown, self: object): boolean {
+  return typeof value === 'object' ? value !== self && unwrap(value) === value : typeof value !== 'function';
 }
 
 /**
@@ -77,43 +107,39 @@ function accessorFor(plan: Plan, key: string, index: number): string {
  */
 export class Accessors {
   readonly #prototype: object | null;
-  readonly #generated = new Map<Key, Descriptor>();
-  readonly #Source = evaluate(
-    `return class extends Adopting {
-    #original = null;
-    static of = (view) => #original in view ? view.#original : null;
-    static set = (view, original) => { view.#original = original; };
-  };`,
-    { Adopting },
-  ) as Source | undefined;
+  readonly #Connection = evaluate(CONNECTION, { Adopting }) as Connection | undefined;
+  #room = MOST_GENERATED;
 
   constructor(prototype: object | null) {
     this.#prototype = prototype;
   }
 
   /** Makes an object ready for these accessors. */
-  adopt(view: object): void {
-    if (this.#Source !== undefined) new this.#Source(view);
+  adopt(self: object): void {
+    if (this.#Connection !== undefined) new this.#Connection(self);
   }
 
-  /** Lets the accessors go straight to the original, or with null sends them all to the engine. */
-  connect(view: object, original: object | null): void {
-    this.#Source?.set(view, original);
+  /** Lets the accessors of a view go straight to its original and its locals. */
+  connect({ self, original, locals }: View): void {
+    this.#Connection?.set(self, original, locals);
   }
 
-  /** Generates accessors for those of the keys that have none yet, as far as the bound allows. */
-  generate(plans: [Key, Plan][]): void {
-    const fresh = plans
-      .filter(([key]) => typeof key === 'string' && key !== '__proto__' && !this.#generated.has(key))
-      .slice(0, MOST_GENERATED - this.#generated.size);
-    if (fresh.length === 0 || this.#Source === undefined) return;
-    const scope: Record<string, unknown> = {
-      sourceOf: this.#Source.of,
-      prototype: this.#prototype,
-      flight,
-      forwardRead,
-      forwardWrite,
-    };
+  /** Sends all reads and writes of a view to its engine from now on. */
+  readonly disconnect = ({ self }: View): void => this.#Connection?.set(self, null, undefined);
+
+  /** Whether an accessor could be generated for a key. */
+  takes(key: Key): boolean {
+    return this.#room > 0 && this.#Connection !== undefined && typeof key === 'string' && key !== '__proto__';
+  }
+
+  /** Generates accessors for some keys, as far as the bound allows, and puts them in a map. */
+  generate(plans: [Key, Plan][], into: Map<Key, Descriptor>): void {
+    const fresh = plans.filter(([key]) => this.takes(key)).slice(0, this.#room);
+    if (fresh.length === 0) return;
+    this.#room -= fresh.length;
+    const { originalOf, localsOf } = this.#Connection as Connection;
+    const helpers = { originalOf, localsOf, isStorable, flight, forwardRead, forwardWrite };
+    const scope: Record<string, unknown> = { ...helpers, prototype: this.#prototype };
     const code = fresh.map(([key, plan], index) => {
       if ('raw' in plan) scope[`raw${index}`] = plan.raw;
       if ('shown' in plan) scope[`shown${index}`] = plan.shown;
@@ -122,13 +148,8 @@ export class Accessors {
     });
     const made = evaluate(`return [${code.join(', ')}];`, scope) as object[];
     for (const [index, [key]] of fresh.entries()) {
-      const { get, set }: Descriptor = Object.getOwnPropertyDescriptor(made[index], 'key') ?? {};
-      this.#generated.set(key, { get, set });
+      const { get, set } = describeOwn(made[index] as object, 'key') ?? {};
+      into.set(key, { get, set });
     }
-  }
-
-  /** A key's generated accessor, or else a closure. */
-  for(key: Key): Descriptor {
-    return this.#generated.get(key) ?? forwarding(key);
   }
 }

@@ -3,10 +3,11 @@ import { type Dependencies, classRouteOf, isRoutedByValues } from '../calls/plac
 import { classWrapperOf } from '../calls/wrappers.js';
 import type { View } from '../contract/level.js';
 import { type Members, hidden } from '../contract/members.js';
-import { register } from '../contract/registry.js';
+import { registerOrdinary } from '../contract/registry.js';
 import { ViewError } from '../errors.js';
-import { realOwn, realPrototype } from '../lending/cover.js';
+import { realOwn } from '../lending/cover.js';
 import {
+  type Descriptor,
   INSPECT,
   type Key,
   cached,
@@ -17,7 +18,6 @@ import {
   isObject,
   isTypedArray,
   memberKeys,
-  prototypeOf,
 } from '../objects.js';
 import { constructMixin } from '../overrides/mixin.js';
 import { isLayer } from '../overrides/super.js';
@@ -41,10 +41,8 @@ class FixedLayer {
     calledFields: new Set(),
     givesThisTo: new Set(),
   };
-  /** The keys that have generated accessors on the layer. */
-  readonly planned = new Set<Key>();
-  /** Sends a view's reads and writes to its engine from now on. */
-  readonly disconnect = (view: View): void => this.accessors.connect(view.self, null);
+  /** The generated accessors of the views' own keys. */
+  readonly #own = { field: new Map<Key, Descriptor>(), local: new Map<Key, Descriptor>() };
 
   constructor(view: View) {
     const { members } = view;
@@ -57,9 +55,10 @@ class FixedLayer {
       const plan = prototype !== null && isLayer(prototype) ? undefined : this.#plan(members, prototype, key);
       return plan === undefined ? [] : [[key, plan]];
     });
-    this.accessors.generate(plans);
-    for (const [key] of plans) this.planned.add(key);
-    for (const key of keys) Object.defineProperty(this.object, key, { ...this.accessors.for(key), configurable: true });
+    const generated = new Map<Key, Descriptor>();
+    this.accessors.generate(plans, generated);
+    for (const key of keys)
+      Object.defineProperty(this.object, key, { ...(generated.get(key) ?? forwarding(key)), configurable: true });
   }
 
   #plan(members: Members, prototype: object | null, key: Key): Plan | undefined {
@@ -81,6 +80,19 @@ class FixedLayer {
       for (const key of facts[name as keyof Dependencies]) keys.add(key);
     }
   }
+
+  /**
+   * The accessor of a view's own key. `siblings` gives its plan, and those of the keys that may as well be
+   * generated with it.
+   */
+  accessorOf(key: Key, kind: 'field' | 'local', siblings: () => [Key, Plan][]): Descriptor {
+    const generated = this.#own[kind];
+    const known = generated.get(key);
+    if (known !== undefined || !this.accessors.takes(key)) return known ?? forwarding(key);
+    const missing = siblings().filter(([sibling]) => !generated.has(sibling));
+    this.accessors.generate(missing, generated);
+    return generated.get(key) ?? forwarding(key);
+  }
 }
 
 /** Keyed by the live layer of the same overrides and prototype, and so collected with it. */
@@ -92,38 +104,43 @@ export function makeFixed(view: View): void {
   const layer = cached(fixedLayers, view.prototype(view) as object, () => new FixedLayer(view));
   const self = (view.self = inherit(layer.object));
   layer.accessors.adopt(self);
-  register(view);
-  const keys = view.keys(view);
-  const fields = new Map(keys.flatMap((key) => planField(view, key, layer)));
-  layer.accessors.generate([...fields]);
-  for (const key of keys) {
-    const accessor = fields.has(key) ? layer.accessors.for(key) : forwarding(key);
-    Object.defineProperty(self, key, {
-      ...accessor,
-      enumerable: view.describe(key, view)?.enumerable,
-      configurable: true,
-    });
-  }
+  registerOrdinary(view);
+  // A mixin's constructor may define the keys anew. Otherwise they are permanent at once, which spares sealing them.
+  const configurable = view.members.mixin !== undefined;
+  defineKeys(view, layer, configurable);
   constructMixin(view);
-  forwardLocals(view);
-  Object.seal(self);
+  forwardLocals(view, configurable, (key) => layer.accessorOf(key, 'local', () => [[key, { kind: 'local' }]]));
+  if (configurable) Object.seal(self);
+  else Object.preventExtensions(self);
   if (!mayGoAroundEngine(view, layer)) return;
-  layer.accessors.connect(self, view.original);
-  view.watch(layer.disconnect);
+  layer.accessors.connect(view);
+  view.watch(layer.accessors.disconnect);
 }
 
-function planField(view: View, key: Key, layer: FixedLayer): [Key, Plan][] {
-  const { original } = view;
-  const { value, writable } = realOwn(original, key) ?? {};
-  const isPlainField = writable === true && value !== original && view.override(key) === undefined;
-  if (!isPlainField || view.lower !== undefined || layer.planned.has(key)) return [];
-  return [[key, { kind: isObject(value) && prototypeOf(value) !== realPrototype(original) ? 'part' : 'field' }]];
+function defineKeys(view: View, layer: FixedLayer, configurable: boolean): void {
+  const { self, original } = view;
+  const isDirect = view.lower === undefined && !view.converts();
+  const keys = view.keys(view);
+  const fieldOf = (key: Key): Descriptor | undefined => {
+    const own = isDirect && view.override(key) === undefined ? realOwn(original, key) : undefined;
+    return own?.writable === true ? own : undefined;
+  };
+  const fields = (): [Key, Plan][] =>
+    keys.filter(fieldOf).map((key) => [key, { kind: 'field', holdsObject: isObject(fieldOf(key)?.value) }]);
+  for (const key of keys) {
+    const field = fieldOf(key);
+    const { get, set } = field === undefined ? forwarding(key) : layer.accessorOf(key, 'field', fields);
+    const { enumerable } = field ?? view.describe(key, view) ?? {};
+    // A local that masks a key takes its place.
+    const isMasked = field === undefined && view.stack().some(({ locals }) => locals?.[key] !== undefined);
+    Object.defineProperty(self, key, { get, set, enumerable, configurable: configurable || isMasked });
+  }
 }
 
 function mayGoAroundEngine(view: View, { dependencies }: FixedLayer): boolean {
   const { lower, settings, members } = view;
-  if (lower !== undefined || view.converts() || settings.runOn !== undefined || settings.lend === 'exclusive')
-    return false;
+  const hasOwnRoutes = settings.runOn !== undefined || settings.lend === 'exclusive';
+  if (lower !== undefined || view.converts() || hasOwnRoutes) return false;
   for (const [key, { value }] of members.descriptors)
     if (isFunction(value) && replacesBound(view, key, value)) return false;
   return !isRoutedByValues(view, dependencies);

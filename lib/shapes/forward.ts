@@ -40,8 +40,6 @@ export function forwardRead(receiver: unknown, key: Key): unknown {
 /** `receiver[key] = value`, likewise. */
 export function forwardWrite(receiver: unknown, key: Key, value: unknown): void {
   const view = viewOf(receiver);
-  // The accessor of a part would give the original back where the view is due.
-  if (value === receiver) view?.changed();
   const done = view === undefined ? Reflect.set(liveLayerOf(receiver), key, value, receiver) : view.set(key, value);
   assertWritten(done, key);
 }
@@ -62,18 +60,17 @@ export function forwarding(key: Key): Descriptor {
  * Gives a view that is no Proxy its locals. A mixin's constructor defines real properties on it, which are
  * moved into the engine.
  */
-export function forwardLocals(view: View): void {
+export function forwardLocals(view: View, configurable = true, accessorOf = forwarding): void {
   const { self, original } = view;
   for (const key of view.members.mixin === undefined ? [] : Reflect.ownKeys(self)) {
     const descriptor = describeOwn(self, key) ?? {};
     const isField = descriptor.configurable === true && !isAccessor(descriptor);
     if (isField && view.locals?.[key] === undefined) view.keep(key, descriptor);
   }
-  for (const level of view.stack()) {
-    for (const key of ownKeys(level.locals ?? {})) {
-      const enumerable = describeOwn(original, key)?.enumerable ?? false;
-      if (view.has(key, view) || key in self)
-        Object.defineProperty(self, key, { ...forwarding(key), enumerable, configurable: true });
-    }
+  if (view.locals === undefined && view.lower === undefined) return;
+  for (const key of new Set(view.stack().flatMap(({ locals }) => ownKeys(locals ?? {})))) {
+    const enumerable = describeOwn(original, key)?.enumerable ?? false;
+    const { get, set } = accessorOf(key);
+    if (view.has(key, view) || key in self) Object.defineProperty(self, key, { get, set, enumerable, configurable });
   }
 }

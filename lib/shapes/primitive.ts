@@ -1,6 +1,6 @@
 import type { View } from '../contract/level.js';
 import { hidden } from '../contract/members.js';
-import { register } from '../contract/registry.js';
+import { registerOrdinary } from '../contract/registry.js';
 import { INSPECT, type Key, cached } from '../objects.js';
 import { constructMixin } from '../overrides/mixin.js';
 import { forwardLocals, forwarding, forwardingLayer } from './forward.js';
@@ -12,7 +12,7 @@ const boxLayers = new WeakMap<object, object>();
 export function makeBox(view: View): void {
   const layer = cached(boxLayers, view.prototype(view) as object, () => boxLayerOf(view));
   view.self = Object.setPrototypeOf(Object(view.value), layer) as object;
-  register(view);
+  registerOrdinary(view);
   constructMixin(view);
   forwardLocals(view);
 }

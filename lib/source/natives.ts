@@ -32,6 +32,8 @@ function isIteratorPrototype(holder: object): boolean {
 
 /** Whether a function is there to be constructed, so that its identity matters and its `this` does not. */
 export function isClass(fn: Fn): boolean {
+  // Every class has one, and most methods have none.
+  if (!Object.hasOwn(fn, 'prototype')) return false;
   const kind = evidentKindOf(fn);
   const prototype: unknown = describeOwn(fn, 'prototype')?.value;
   if (kind === 'class' || prototype === undefined || prototype === null) return kind === 'class';

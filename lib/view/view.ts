@@ -6,7 +6,9 @@ import { ViewError, quote } from '../errors.js';
 import {
   type Bag,
   type Descriptor,
+  type Fn,
   type Key,
+  type Table,
   describeOwn,
   inherit,
   isAccessor,
@@ -45,6 +47,7 @@ export class ViewLevel implements View {
   locals: Locals | undefined;
   self!: object;
   revision = 0;
+  inherited: Table<Fn> | undefined;
   /** Behaviour that was replaced through this view. These are own properties of the view alone. */
   protected replaced: Bag | undefined;
   protected revoked = false;
@@ -82,6 +85,7 @@ export class ViewLevel implements View {
 
   changed(): void {
     this.bottom.revision++;
+    this.inherited = undefined;
     for (const watcher of this.#watchers ?? []) watcher(this);
   }
 

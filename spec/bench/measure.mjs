@@ -1,7 +1,7 @@
 // Takes one measurement, named by the arguments, and prints it as JSON. Needs --expose-gc.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { measure } from 'mitata';
-import { definePolicy } from 'selfview/policy';
-import { contenders, order, works } from './works.mjs';
+import { User, contenders, order, strictPolicy, works } from './works.mjs';
 
 const OBJECTS = 256;
 
@@ -24,9 +24,16 @@ const measurements = {
       for (let index = 0; index < OBJECTS; index++) sum += step(views[index], cells[index], wrap);
       return sum;
     }
-    const answer = pass();
+    async function passInTurn() {
+      let sum = 0;
+      for (const view of views) sum += await step(view);
+      return sum;
+    }
+    // Async hooks are switched off once the process has been idle.
+    await sleep(10);
+    const answer = await (work === 'await' ? passInTurn() : pass());
     let sink = 0;
-    const { p25 } = await measure(() => { sink = pass(); }, { min_cpu_time: 2e8, batch_samples: 16 });
+    const { p25 } = await measure(work === 'await' ? passInTurn : () => { sink = pass(); }, { min_cpu_time: 2e8, min_samples: 4, batch_samples: 16 });
     return { ns: p25 / OBJECTS, answer, sink };
   },
 
@@ -40,18 +47,12 @@ const measurements = {
     return { bytes: bytes / objects.length };
   },
 
-  async policy(count) {
-    class Row { constructor(id) { Object.assign(this, { id, name: `row ${id}`, salary: id, tags: ['a'] }); } }
-    const policy = definePolicy().rule(Row, { visible: { salary: (user, row) => user.id === row.id } });
-    const rows = Array.from({ length: Number(count) }, (_, id) => new Row(id));
-    function serialise() {
-      const seen = policy.view(rows, { id: 0 });
-      JSON.stringify(seen);
-      return seen;
-    }
-    JSON.stringify(policy.view(Array.from({ length: 500 }, (_, id) => new Row(id)), { id: 0 }));
-    const { bytes } = heapGrowth(serialise);
-    return { bytes, ns: (await measure(serialise)).p25 };
+  async snapshot(count) {
+    const policy = strictPolicy();
+    const rows = Array.from({ length: Number(count) }, (_, id) => new User(id));
+    const copy = () => policy.snapshot(rows, { id: 0 });
+    const { p25 } = await measure(copy, { min_samples: 4 });
+    return { ns: p25, bytes: heapGrowth(copy).bytes };
   },
 };
 

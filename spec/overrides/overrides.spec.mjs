@@ -1,6 +1,7 @@
 import { expect } from 'chai';
+import { revoke } from 'selfview';
 import { Basket } from '../support/classes.mjs';
-import { forEachShape, refused } from '../support/helpers.mjs';
+import { forEachShape, refused, warm } from '../support/helpers.mjs';
 
 forEachShape('a view with a literal or a mixin', (view) => {
   it('takes overrides as they are when it is made', () => {
@@ -40,6 +41,27 @@ forEachShape('a view with a literal or a mixin', (view) => {
     doubled.eggs = 10;
     expect([await doubled.later(), basket.eggs]).to.deep.equal(['10 eggs!?', 5]);
     expect(view({ hello: () => 'plain' }, loud).hello()).to.equal('plain!');
+  });
+
+  it('resolves a busy super anew when the class, the original or the view changes', () => {
+    class Crate extends Basket {}
+    const crate = new Crate();
+    const loud = view(crate, { hello() { return `${super.hello()}!`; } });
+    warm(() => loud.hello());
+    Crate.prototype.hello = () => 'class';
+    warm(() => loud.hello());
+    const before = loud.hello();
+    crate.hello = () => 'own';
+    const { hello } = loud;
+    warm(() => loud.hello());
+    expect([before, loud.hello()]).to.deep.equal(['class!', 'own!']);
+    revoke(loud);
+    refused(() => hello.call(loud), 'REVOKED');
+  });
+
+  it('tells apart the super of two literals of one source in a stack, even in a late closure', () => {
+    const marking = (mark) => ({ later() { return () => super.later()() + mark; } });
+    expect(view(view({ later: () => () => '' }, marking('a')), marking('b')).later()()).to.equal('ab');
   });
 
   it('leaves the prototype of a literal without super alone', () => {

@@ -53,7 +53,7 @@ describe('a strict view', () => {
   it('refuses every change that is not listed', () => {
     const wallet = new Wallet(1);
     const seen = policy.view(wallet, me);
-    const changes = [() => { seen.limit = 1; }, () => { seen.extra = 1; }, () => delete seen.id, () => Object.defineProperty(seen, 'pin', { get() {} }), () => Object.freeze(seen),
+    const changes = [() => { seen.limit = 1; }, () => { seen.extra = 1; }, () => delete seen.id, () => Object.defineProperty(seen, 'pin', { get: () => 1 }), () => Object.freeze(seen),
       () => { seen.notes.more = 1; }, () => seen.notes.tags.push('b'), () => { seen.notes.tags.length = 0; }, () => { seen.notes.tags.extra = 1; }, () => { seen.__proto__ = null; }];
     for (const change of changes) refused(change, 'WRITE_REFUSED');
     seen.notes.at.setTime(5);

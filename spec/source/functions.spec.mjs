@@ -123,7 +123,8 @@ describe('the source reader', () => {
   });
 
   it('reads very long functions', () => {
-    const bodies = ['a.default / 2;\n'.repeat(30_000), `a = '${'"a",'.repeat(2_500_000)}'`, `a(${'this,'.repeat(30_000)})`, `a = [${'1,'.repeat(200_000)}]`];
+    const bodies = ['a.default / 2;\n'.repeat(30_000), `a = '${'"a",'.repeat(2_500_000)}'`, `a(${'this,'.repeat(30_000)})`, `[${'1,'.repeat(200_000)}].map((b) => b)`,
+      Array.from({ length: 30_000 }, (_, index) => `const v${index} = this.k${index}`).join(';')];
     for (const body of bodies) expect(read(`m(a) { ${body}; return this.#p }`).usesPrivate).to.equal(true);
   });
 

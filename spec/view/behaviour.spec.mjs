@@ -86,7 +86,8 @@ forEachShape('a view', (view, shape) => {
   it('stores the original for itself, and shows itself for the original', () => {
     const node = { next: null, owner: [] };
     const seen = view(node);
-    seen.next = seen.owner = seen;
+    seen.next = seen;
+    node.owner = node;
     warm(() => seen.next);
     expect([node.next, node.owner, seen.next, seen.owner]).to.have.ordered.members([node, node, seen, seen]);
   });

@@ -68,6 +68,20 @@ describe('a view in Node', () => {
     expect(printed.trim()).to.equal('true false');
   });
 
+  it('switches async hooks off again once no loan is left, and on for the next', () => {
+    const printed = node(program(`
+      import { executionAsyncId } from 'node:async_hooks';
+      import { createView } from 'selfview';
+      import { Account, labelled } from './spec/support/classes.mjs';
+      const hooked = async () => { await null; return executionAsyncId() !== 0; };
+      const idle = () => new Promise((done) => setImmediate(() => setImmediate(done)));
+      const view = createView(new Account(), labelled('fake'));
+      view.report();
+      const pending = view.visit(async (self) => { await idle(); return self.report(); });
+      console.log(await pending, await idle().then(hooked), await view.slow());`));
+    expect(printed.trim()).to.equal('fake:7 false fake:7');
+  });
+
   it('reports a rejection that nobody handles, and no other', () => {
     const run = (then) => spawnSync(process.execPath, program(`
       import { createView } from 'selfview';

@@ -19,6 +19,7 @@ export interface Viewing {
   readonly judge: Judge;
   /** How many calls to a `toJSON` are running. */
   serialising: number;
+  isRoot(guard: Guard): boolean;
   /** Whether the root has been revoked. */
   hasEnded(): boolean;
   /** A value as the viewer gets it. One that the viewer may not know of is undefined. */

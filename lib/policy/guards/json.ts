@@ -1,8 +1,10 @@
 import { viewOf } from '../../contract/registry.js';
-import { type Bag, type Fn, classNameOf, isObject } from '../../objects.js';
+import { type Bag, type Fn, classNameOf, describeOwn, isObject, tagOf } from '../../objects.js';
+import { Access } from '../rules/access.js';
 import { type Place, READ_ONLY } from '../rules/judge.js';
 import { OTHERS } from '../rules/rule.js';
-import type { Guard } from './contract.js';
+import type { Rules } from '../rules/rulebook.js';
+import type { Guard, Viewing } from './contract.js';
 
 /**
  * Calls an original's `toJSON`. That may read from an inner store, around the view, so its result is filtered
@@ -66,4 +68,40 @@ function filterPart(part: object, real: unknown, { viewing }: Guard, place: Plac
 /** Only a plain copy has lost its class, and with it its rules. */
 function isCopy(part: object): boolean {
   return viewOf(part) === undefined && ['Object', 'Array'].includes(classNameOf(part));
+}
+
+/**
+ * What JSON is to make of a list of rows. A Proxy is slow to serialise, so each row whose data is plain to see is given
+ * as a copy of its visible keys. Whatever lies below them is viewed as ever.
+ */
+export function rowsAsJSON({ viewing, unguarded, place }: Guard): unknown[] {
+  const rows = Array.from(unguarded as unknown as unknown[]).filter((row) => viewing.judge.mayKnow(row, place));
+  return rows.map(
+    (row) =>
+      (isObject(row) ? visibleFieldsOf(row, viewing, place) : undefined) ?? viewing.see(row, { place, made: false }),
+  );
+}
+
+function visibleFieldsOf(row: object, viewing: Viewing, place: Place): object | undefined {
+  const { judge } = viewing;
+  const rules = viewOf(row) === undefined && tagOf(row) === 'Object' ? judge.rulesOf(row, place) : undefined;
+  if (rules === undefined || runsOwnCode(row, rules)) return undefined;
+  const access = new Access(judge, row, rules, place);
+  const copy: Bag = {};
+  for (const key of Object.keys(row)) {
+    const reading = access.reading(key);
+    if (reading === 'absent') continue;
+    if (key === '__proto__') return undefined;
+    const value = reading === 'shown' ? (row as Bag)[key] : access.mask(key);
+    copy[key] = isObject(value)
+      ? viewing.see(value, { place: reading === 'shown' ? access.placeOf(key, value) : READ_ONLY, made: false })
+      : value;
+  }
+  return copy;
+}
+
+/** Whether an open policy must read an object through a view: it has overrides, a `toJSON` or getters of its own. */
+export function runsOwnCode(object: object, rules: Rules): boolean {
+  if (rules.overrides.length > 0 || 'toJSON' in object) return true;
+  return Object.keys(object).some((key) => describeOwn(object, key)?.get !== undefined);
 }

@@ -23,7 +23,7 @@ import { OTHERS, type Right } from '../rules/rule.js';
 import { holdsAccessorData, keyBehind, mentions } from '../rules/stores.js';
 import { BaseGuard } from './base.js';
 import type { Stores } from './contract.js';
-import { filteredJSON } from './json.js';
+import { filteredJSON, rowsAsJSON } from './json.js';
 import { bindsEveryViewer } from './refusals.js';
 
 /** The guard of an open policy. It shows all but what is hidden, and the object's own code runs on it. */
@@ -89,6 +89,11 @@ export class OpenGuard extends BaseGuard {
     const reading = this.#reading(key, access);
     if (reading === 'absent') return undefined;
     if (reading === 'masked') return super.has(key, top) ? this.#masked(key, access) : undefined;
+    if (key === 'toJSON' && top === this && this.#isListOfRows(access))
+      return (this.#toJSON ??= () => {
+        this.assertLive(key);
+        return rowsAsJSON(this);
+      });
     const own = this.lower === undefined && this.replaced === undefined ? realOwn(this.original, key) : undefined;
     const isPlainField = own !== undefined && own.get === undefined && !isObject(own.value) && flight.displaced === 0;
     if (isPlainField) return (this.original as Bag)[key];
@@ -97,6 +102,11 @@ export class OpenGuard extends BaseGuard {
       key,
       access,
     );
+  }
+
+  /** Only the root is given a `toJSON` that it lacks, since no object's own code has reached it. */
+  #isListOfRows({ isRuled }: Access): boolean {
+    return this.viewing.isRoot(this) && !isRuled && Array.isArray(this.original) && !('toJSON' in this.unguarded);
   }
 
   override write(key: Key, value: unknown, top: View): boolean {

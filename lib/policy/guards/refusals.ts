@@ -13,7 +13,7 @@ export const NOT_ALLOWED = 'the policy does not allow it to this viewer. Change 
 export const REACHED_READ_ONLY =
   'it was reached through a key that this viewer may not write. Change a copy, or allow that key in a writable rule';
 export const LEAVES_ROWS_OUT =
-  'that could drop or move rows which this viewer does not see. Add rows with push, add or set, or change original(view)';
+  'that could drop or move rows that this viewer does not see. Add rows with push, add or set, or use original(view)';
 
 /** The name of a guarded object's class, or of the class whose rules it was given. */
 const nameOf = ({ original, place }: Guard): string =>

@@ -68,6 +68,10 @@ export class PolicyViewing implements Viewing {
     return this.guard(this.#openGuardFor(root, rules, place), root, rules, { place, made: false }, false);
   }
 
+  isRoot(guard: Guard): boolean {
+    return guard === this.#root;
+  }
+
   hasEnded(): boolean {
     return this.#hasEnded;
   }

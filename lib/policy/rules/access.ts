@@ -154,7 +154,7 @@ export class Access {
   #verdictOfRule(right: Right, owner: object, permissions: CheckedRule[Right], rules: Rules, key: Key): Verdict {
     const listed = key === OTHERS ? undefined : permissions.get(key);
     if (listed !== undefined) return this.#judge.allows(listed, owner, key);
-    if (permissions.size === 0) return undefined;
+    if (!permissions.has(OTHERS) && (permissions.size === 0 || rules.branches.size === 0)) return undefined;
     const covering = keysCovering(key);
     const nearest = covering
       .slice(1)

@@ -67,7 +67,7 @@ export function hasToJSON(object: object): object is { toJSON(): unknown } {
 
 /** A date or bytes, as a new real one. */
 export function copyOfLeaf(object: object): object {
-  const real = (viewOf(object)?.original ?? object) as object;
+  const real = viewOf(object)?.original ?? object;
   if (real instanceof Date || timeOf(real) !== undefined) return new Date(timeOf(real) as number);
   // A Buffer's own `slice` shares its memory.
   if (isTypedArray(real)) return Uint8Array.prototype.slice.call(real);

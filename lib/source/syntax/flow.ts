@@ -66,12 +66,13 @@ export function assignsAsIs(operator: string): boolean {
 type Step = [from: AnyNode | null | undefined, to: AnyNode | null | undefined];
 
 function stepsIn(node: AnyNode): Step[] {
-  const into = (to: AnyNode | null | undefined, ...sources: Step[0][]): Step[] => sources.map((from) => [from, to]);
+  const into = (to: AnyNode | null | undefined, sources: Step[0] | Step[0][]): Step[] =>
+    [sources].flat().map((from) => [from, to]);
   switch (node.type) {
     case 'ConditionalExpression':
-      return into(node, node.consequent, node.alternate);
+      return into(node, [node.consequent, node.alternate]);
     case 'LogicalExpression':
-      return into(node, node.left, node.right);
+      return into(node, [node.left, node.right]);
     case 'SequenceExpression':
       return into(node, node.expressions.at(-1));
     case 'ChainExpression':
@@ -81,7 +82,7 @@ function stepsIn(node: AnyNode): Step[] {
     case 'VariableDeclarator':
       return into(node.id, node.init);
     case 'AssignmentPattern':
-      return into(node.left, node, node.right);
+      return into(node.left, [node, node.right]);
     case 'AssignmentExpression':
       return assignsAsIs(node.operator) ? [...into(node.left, node.right), ...into(node, node.right)] : [];
     case 'ObjectPattern':
@@ -98,7 +99,7 @@ function stepsIn(node: AnyNode): Step[] {
       const { callee, arguments: args } = node;
       if (isFunctionNode(callee)) return callee.params.map((parameter, index) => [args[index], parameter]);
       const callback = args[0] && isFunctionNode(args[0]) ? args[0] : undefined;
-      return callee.type === 'MemberExpression' ? into(callback?.params[0], ...itemsOf(callee.object)) : [];
+      return callee.type === 'MemberExpression' ? into(callback?.params[0], itemsOf(callee.object)) : [];
     }
     default:
       return isFunctionNode(node) || isClassNode(node) ? into(node.id, node) : [];

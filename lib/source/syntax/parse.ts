@@ -5,6 +5,8 @@ class SourceParser extends Parser {
   regexpState = { reset(): void {} };
   validateRegExpFlags(): void {}
   validateRegExpPattern(): void {}
+  /** Nor can a name be declared twice, and to look for that takes time in the square of their number. */
+  declareName(): void {}
 }
 
 /** A function is cut off from its class and its module, so what it uses of them cannot be checked. */
