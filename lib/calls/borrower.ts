@@ -1,4 +1,5 @@
 import type { View } from '../contract/level.js';
+import { hidden } from '../contract/members.js';
 import { viewOf } from '../contract/registry.js';
 import { markWrapper, unwrap } from '../contract/wrapped.js';
 import { realProperty } from '../lending/cover.js';
@@ -81,6 +82,10 @@ class ViewBorrower implements Borrower {
   overrides(key: Key): boolean {
     const view = this.#view;
     return view.overrideOf(key) !== undefined || view.settings.guarded;
+  }
+
+  hides(key: Key): boolean {
+    return this.#view.overrideOf(key)?.value === hidden;
   }
 
   isRevoked(): boolean {

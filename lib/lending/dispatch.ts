@@ -73,7 +73,9 @@ export function dispatchOwn(original: object, key: Key, saved: Descriptor): Desc
       return true;
     },
   };
-  return dispatcher(key, real, saved.enumerable, original);
+  // Only an exclusive loan may change what other callers enumerate.
+  const isHidden = exclusive.get(original)?.borrower.hides(key) === true;
+  return dispatcher(key, real, saved.enumerable && !isHidden, original);
 }
 
 /** Runs a write that may give an original a new own key. */

@@ -12,6 +12,7 @@ export interface Borrower {
   write(key: Key, value: unknown): boolean;
   /** Whether the view itself has a say on a key, and does not merely watch it. */
   overrides(key: Key): boolean;
+  hides(key: Key): boolean;
   isRevoked(): boolean;
 }
 

@@ -66,12 +66,9 @@ export class PatientCopier extends Copier {
     return (this.judge.once(object, 'read', key, () => [super.read(object, key)]) as unknown[])[0];
   }
 
-  protected override copyPromise(promise: PromiseLike<unknown>, place: Place, key: Key | undefined): unknown {
-    return this.copy(
-      this.judge.once(promise, 'value', undefined, () => promise),
-      place,
-      key,
-    );
+  protected override copyPromise(promise: PromiseLike<unknown>, place: Place): unknown {
+    const value = this.judge.once(promise, 'value', undefined, () => promise);
+    return this.copy(value, place, undefined);
   }
 
   protected override whole(action: () => unknown): unknown {

@@ -10,7 +10,10 @@ import { keyOf } from './syntax/tree.js';
 export function readIdentity(code: Code, built: Built, facts: Facts): void {
   const compared = comparedIn(code);
   const searchedFor = argumentsOf(code, findsArgument);
-  facts.comparesThis = [...compared, ...searchedFor].some((node) => code.selves.has(node));
+  // A function's first argument is what it looks in, as in `hasListener(this, name)`.
+  const isLookedIn = (node: AnyNode): boolean =>
+    code.callGiven(node)?.receiver === undefined && code.callGiven(node)?.args[0] === node;
+  facts.comparesThis = [...compared, ...searchedFor].some((node) => code.selves.has(node) && !isLookedIn(node));
   facts.compared = code.keysFlowingInto(compared);
   facts.sought = code.keysFlowingInto([...compared, ...searchedFor]);
   facts.identified = code.keysFlowingInto(identifiedIn(code));

@@ -27,6 +27,18 @@ export interface Settlement {
   shown: string;
 }
 
+let isShowing = false;
+
+/** To show a value may use the very object that is doubled, such as `JSON`. Those calls are not the test's. */
+function unrecorded<T>(showing: (value: T) => string, value: T): string {
+  isShowing = true;
+  try {
+    return showing(value);
+  } finally {
+    isShowing = false;
+  }
+}
+
 /** The calls of a double and of its parts, in the order in which they began. */
 export class CallRecord {
   entries: Entry[] = [];
@@ -37,6 +49,7 @@ export class CallRecord {
 
   /** Makes a call, and records it. */
   call(path: readonly Key[], key: Key, fn: Fn, args: unknown[], call: () => unknown): unknown {
+    if (isShowing) return call();
     const entry: Entry = {
       path,
       key,
@@ -44,7 +57,7 @@ export class CallRecord {
       depth: this.running.length,
       outcome: undefined,
       value: undefined,
-      shownArgs: showAll(args),
+      shownArgs: unrecorded(showAll, args),
       shownValue: '',
       settlement: undefined,
     };
@@ -61,7 +74,7 @@ export class CallRecord {
       entry.outcome = 'threw';
       throw error;
     } finally {
-      entry.shownValue = show(entry.value);
+      entry.shownValue = unrecorded(show, entry.value);
       this.running.pop();
     }
   }
@@ -75,7 +88,7 @@ export class CallRecord {
     return cached(this.#followers, promise, () => {
       const settlement: Settlement = { state: 'pending', shown: '' };
       const note = (state: Settlement['state']) => (value: unknown) =>
-        Object.assign(settlement, { state, shown: show(value) });
+        Object.assign(settlement, { state, shown: unrecorded(show, value) });
       void promise.then(note('resolved'), note('rejected'));
       // A lent member's promise already follows the original's.
       const isNew = unwrap(promise) !== promise || factsOf(unwrap(fn) as Fn).returnsOnlyNew;

@@ -35,7 +35,7 @@ forEachShape('an exclusive loan', (make) => {
     const [masked, fake] = [view(row, { name: 'Bob', pin: hidden }), view(account)];
     row.name = 'Cy';
     fake.label = () => 'late';
-    expect([row.greet(), row.pin, Object.getPrototypeOf(row), account.report()]).to.deep.equal(['hi Cy', undefined, Object.prototype, 'late:7']);
+    expect([row.greet(), row.pin, Object.keys(row), Object.getPrototypeOf(row), account.report()]).to.deep.equal(['hi Cy', undefined, ['name', 'greet'], Object.prototype, 'late:7']);
     [masked, fake].forEach(revoke);
     expect([row.greet(), row.pin, account.report()]).to.deep.equal(['hi Ann', 1, 'real:7']);
   });

@@ -90,6 +90,7 @@ for (const strict of [false, true]) {
       const post = new Post(1);
       const seen = policy.view(post, {});
       for (const change of [() => { seen.address = {}; }, () => { seen.address.street = ''; }, () => { seen.lines = []; }, () => seen.lines.push({ cost: 0 })]) refused(change, 'WRITE_REFUSED');
+      refused(() => { seen.address.street = ''; }, 'WRITE_REFUSED', /'street' of the Object in 'address' of Post/);
       seen.address.city = 'Rye';
       seen.lines.push({ text: 'b' });
       expect([post.address, post.lines]).to.deep.equal([{ city: 'Rye', street: 'Secret Lane' }, [{ text: 'a', cost: 5 }, { text: 'b' }]]);

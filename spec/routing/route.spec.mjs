@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import { createView, explain } from 'selfview';
 
 const helper = (value) => value;
+const hasListener = helper;
 class Query { constructor(source) { this.source = source; } }
 
 /** Members named `view…` must run on the view, and `original…` on the original. */
@@ -14,6 +15,7 @@ const subjects = {
     viewSchedules() { setTimeout(this.originalArrow); }
     viewConstant = () => Math.abs(1);
     viewEmits() { this.emit('x', this); this.timer = setTimeout(() => this.x); this.sum = [].reduce(() => this.x); }
+    viewLooksIn() { return hasListener(this, 'x'); }
     originalCompares(other) { const me = this; return other === me; }
     originalSearches(list) { return list.indexOf(this); }
     originalStores(kid) { kid.parent = this; }

@@ -75,6 +75,12 @@ describe("a double's record", () => {
     expect([client.signUp('Ann'), Reflect.ownKeys(client), formatCalls(exclusive).length > 0]).to.deep.equal(['real create Ann', ['api'], true]);
   });
 
+  it('has no call that was made to show a value', () => {
+    const double = createDouble(JSON, {}, { lend: 'exclusive' });
+    try { JSON.stringify('a'); } finally { revoke(double); }
+    expect(keysOf(double)).to.deep.equal(['stringify']);
+  });
+
   it('has the calls to a function, and to a bound method that is handed on', () => {
     const add = createDouble(function add(a, b) { return a + b; });
     add.call(null, 1, 2);

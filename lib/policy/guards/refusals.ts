@@ -15,9 +15,13 @@ export const REACHED_READ_ONLY =
 export const LEAVES_ROWS_OUT =
   'that could drop or move rows that this viewer does not see. Add rows with push, add or set, or use original(view)';
 
-/** The name of a guarded object's class, or of the class whose rules it was given. */
-const nameOf = ({ original, place }: Guard): string =>
-  classNameOf(isPlainData(original) ? (place.as ?? original) : original);
+/** The name of a guarded object's class, or of the one whose rules it was given. Data is named by its owner too. */
+function nameOf(guard: Guard): string {
+  const { original, place } = guard;
+  const name = classNameOf(isPlainData(original) ? (place.as ?? original) : original);
+  if (place.origin === undefined || guard.access().isRuled) return name;
+  return `the ${name} in ${quote(place.origin.key)} of ${classNameOf(place.origin.object)}`;
+}
 
 /** The error for a change that the viewer may not make. */
 export function writeRefused(guard: Guard, action: string, key: Key, why: string): ViewError {

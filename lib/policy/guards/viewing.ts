@@ -183,8 +183,7 @@ export class PolicyViewing implements Viewing {
       overriding.set(level, { viewing: this, target });
       below = level.self;
     }
-    const { takesData, paths, as } = place;
-    const fixed: Place = { isReadOnly: (readOnly ? READ_ONLY : WRITABLE).isReadOnly, takesData, paths, as };
+    const fixed: Place = { ...place, isReadOnly: (readOnly ? READ_ONLY : WRITABLE).isReadOnly };
     const assignment: Assignment = { viewing: this, target, place: fixed, readOnly, made };
     const guard = buildView(below, undefined, GUARDED, undefined, (...parts) => new Class(parts, assignment)) as Guard;
     this.#guards.set(target, known === undefined ? [guard] : [...known, guard]);

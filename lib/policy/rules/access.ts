@@ -100,7 +100,8 @@ export class Access {
   placeOf(key: Key, value: object): Place {
     const isReadOnly = (): boolean => !this.mayWrite(key);
     const isSimple = this.rules.branches.size === 0 && this.place.paths.length === 0 && (this.#strict || !this.isRuled);
-    return isSimple ? placeOfData(isReadOnly) : placeOfData(isReadOnly, this.#pathsTo(key, value));
+    const origin = this.isRuled ? { object: this.object, key } : this.place.origin;
+    return placeOfData(isReadOnly, isSimple ? undefined : this.#pathsTo(key, value), origin);
   }
 
   #pathsTo(key: Key, value: object): Path[] {

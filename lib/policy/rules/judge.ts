@@ -19,6 +19,8 @@ export interface Place {
   readonly paths: readonly Path[];
   /** The prototype whose rules a plain row has here. */
   readonly as: object | undefined;
+  /** For messages: the nearest object with rules on the way here, and its key that leads on. */
+  readonly origin: { object: object; key: Key } | undefined;
 }
 
 /** The way from an object with rules to some of its data. */
@@ -34,8 +36,8 @@ export interface Path {
 const NO_PATHS: readonly Path[] = [];
 
 /** A place that only lets its data be written, or not. */
-export function placeOfData(isReadOnly: () => boolean, paths = NO_PATHS): Place {
-  return { isReadOnly, takesData: true, paths, as: undefined };
+export function placeOfData(isReadOnly: () => boolean, paths = NO_PATHS, origin?: Place['origin']): Place {
+  return { isReadOnly, takesData: true, paths, as: undefined, origin };
 }
 
 /** The places of data that the viewer may not, and may, change. */

@@ -93,7 +93,7 @@ function stepsIn(node: AnyNode): Step[] {
     case 'ForOfStatement':
       return into(
         node.left.type === 'VariableDeclaration' ? node.left.declarations[0]?.id : node.left,
-        ...itemsOf(node.right),
+        itemsOf(node.right),
       );
     case 'CallExpression': {
       const { callee, arguments: args } = node;
