@@ -54,6 +54,11 @@ export function unlisted(value: unknown): Descriptor {
   return { value, writable: true, enumerable: false, configurable: true };
 }
 
+/** The descriptor of a property as an assignment makes it. */
+export function listed(value: unknown): Descriptor {
+  return { value, writable: true, enumerable: true, configurable: true };
+}
+
 /** `Object.getOwnPropertyDescriptor`, typed. */
 export const describeOwn: (object: object, key: Key) => Descriptor | undefined = Object.getOwnPropertyDescriptor;
 

@@ -6,6 +6,7 @@ import { realProperty } from '../lending/cover.js';
 import { borrowerOf } from '../lending/dispatch.js';
 import { type Borrower, outside, resuming, scopeOf } from '../lending/scope.js';
 import { type Fn, type Key, cached, isFunction } from '../objects.js';
+import { mayHoldObject } from '../routing/holders.js';
 import { factsOf } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
 
@@ -58,13 +59,14 @@ class ViewBorrower implements Borrower {
   /** An override runs on its view, outside the loan. A closure that it is given is still part of the lent call. */
   #onView(fn: Fn): Fn {
     const view = this.#view;
-    const { callbacks, kind, calls, hasClosure, usesThis } = factsOf(unwrap(fn) as Fn);
-    const isConstant = kind !== 'unknown' && !calls && !hasClosure && !usesThis && fn.length === 0 && !view.converts();
-    if (isConstant) return fn;
+    if (isConstant(fn) && !view.converts()) return fn;
+    const { callbacks } = factsOf(unwrap(fn) as Fn);
     const apply = (_: Fn, self: unknown, given: unknown[]): unknown => {
       const scope = callbacks.size > 0 ? scopeOf(view.original) : undefined;
       const args = given.map((value, index) =>
-        scope !== undefined && callbacks.has(index) && isClosure(value) ? resuming(scope, value) : view.toView(value),
+        scope !== undefined && callbacks.has(index) && isFunction(value) && mayHoldObject(value)
+          ? resuming(scope, value)
+          : view.toView(value),
       );
       return view.toOriginal(
         outside(view.original, () =>
@@ -93,10 +95,11 @@ class ViewBorrower implements Borrower {
   }
 }
 
-function isClosure(value: unknown): value is Fn {
-  if (!isFunction(value) || isClass(value)) return false;
-  const { kind, usesThis, usesClosure } = factsOf(value);
-  return kind === 'unknown' || usesThis || usesClosure;
+/** Whether a function uses nothing but what is written in it, and so runs the same anywhere. */
+function isConstant(fn: Fn): boolean {
+  const { kind, calls, hasClosure, usesThis } = factsOf(unwrap(fn) as Fn);
+  const usesAnything = calls || hasClosure || usesThis;
+  return kind !== 'unknown' && !usesAnything && fn.length === 0;
 }
 
 const forwarders = new WeakMap<object, Map<Key, Fn>>();

@@ -2,7 +2,7 @@ import type { View } from '../contract/level.js';
 import { viewOf } from '../contract/registry.js';
 import { markWrapper, unwrap } from '../contract/wrapped.js';
 import { realPrototype } from '../lending/cover.js';
-import { isStepped, stepping } from '../lending/iterators.js';
+import { isStepped } from '../lending/iterators.js';
 import { isNativePromise } from '../lending/promises.js';
 import {
   type Descriptor,
@@ -19,12 +19,12 @@ import {
   ownKeys,
   prototypeOf,
 } from '../objects.js';
-import { partsOf } from '../routing/holders.js';
+import { mayHoldObject, partsOf } from '../routing/holders.js';
 import { classesOf } from '../source/classes.js';
 import { factsOf } from '../source/functions.js';
 import { ITERATING } from '../source/names.js';
-import { isClass, isGeneric } from '../source/natives.js';
-import type { Convert, Run } from './lend.js';
+import { isGeneric } from '../source/natives.js';
+import { type Run, steppingIfNeeded } from './lend.js';
 
 /** How sure it is that a value was built over the original for this caller. */
 export type Tie = 'sure' | 'possible' | 'if a function' | 'none';
@@ -71,7 +71,7 @@ export class HandedBack {
 
   #isTied(value: unknown, tie: Tie, depth: number): boolean {
     if (!isObject(value) || this.#ties.has(value)) return isObject(value);
-    if (isFunction(value)) return (tie === 'sure' || depth === MOST_DEPTH) && mayCloseOverObject(value);
+    if (isFunction(value)) return (tie === 'sure' || depth === MOST_DEPTH) && mayHoldObject(value);
     if (depth === 0 || tie === 'if a function' || viewOf(value) !== undefined) return false;
     if (isContainer(value)) return partsOf(value).some((part) => this.#isTied(part, tie, depth - 1));
     if (partsOf(value).some((part) => this.#ties.has(part))) return true;
@@ -139,26 +139,6 @@ export class HandedBack {
     const holds = (part: unknown): boolean => part === value || (Array.isArray(part) && part.includes(value));
     return typeof value === 'object' && value !== original && partsOf(original).some(holds);
   }
-}
-
-/** A generator runs more of its member's code at each step, so each step is run as the call was. */
-export function steppingIfNeeded(view: View, run: Run, key: Key, result: unknown, convert: Convert): unknown {
-  if (!isObject(result) || result === view.original || viewOf(result) !== undefined || !isStepped(result, key))
-    return result;
-  const convertStep = (step: unknown): unknown => {
-    if (!isObject(step) || !('value' in step)) return step;
-    const value = convert(step.value);
-    return value === step.value ? step : { ...step, value };
-  };
-  return stepping(result, (step) => {
-    view.assertLive();
-    return run(step, convertStep);
-  });
-}
-
-function mayCloseOverObject(fn: Fn): boolean {
-  const { kind, usesThis, usesClosure } = factsOf(fn);
-  return !isClass(fn) && (kind === 'unknown' || usesClosure || usesThis);
 }
 
 function isContainer(object: object): boolean {

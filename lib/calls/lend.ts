@@ -4,10 +4,11 @@ import { markWrapper } from '../contract/wrapped.js';
 import { ViewError, quote } from '../errors.js';
 import { hasAsyncContext } from '../lending/context.js';
 import { cover, isLent } from '../lending/cover.js';
+import { isStepped, stepping } from '../lending/iterators.js';
 import { Loan } from '../lending/loan.js';
 import { afterSettling, isNativePromise } from '../lending/promises.js';
 import { type Borrower, inside, offerToStrayCode, outside } from '../lending/scope.js';
-import { type Key, cached, classNameOf, describeOwn } from '../objects.js';
+import { type Key, cached, classNameOf, describeOwn, isObject } from '../objects.js';
 import { borrowerFor } from './borrower.js';
 
 /** Changes a result on its way to the caller. */
@@ -95,9 +96,13 @@ export function withoutLoan(view: View, waits: boolean): Run {
   };
 }
 
-/** The original and any view come back as they are, even where they are promises. */
+/** The original and any view do, even where they are promises or iterators. */
+function comesBackAsItIs(view: View, result: unknown): boolean {
+  return result === view.original || viewOf(result) !== undefined;
+}
+
 function isPending(view: View, result: unknown): result is Promise<unknown> {
-  return result !== view.original && viewOf(result) === undefined && isNativePromise(result);
+  return !comesBackAsItIs(view, result) && isNativePromise(result);
 }
 
 const followers = new WeakMap<View, WeakMap<object, Promise<unknown>>>();
@@ -120,5 +125,19 @@ function lifelongLoanOf(borrower: Borrower): Loan {
     const loan = new Loan();
     loan.hold(borrower);
     return loan;
+  });
+}
+
+/** A generator runs more of its member's code at each step, so each step is run as the call was. */
+export function steppingIfNeeded(view: View, run: Run, key: Key, result: unknown, convert: Convert): unknown {
+  if (!isObject(result) || comesBackAsItIs(view, result) || !isStepped(result, key)) return result;
+  const convertStep = (step: unknown): unknown => {
+    if (!isObject(step) || !('value' in step)) return step;
+    const value = convert(step.value);
+    return value === step.value ? step : { ...step, value };
+  };
+  return stepping(result, (step) => {
+    view.assertLive();
+    return run(step, convertStep);
   });
 }

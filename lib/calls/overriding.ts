@@ -11,14 +11,14 @@ import { isClass } from '../source/natives.js';
 /** A function of a level's overrides, as a view shows it. It is the function itself unless something forbids that. */
 export function presentOverride(level: View, top: View, key: Key, override: Fn): Fn {
   const announcing = announcingLevel(level, top, override, key);
-  const isMember = level.members.descriptors.get(key)?.value === override;
-  const fn = isMember && replacesBound(top, key, override) ? boundTo(top, announcing) : announcing;
+  const mustBind = replacesBound(top, key, override) && level.members.descriptors.get(key)?.value === override;
+  const fn = mustBind ? boundTo(top, announcing) : announcing;
   return flight.originals > 0 && mustLeaveLoan(top, override) ? leavingLoan(top, fn) : fn;
 }
 
 /** Whether an override needs its `this`, and stands for a function that callers may detach from the original. */
 export function replacesBound({ original }: View, key: Key, override: Fn): boolean {
-  const real = realOwn(original, key)?.value;
+  const real = Object.hasOwn(original, key) ? realOwn(original, key)?.value : undefined;
   if (!isFunction(real) || isClass(override)) return false;
   const [was, is] = [factsOf(real), factsOf(override)];
   const isBound = was.kind === 'unknown' || (was.kind === 'arrow' && was.usesThis);

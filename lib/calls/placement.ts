@@ -8,13 +8,30 @@ import type { Facts } from '../source/facts.js';
 import { factsOf } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
 
-const routes = new WeakMap<object, WeakMap<Fn, { route: Route | undefined }>>();
+/** What a method's source says of it, for all instances of a prototype. */
+interface ClassRoute {
+  route: Route | undefined;
+  /** No value of an instance has a say. */
+  isSettled: boolean;
+}
+
+const routes = new WeakMap<object, WeakMap<Fn, ClassRoute>>();
+
+function classEntryOf(method: Method, prototype: object): ClassRoute {
+  return routes.get(prototype)?.get(method.fn) ?? readClassRoute(method, prototype);
+}
+
+function readClassRoute(method: Method, prototype: object): ClassRoute {
+  const { handed, compared, calledFields, givesThisTo } = factsOf(method.fn);
+  const isSettled = [handed, compared, calledFields, givesThisTo].every(({ size }) => size === 0);
+  const entry = { route: routeOf(method, prototype), isSettled };
+  cached(routes, prototype, () => new WeakMap<Fn, ClassRoute>()).set(method.fn, entry);
+  return entry;
+}
 
 /** The route of an inherited method, as its source gives it for all instances of a prototype. */
-export function classRouteOf(method: Method, prototype: object): Route | undefined {
-  const byFunction = cached(routes, prototype, () => new WeakMap<Fn, { route: Route | undefined }>());
-  return cached(byFunction, method.fn, () => ({ route: routeOf(method, prototype) })).route;
-}
+export const classRouteOf = (method: Method, prototype: object): Route | undefined =>
+  classEntryOf(method, prototype).route;
 
 const written = new WeakMap<View, Map<Key, Fn>>();
 
@@ -30,6 +47,9 @@ export function routeFor(view: View, method: Method): Route | undefined {
   const forced = runOn?.get(method.key);
   if (forced !== undefined) return forced === 'original' ? ROUTES.forced : undefined;
   if (lend === 'exclusive') return takesThis(method, view) ? ROUTES.exclusive : undefined;
+  const entry =
+    method.holder === view.original ? undefined : classEntryOf(method, realPrototype(view.original) ?? method.holder);
+  if (entry?.isSettled === true && !guarded) return entry.route;
   const bySource = routeBySource(view, method);
   if (bySource?.place === 'original') return bySource;
   const byFunctions = routeByFunctions(view, factsOf(method.fn));

@@ -9,8 +9,8 @@ import { classesOf } from '../source/classes.js';
 import type { Facts } from '../source/facts.js';
 import { factsOf } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
-import { HandedBack, type Tie, steppingIfNeeded } from './handed-back.js';
-import { type Convert, type Run, assertFollowable, withLoan, withoutLoan } from './lend.js';
+import { HandedBack, type Tie } from './handed-back.js';
+import { type Convert, type Run, assertFollowable, steppingIfNeeded, withLoan, withoutLoan } from './lend.js';
 import { keysToLend, lookupIn, runsOnOriginal, tieOfResults } from './needs.js';
 import { routeFor } from './placement.js';
 

@@ -1,7 +1,7 @@
 import type { View } from '../contract/level.js';
 import type { Members } from '../contract/members.js';
 import { register, viewBehind, viewOf } from '../contract/registry.js';
-import { markWrapper, unwrap } from '../contract/wrapped.js';
+import { markWrapper } from '../contract/wrapped.js';
 import { ViewError, quote } from '../errors.js';
 import { exclusiveBorrowerBehind, flight } from '../lending/changes.js';
 import { Context } from '../lending/context.js';
@@ -48,17 +48,17 @@ export function recallInherited(view: View | undefined, key: Key): Fn | undefine
 }
 
 function rememberInherited(view: View, key: Key, value: unknown): unknown {
-  if (view.lower !== undefined || view.converts() || !isFunction(value) || flight.originals > 0) return value;
+  const isAtRest = view.lower === undefined && !view.converts() && flight.originals === 0;
+  if (!isAtRest || !isFunction(value)) return value;
   // Most views are dropped after one call, and should not pay for being registered.
   if (view.inherited?.[key] === value) register(view);
-  // Where a method hands on a function, its route depends on what the original holds.
-  else if (
-    unwrap(value) === value &&
-    factsOf(value).handed.size === 0 &&
-    findProperty(view.original, key)?.descriptor.value === value
-  )
-    (view.inherited ??= newTable())[key] = value;
+  else if (isPlainMethod(view, key, value)) (view.inherited ??= newTable())[key] = value;
   return value;
+}
+
+/** Whether a view shows the original's very method. One that hands on a function may be wrapped at any time. */
+function isPlainMethod({ original }: View, key: Key, fn: Fn): boolean {
+  return findProperty(original, key)?.descriptor.value === fn && factsOf(fn).handed.size === 0;
 }
 
 /** `super[key] = value`, likewise. */

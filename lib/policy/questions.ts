@@ -29,11 +29,9 @@ export function can(view: unknown, action: unknown, key: PropertyKey): boolean {
   const allows = ALLOWS[oneOf(action ?? null, 'action', ['read', 'write', 'call']) as keyof typeof ALLOWS];
   return guards.every((guard) => {
     const found = follow(guard, typeof key === 'symbol' ? key : String(key));
-    return (
-      found !== undefined &&
-      found.guard.viewing.judge.mayKnow(found.guard.original, found.guard.place) &&
-      allows(found.guard, found.key)
-    );
+    if (found === undefined) return false;
+    const { viewing, original, place } = found.guard;
+    return viewing.judge.mayKnow(original, place) && allows(found.guard, found.key);
   });
 }
 

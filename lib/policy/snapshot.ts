@@ -1,9 +1,9 @@
 import type { View } from '../contract/level.js';
 import { viewOf } from '../contract/registry.js';
-import { type Bag, type Key, cached, isFunction, isObject, isPlainData } from '../objects.js';
+import { type Bag, type Key, cached, isFunction, isObject, isPlainData, listed } from '../objects.js';
 import { runsOwnCode } from './guards/json.js';
 import { OpenGuard } from './guards/open.js';
-import { StrictGuard, listed } from './guards/strict.js';
+import { StrictGuard } from './guards/strict.js';
 import { PolicyViewing } from './guards/viewing.js';
 import { Access } from './rules/access.js';
 import { type Judge, type Place, READ_ONLY, assertCovered, samePaths } from './rules/judge.js';
@@ -13,6 +13,8 @@ import { NO_RULES, type Rules } from './rules/rulebook.js';
 /** An object whose copy has been made, and is still to be filled. */
 export interface Job {
   source: object;
+  /** What permissions are asked about: the source, or its original if it is a view. */
+  original: object;
   copy: object;
   kind: Kind | 'ruled' | 'seen';
   rules: Rules;
@@ -78,18 +80,16 @@ export class Copier {
     const { judge } = this;
     const rules = judge.rulesOf(original, place);
     if (!judge.admits(original, rules)) return LEFT_OUT;
-    const kind =
-      rules !== NO_RULES ? 'ruled' : judge.rulebook.strict ? kindOf(original) : (languageKindOf(original) ?? 'plain');
+    const { strict } = judge.rulebook;
+    const kind = rules === NO_RULES ? kindToCopy(original, strict) : 'ruled';
     if (kind === 'date' || kind === 'bytes') return copyOfLeaf(original);
     if (kind === 'value') return (source as { toJSON(): unknown }).toJSON();
     if (kind === 'promise') return this.copyPromise(source as PromiseLike<unknown>, place);
     const known = this.#knownCopy(source, place);
     if (known !== undefined) return known;
-    const hasKeys = kind === 'ruled' || kind === 'plain';
-    if (!judge.rulebook.strict && (hasKeys ? runsOwnCode(source, rules) : kind !== 'list' && hasToJSON(source)))
-      return this.#copyThroughView(source, rules, place);
-    if (judge.rulebook.strict && kind !== 'ruled') assertCovered(original, kind, place, key);
-    return this.#start({ source, copy: emptyCopyFor(kind, original), kind, rules, place });
+    if (!strict && needsView(source, kind, rules)) return this.#copyThroughView(source, rules, place);
+    if (strict && kind !== 'ruled') assertCovered(original, kind, place, key);
+    return this.#start({ source, original, copy: emptyCopyFor(kind, original), kind, rules, place });
   }
 
   /** A promise cannot be copied yet, so its copy is a promise too. */
@@ -117,7 +117,10 @@ export class Copier {
     const { self } = this.viewing.guard(OpenGuard, source, rules, { place, made: false }, false);
     const seen = hasToJSON(self) ? this.whole(() => self.toJSON()) : self;
     if (!isObject(seen) || (seen !== self && viewOf(seen) !== undefined)) return this.copy(seen, place, undefined);
-    return this.#start({ source: seen, copy: Array.isArray(seen) ? [] : {}, kind: 'seen', rules, place }, source);
+    return this.#start(
+      { source: seen, original: seen, copy: Array.isArray(seen) ? [] : {}, kind: 'seen', rules, place },
+      source,
+    );
   }
 
   /** Gives what some code of an object's comes to, once every permission that it meets has answered. */
@@ -127,16 +130,15 @@ export class Copier {
 
   /** The copy of what has come through a view, and so needs no more filtering, short of the views in it. */
   #copySeen(value: unknown, place: Place): unknown {
-    const isFiltered =
-      typeof value === 'object' &&
-      value !== null &&
-      viewOf(value) === undefined &&
-      (Array.isArray(value) || isPlainData(value));
-    if (!isFiltered) return this.copy(value, READ_ONLY, undefined);
+    const isFiltered = (object: object): boolean =>
+      viewOf(object) === undefined && (Array.isArray(object) || isPlainData(object));
+    if (typeof value !== 'object' || value === null || !isFiltered(value))
+      return this.copy(value, READ_ONLY, undefined);
     return (
       this.#copies.get(value) ??
       this.#start({
         source: value,
+        original: value,
         copy: Array.isArray(value) ? [] : {},
         kind: 'seen',
         rules: NO_RULES,
@@ -173,10 +175,10 @@ export class Copier {
     }
   }
 
-  #fillKeys({ source, copy, rules, place }: Job): void {
+  #fillKeys({ source, original, copy, rules, place }: Job): void {
     const { judge } = this;
     const { strict } = judge.rulebook;
-    const access = new Access(judge, viewOf(source)?.original ?? source, rules, place);
+    const access = new Access(judge, original, rules, place);
     const holder = rules.overrides.length === 0 ? source : this.#withOverrides(source, rules, place);
     for (const key of strict ? access.candidates() : Object.keys(source)) {
       const reading = access.reading(key);
@@ -200,6 +202,16 @@ export function newViewing(judge: Judge): PolicyViewing {
     new Copier(judge, viewing).copyAll(self, READ_ONLY),
   );
   return viewing;
+}
+
+/** An open policy copies the keys of any object but the language's own, as JSON does. */
+function kindToCopy(object: object, strict: boolean): Kind {
+  return strict ? kindOf(object) : (languageKindOf(object) ?? 'plain');
+}
+
+function needsView(source: object, kind: Job['kind'], rules: Rules): boolean {
+  if (kind === 'ruled' || kind === 'plain') return runsOwnCode(source, rules);
+  return kind !== 'list' && hasToJSON(source);
 }
 
 function emptyCopyFor(kind: Job['kind'], original: object): object {

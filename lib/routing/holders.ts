@@ -1,5 +1,15 @@
-import { type Key, collectionOf, describeOwn, isFunction, isObject, isPlainData, ownKeys } from '../objects.js';
+import {
+  type Fn,
+  type Key,
+  collectionOf,
+  describeOwn,
+  isFunction,
+  isObject,
+  isPlainData,
+  ownKeys,
+} from '../objects.js';
 import { factsOf } from '../source/functions.js';
+import { isClass } from '../source/natives.js';
 
 // Source tells what a class does with its instances. What other code has wired to one shows only in the values.
 
@@ -33,9 +43,9 @@ function ownValue(object: object, key: Key): unknown {
 export function leadsBackTo(original: object, value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return false;
   const parts = partsOf(value, 1);
-  const isList = Symbol.iterator in value;
-  if (parts.includes(original) || (isList && isObject(parts[0]) && partsOf(parts[0], 1).includes(original)))
-    return true;
+  const [first] = Symbol.iterator in value ? parts : [];
+  const ofFirstChild = isObject(first) ? partsOf(first, 1) : [];
+  if (parts.includes(original) || ofFirstChild.includes(original)) return true;
   const isMember = (key: string): boolean => isFunction(ownValue(original, key));
   const callsOriginal = (part: unknown): boolean => isFunction(part) && [...factsOf(part).closureReads].some(isMember);
   return isPlainData(original) && parts.some(callsOriginal);
@@ -46,4 +56,11 @@ export function listsAmongItems(original: object, value: unknown): boolean {
   const lists = (part: unknown): boolean =>
     Array.isArray(part) ? part.includes(original) : part instanceof Set && Set.prototype.has.call(part, original);
   return typeof value === 'object' && value !== null && partsOf(value, 1).some(lists);
+}
+
+/** Whether a function may have some object with it: bound, as its `this`, or in its closure. */
+export function mayHoldObject(fn: Fn): boolean {
+  if (isClass(fn)) return false;
+  const { kind, usesThis, usesClosure } = factsOf(fn);
+  return kind === 'unknown' || usesClosure || usesThis;
 }

@@ -77,7 +77,8 @@ export function mayUse(start: Method, keys: readonly Key[], lookup: Lookup): boo
 export function allKeysUsed(start: Method, lookup: Lookup, isHandedOut: boolean): Set<Key> | undefined {
   const keys = new Set<Key>();
   const isOpenEnded = (facts: Facts, holder: object): boolean => {
-    if (facts.kind === 'unknown' || facts.kind === 'native' || facts.callsOthers || facts.usesClosure) return true;
+    const hasSource = facts.kind !== 'unknown' && facts.kind !== 'native';
+    if (!hasSource || facts.callsOthers || facts.usesClosure) return true;
     // A child can run code without a call: in a getter, or as it is converted.
     if ((isHandedOut && facts.objectFields.size > 0) || losesSightOfThis(facts, holder)) return true;
     for (const key of facts.called) if (lookup(key)?.descriptor.get !== undefined) return true;
@@ -127,8 +128,8 @@ export function isSelfContained({ fn, holder }: Method): boolean {
   if (facts.kind === 'native') return true;
   const runsMoreCode = facts.kind === 'unknown' || facts.calls || facts.waits || facts.defers;
   const usesOtherObjects = facts.foreignPrivate || facts.comparesThis || facts.usesClosure;
-  if (runsMoreCode || usesOtherObjects || facts.computesKeys || facts.escapes.size + facts.superReads.size > 0)
-    return false;
+  const usesUnnamedKeys = facts.computesKeys || facts.escapes.size + facts.superReads.size > 0;
+  if (runsMoreCode || usesOtherObjects || usesUnnamedKeys) return false;
   if (facts.objectFields.size > 0 && handsOut(holder)) return false;
   const classes = classesOf(holder);
   const isPrivateData = (name: string): boolean =>

@@ -16,8 +16,8 @@ import {
   isAccessor,
   isFunction,
   isRootPrototype,
+  listed,
   tagOf,
-  unlisted,
 } from '../objects.js';
 import type { Method } from '../routing/route.js';
 
@@ -58,7 +58,7 @@ export const ground: Level = {
       }
       if (descriptor.writable !== true) return false;
       if (isFunction(descriptor.value) && (holder === original ? isMock(value) : replacesMethod(holder, value))) {
-        return top.replace(key, holder === original ? { value } : { ...unlisted(value), enumerable: true });
+        return top.replace(key, holder === original ? { value } : listed(value));
       }
       if (holder === original && typeof value !== 'function' && !isLent(original)) {
         (original as Bag)[key] = typeof value === 'object' ? unwrap(top.toOriginal(value)) : value;

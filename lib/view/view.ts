@@ -38,13 +38,14 @@ export type LevelParts = [
 
 /** The engine behind one view: what it overrides, over what lies below. Its shapes all answer from here. */
 export class ViewLevel implements View {
-  readonly original: object;
-  readonly value: unknown;
-  readonly lower: View | undefined;
-  readonly bottom: View;
-  readonly members: Members;
-  readonly settings: Settings;
-  locals: Locals | undefined;
+  // A field that is merely declared is written once, in the constructor, and an engine then takes it as constant.
+  declare readonly original: object;
+  declare readonly value: unknown;
+  declare readonly lower: View | undefined;
+  declare readonly bottom: View;
+  declare readonly members: Members;
+  declare readonly settings: Settings;
+  declare locals: Locals | undefined;
   self!: object;
   revision = 0;
   inherited: Table<Fn> | undefined;

@@ -28,6 +28,8 @@ export interface Viewing {
   toStore(value: unknown): unknown;
   /** Runs an original's code, and sees what it throws. */
   attempt<R>(action: () => R): R;
+  /** Throws what an original's code has thrown, as the viewer gets it. */
+  rethrow(error: unknown): never;
   /** A viewer's function, wrapped so that it gets views. */
   callback(fn: Fn, readOnly: boolean): Fn;
   /** The guard that a value is, if it is one of this viewing's. */

@@ -1,6 +1,7 @@
 import type { View } from '../../contract/level.js';
 import { unwrap } from '../../contract/wrapped.js';
 import { type Fn, type Key, describeOwn, isObject, ownKeys } from '../../objects.js';
+import type { Facts } from '../../source/facts.js';
 import { factsOf } from '../../source/functions.js';
 import { isClass } from '../../source/natives.js';
 import { WRITABLE, placeOfData } from '../rules/judge.js';
@@ -28,16 +29,25 @@ function isChanging(name: string): boolean {
  * through the view that it is called on, or else routing has wrapped it. An empty hook can give nothing away.
  */
 export function needsNoGuard(fn: Fn): boolean {
-  const { kind, hasClosure, callsOthers, computesKeys, defers, reads, called, superReads } = factsOf(fn);
-  if (isClass(fn) || kind === 'native') return true;
-  const onlyDelegates =
-    !hasClosure && !callsOthers && !computesKeys && !defers && reads.size === called.size && superReads.size === 0;
-  return (
-    kind === 'function' &&
-    onlyDelegates &&
-    unwrap(fn) === fn &&
-    ownKeys(fn).every((key) => !isObject(describeOwn(fn, key)?.value) || key === 'prototype')
-  );
+  if (isClass(fn) || factsOf(fn).kind === 'native') return true;
+  const holdsObject = (key: Key): boolean => key !== 'prototype' && isObject(describeOwn(fn, key)?.value);
+  return unwrap(fn) === fn && onlyDelegates(factsOf(fn)) && !ownKeys(fn).some(holdsObject);
+}
+
+/** Whether code does nothing but call other members of `this`, if that. */
+function onlyDelegates({
+  kind,
+  hasClosure,
+  callsOthers,
+  computesKeys,
+  defers,
+  reads,
+  called,
+  superReads,
+}: Facts): boolean {
+  const usesOtherCode = hasClosure || callsOthers || superReads.size > 0;
+  const usesData = computesKeys || reads.size > called.size;
+  return kind === 'function' && !usesOtherCode && !usesData && !defers;
 }
 
 /** In an open policy, the guard of a method or of any other function: what comes out of a call is viewed too. */

@@ -94,14 +94,19 @@ export class OpenGuard extends BaseGuard {
         this.assertLive(key);
         return rowsAsJSON(this);
       });
-    const own = this.lower === undefined && this.replaced === undefined ? realOwn(this.original, key) : undefined;
-    const isPlainField = own !== undefined && own.get === undefined && !isObject(own.value) && flight.displaced === 0;
-    if (isPlainField) return (this.original as Bag)[key];
+    if (this.#holdsPrimitive(key)) return (this.original as Bag)[key];
     return this.#see(
       this.run(storesFor(access, key), () => super.read(key, receiver, top)),
       key,
       access,
     );
+  }
+
+  /** Whether a key is a field of the original that nothing stands in front of, with nothing in it to view. */
+  #holdsPrimitive(key: Key): boolean {
+    const isDirect = this.lower === undefined && this.replaced === undefined && flight.displaced === 0;
+    const own = isDirect ? realOwn(this.original, key) : undefined;
+    return own !== undefined && !isAccessor(own) && !isObject(own.value);
   }
 
   /** Only the root is given a `toJSON` that it lacks, since no object's own code has reached it. */

@@ -41,13 +41,8 @@ function seeDetail(viewing: Viewing, value: unknown): unknown {
 
 /** A promise of what a promise, or any thenable, comes to for the viewer. */
 export function seePromise(viewing: Viewing, promise: object, arrival: Arrival): Promise<unknown> {
-  const seen = Promise.resolve(promise).then(
-    (value: unknown) => viewing.see(value, arrival),
-    (error: unknown) =>
-      viewing.attempt(() => {
-        throw error;
-      }),
-  );
+  const see = (value: unknown): unknown => viewing.see(value, arrival);
+  const seen = Promise.resolve(promise).then(see, (error: unknown) => viewing.rethrow(error));
   // One that was merely read from a field is not the viewer's to handle.
   if (!arrival.made) seen.catch(() => {});
   return seen;
@@ -59,22 +54,18 @@ export function seeIterator(viewing: Viewing, iterator: object, arrival: Arrival
   const givesEntries = ['Map Iterator', 'Set Iterator'].includes(tagOf(iterator));
   const isKept = (item: unknown): boolean =>
     givesEntries && Array.isArray(item) ? item.every(mayKnow) : mayKnow(item);
-  const rethrow = (error: unknown): never =>
-    viewing.attempt(() => {
-      throw error;
-    });
   function* each(): Generator<unknown> {
     try {
       for (const item of iterator as Iterable<unknown>) if (isKept(item)) yield viewing.see(item, arrival);
     } catch (error) {
-      rethrow(error);
+      viewing.rethrow(error);
     }
   }
   async function* eachInTurn(): AsyncGenerator<unknown> {
     try {
       for await (const item of iterator as AsyncIterable<unknown>) if (isKept(item)) yield viewing.see(item, arrival);
     } catch (error) {
-      rethrow(error);
+      viewing.rethrow(error);
     }
   }
   return Symbol.iterator in iterator ? each() : eachInTurn();

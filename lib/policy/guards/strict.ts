@@ -1,7 +1,7 @@
 import type { View } from '../../contract/level.js';
 import { viewOf } from '../../contract/registry.js';
 import { realPrototype } from '../../lending/cover.js';
-import { type Descriptor, type Key, chainOf, classOf, isFunction, isObject } from '../../objects.js';
+import { type Descriptor, type Key, chainOf, classOf, isFunction, isObject, listed } from '../../objects.js';
 import { printableCopyOf } from '../../shapes/printable-copy.js';
 import type { Access } from '../rules/access.js';
 import { READ_ONLY } from '../rules/judge.js';
@@ -92,11 +92,8 @@ export class StrictGuard extends BaseGuard {
 
 const ABSENT = Symbol('absent');
 
-/** The descriptor of ordinary data. Nothing is reported as permanent, since a rule may answer otherwise next time. */
-export const listed = (value: unknown): Descriptor => ({ value, writable: true, enumerable: true, configurable: true });
-
 /** Whether a definition gives a value, and restricts nothing. */
-export function isMereWrite({ writable, enumerable, configurable, ...rest }: Descriptor): boolean {
+function isMereWrite({ writable, enumerable, configurable, ...rest }: Descriptor): boolean {
   return 'value' in rest && ![writable, enumerable, configurable].includes(false);
 }
 

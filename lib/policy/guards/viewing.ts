@@ -194,8 +194,12 @@ export class PolicyViewing implements Viewing {
     try {
       return action();
     } catch (error) {
-      throw error instanceof ViewError ? error : this.see(error, { place: WRITABLE, made: true });
+      this.rethrow(error);
     }
+  }
+
+  rethrow(error: unknown): never {
+    throw error instanceof ViewError ? error : this.see(error, { place: WRITABLE, made: true });
   }
 
   callback(fn: Fn, readOnly: boolean): Fn {

@@ -74,7 +74,8 @@ export class Access {
     if (!this.#strict && this.reading(key) !== 'shown') return false;
     const verdict = this.#verdict('writable', key);
     if (this.isRuled) return verdict ?? !this.#strict;
-    return key !== '__proto__' || !this.#strict ? (verdict ?? !this.place.isReadOnly()) : false;
+    if (this.#strict && key === '__proto__') return false;
+    return verdict ?? !this.place.isReadOnly();
   }
 
   /** Whether a method may be called, or undefined where no rule lists it. */
@@ -200,10 +201,13 @@ export class Access {
   #keyAlong(path: Path, key: Key): Key | undefined {
     if (path.to === 'helper') return undefined;
     if (path.prefix === '') return isOwnersKey(path, key) ? key : undefined;
-    const isData = isPlainData(this.object)
-      ? !isFunction(realProperty(this.object, key)?.descriptor.value)
-      : !this.#strict || !isInner(key) || path.rules.named.has(path.prefix + String(key));
-    return typeof key === 'string' && isData ? path.prefix + key : undefined;
+    return typeof key === 'string' && this.#isPart(path, key) ? path.prefix + key : undefined;
+  }
+
+  /** Whether a key is part of the data at a path. An instance's inner keys are not, unless a strict rule names them. */
+  #isPart({ rules, prefix }: Path, key: string): boolean {
+    if (isPlainData(this.object)) return !isFunction(realProperty(this.object, key)?.descriptor.value);
+    return !this.#strict || !isInner(key) || rules.named.has(prefix + key);
   }
 
   #maskOf(key: Key): (() => unknown) | undefined {

@@ -1,4 +1,3 @@
-import { viewOf } from '../../contract/registry.js';
 import { isNativePromise } from '../../lending/promises.js';
 import {
   type Bag,
@@ -36,7 +35,7 @@ export function languageKindOf(object: object): Kind | undefined {
   if (Array.isArray(object)) return 'list';
   const prototype = prototypeOf(object);
   if (prototype === Object.prototype) return undefined;
-  if (object instanceof Date || timeOf(object) !== undefined) return 'date';
+  if (prototype === Date.prototype || timeOf(object) !== undefined) return 'date';
   if (ArrayBuffer.isView(object) || tagOf(object) === 'ArrayBuffer') return 'bytes';
   if (object instanceof Map || object instanceof Set || collectionOf(object) !== undefined)
     return 'get' in object ? 'map' : 'set';
@@ -66,9 +65,9 @@ export function hasToJSON(object: object): object is { toJSON(): unknown } {
 }
 
 /** A date or bytes, as a new real one. */
-export function copyOfLeaf(object: object): object {
-  const real = viewOf(object)?.original ?? object;
-  if (real instanceof Date || timeOf(real) !== undefined) return new Date(timeOf(real) as number);
+export function copyOfLeaf(real: object): object {
+  const time = timeOf(real);
+  if (time !== undefined) return new Date(time);
   // A Buffer's own `slice` shares its memory.
   if (isTypedArray(real)) return Uint8Array.prototype.slice.call(real);
   if (!ArrayBuffer.isView(real)) return (real as ArrayBuffer).slice(0);

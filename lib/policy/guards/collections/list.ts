@@ -1,6 +1,5 @@
 import type { View } from '../../../contract/level.js';
-import { type Bag, type Descriptor, type Fn, type Key, isFunction } from '../../../objects.js';
-import { listed } from '../strict.js';
+import { type Bag, type Descriptor, type Fn, type Key, isFunction, listed } from '../../../objects.js';
 import { CollectionGuard } from './collection.js';
 
 const ADDING = new Set<Key>(['push', 'unshift']);
