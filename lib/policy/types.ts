@@ -46,6 +46,9 @@ export interface Rule<Viewer, T, Result = Answer> {
   overrides?: (Overrides<T> & ThisType<T & SeenBy<Viewer>>) | Mixin<T, T>;
 }
 
+/** What `toJSON` gives, where that is known. A result of `any` passes every test, and says nothing. */
+type PrimitiveJSON<T> = T extends { toJSON(): infer V } ? (unknown extends V ? object : V) : object;
+
 /** A plain copy of a `T`, which has no methods, and may lack any key. */
 export type Snapshot<T, Waits = false> = unknown extends T
   ? unknown
@@ -61,8 +64,8 @@ export type Snapshot<T, Waits = false> = unknown extends T
           ? Set<Snapshot<V, Waits>>
           : T extends Iterable<infer V>
             ? Snapshot<V, Waits>[]
-            : T extends { toJSON(): infer V extends string | number }
-              ? V
+            : [PrimitiveJSON<T>] extends [string | number]
+              ? PrimitiveJSON<T>
               : {
                   -readonly [K in keyof T as NonNullable<T[K]> extends AnyFunction ? never : K]?: Snapshot<T[K], Waits>;
                 };

@@ -82,10 +82,10 @@ function decisiveCodeOf(method: Method): Facts {
 export function routeOfOwn(method: Method): Route | undefined {
   const { fn, key, holder } = method;
   if (isItem(holder, key) || isClass(fn)) return undefined;
-  const { kind, usesThis, usesClosure, closureReads, forwardsThis } = factsOf(fn);
+  const { kind, usesThis, usesOwnThis, usesClosure, closureReads, forwardsThis } = factsOf(fn);
   if (kind === 'unknown' || wrapsUnknown(fn)) return ROUTES.unknown;
   if (kind === 'arrow' && usesThis) return ROUTES.arrow;
-  if (usesThis ? [...closureReads].some((name) => name in holder) : usesClosure) return ROUTES.closure;
+  if (usesOwnThis ? [...closureReads].some((name) => name in holder) : usesClosure) return ROUTES.closure;
   // What a wrapper such as `once` forwards to may be an arrow function of the original.
   return routeOf(method, holder) ?? (forwardsThis && usesClosure ? ROUTES.callsHolder : undefined);
 }

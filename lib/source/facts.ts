@@ -24,6 +24,8 @@ export class Facts {
 
   // The keys that it uses.
   usesThis = false;
+  /** It has a `this` outside its nested functions, arrows apart. */
+  usesOwnThis = false;
   /** It uses a private name that it does not declare itself. */
   usesPrivate = false;
   /** It uses a private name on something other than `this`. */

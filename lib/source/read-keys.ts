@@ -13,6 +13,7 @@ export function readKeys(code: Code, facts: Facts): void {
   }
   const mayKeep = code.calls.filter(({ name }) => !dropsCallback(name));
   facts.usesThis = code.selves.size > 0 || facts.superReads.size > 0;
+  facts.usesOwnThis = code.tree.all('ThisExpression', 'Super').some((node) => isOfRoot(code, node));
   facts.called = code.keysFlowingInto(code.calls.map(({ callee }) => callee));
   facts.handed = code.keysFlowingInto([...mayKeep.flatMap(({ args }) => args), ...assignedToOthers(code)]);
   facts.objectFields = code.keysFlowingInto(code.tree.nodes.filter((node) => isUsedAsObject(code, node)));
@@ -37,6 +38,12 @@ export function readTiming(code: Code, facts: Facts): void {
     node.async || (node.generator && code.callGiven(node) !== undefined);
   facts.waits = functions.some(isAsync) || calls.some(({ name }) => CHAINING.has(name));
   facts.defers = functions.some((node) => node !== tree.root || node.generator);
+}
+
+function isOfRoot({ tree }: Code, node: AnyNode): boolean {
+  let owner = tree.functionAround(node);
+  while (owner !== tree.root && owner?.type === 'ArrowFunctionExpression') owner = tree.functionAround(owner);
+  return owner === tree.root;
 }
 
 function readAccess(code: Code, { node, object, key }: Access, facts: Facts): void {

@@ -7,7 +7,7 @@ import type { PartialOf, StubsFor } from './types.js';
 const stubsByMarker = new WeakMap<object, { stubs: unknown }>();
 
 /** As the value of a stub: makes a double of that part of the real object, with these stubs. */
-export function partial<Part, S = None>(stubs: StubsFor<Part, S, None>): PartialOf<Part, S>;
+export function partial<Part, S = None>(stubs: StubsFor<Part, S, None>): PartialOf<Part, NoInfer<S>>;
 export function partial(stubs: unknown): unknown {
   assertOverrides(stubs);
   const marker = new Proxy({}, { get: refuseUse });

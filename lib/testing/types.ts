@@ -10,15 +10,26 @@ export interface PartialOf<Part, S = unknown> {
 }
 
 /** The stubs that a double of `T` may have. */
-export type Stubs<T> = {
-  [K in keyof Overrides<T>]?: Overrides<T>[K] | (K extends keyof T ? PartialOf<NonNullable<T[K]>> : never);
+type Stubs<T, S> = {
+  [K in keyof Overrides<T>]?:
+    | (Overrides<T>[K] & (K extends MethodKey<T> ? Undecided<S> : unknown))
+    | (K extends keyof T ? PartialFor<NonNullable<T[K]>> : never);
 };
+
+/** A mere function has no members to stub. */
+type PartialFor<Part> = [keyof Part] extends [never] ? never : PartialOf<Part>;
+
+/**
+ * It changes no type. But while `S` is being inferred it hides a method's type from a mock that is made in place,
+ * such as `vi.fn()`, which would otherwise try to infer its own from that, and fail.
+ */
+type Undecided<S> = NoInfer<S extends unknown ? unknown : unknown>;
 
 /** Stubs as they are passed: a mixin, or an object. `S` learns their own types, and takes no key that `T` lacks. */
 export type StubsFor<T, S, L> = Mixin<T, T> | StubsObject<NoInfer<T>, S, NoInfer<L>>;
 
 /** Where a key is misspelt this is just `Stubs`, so that the compiler's error names that key and nothing else. */
-type StubsObject<T, S, L> = Stubs<T> &
+type StubsObject<T, S, L> = Stubs<T, S> &
   ThisType<T & L> &
   ([Exclude<keyof S, keyof T>] extends [never] ? S & { caller?: never } : unknown);
 
@@ -41,16 +52,41 @@ export type MethodKey<T> =
   | { [K in keyof T]-?: NonNullable<T[K]> extends AnyFunction ? K : never }[keyof T]
   | (T extends AnyFunction ? '()' : never);
 
-/**
- * Each overload of a function, as a union. Inference takes only the last, so each that has been found is put
- * in front of the function, where it hides its twin.
- */
-type Overloads<F, Found = unknown, Count extends unknown[] = []> = F extends (...args: infer A) => infer R
-  ? Found extends F
-    ? never
-    : Count['length'] extends 40
-      ? never
-      : [A, R] | Overloads<Found & F, Found & ((...args: A) => R) & Pick<F, keyof F>, [...Count, unknown]>
+/** The last 16 overloads of a function, as a union. Where it has fewer, inference repeats the first. */
+type Overloads<F> = F extends {
+  (...args: infer A1): infer R1;
+  (...args: infer A2): infer R2;
+  (...args: infer A3): infer R3;
+  (...args: infer A4): infer R4;
+  (...args: infer A5): infer R5;
+  (...args: infer A6): infer R6;
+  (...args: infer A7): infer R7;
+  (...args: infer A8): infer R8;
+  (...args: infer A9): infer R9;
+  (...args: infer A10): infer R10;
+  (...args: infer A11): infer R11;
+  (...args: infer A12): infer R12;
+  (...args: infer A13): infer R13;
+  (...args: infer A14): infer R14;
+  (...args: infer A15): infer R15;
+  (...args: infer A16): infer R16;
+}
+  ? | [A1, R1]
+    | [A2, R2]
+    | [A3, R3]
+    | [A4, R4]
+    | [A5, R5]
+    | [A6, R6]
+    | [A7, R7]
+    | [A8, R8]
+    | [A9, R9]
+    | [A10, R10]
+    | [A11, R11]
+    | [A12, R12]
+    | [A13, R13]
+    | [A14, R14]
+    | [A15, R15]
+    | [A16, R16]
   : never;
 
 type Outcome<R> = { outcome: 'returned'; value: R } | { outcome: 'threw'; value: unknown };

@@ -123,6 +123,11 @@ forEachShape('code that was given the original earlier', (view) => {
     expect([door.visit(), Reflect.ownKeys(door)]).to.deep.equal([['real', 'real', 'real', 'real', false], ['bus', 'kid', 'table', 'open']]);
   });
 
+  it('does so from a closure that passes its object on as the this of a callback', () => {
+    const object = { who: () => 'real', run() { return [0].map(function () { return this.who(); }, object)[0]; } };
+    expect(as('ann', object).run()).to.equal('ann');
+  });
+
   it('does so where other code wired the two together', () => {
     class Service { who() { return 'real'; } run() { return this.partner.ask(); } }
     const service = new Service();

@@ -14,7 +14,8 @@ class Wallet {
   greeting() { return 'hello'; }
   opens(pin) { return pin === this.#pin; }
   spend(amount) { return this.spent + amount <= this.limit && (this.spent += amount) > 0; }
-  give(value) { return value?.(this); }
+  give(make) { return make(); }
+  visit(visitor) { return visitor(this); }
   reset() { this.spent = 0; }
 }
 const isOwner = (user, wallet) => user.id === wallet.id;
@@ -22,7 +23,7 @@ const policy = definePolicy({ strict: true }).rule(Wallet, {
   visibleIf: (_, wallet) => wallet.id >= 0,
   visible: { id: true, spent: isOwner, title: true, notes: true, missing: true, reset: true },
   writable: { pin: isOwner },
-  callable: { opens: true, spend: isOwner, give: true },
+  callable: { opens: true, spend: isOwner, give: true, visit: true },
   overrides: { greeting() { return `hello ${viewerOf(this).id},`; } },
 });
 const me = { id: 1 };
@@ -45,7 +46,7 @@ describe('a strict view', () => {
   it('trusts a callable method with the whole object', () => {
     const [mine, other] = policy.view([new Wallet(1), new Wallet(2)], me);
     mine.pin = '0000';
-    expect([mine.spend(5000), mine.spend(60), mine.spent, mine.opens('0000'), mine.pin, mine.give((self) => self === mine)]).to.deep.equal([false, true, 60, true, undefined, true]);
+    expect([mine.spend(5000), mine.spend(60), mine.spent, mine.opens('0000'), mine.pin, mine.visit((self) => self === mine)]).to.deep.equal([false, true, 60, true, undefined, true]);
     expect(refused(() => other.spend(1), 'CALL_REFUSED', /'spend' of Wallet/).member).to.equal('spend');
     expect([['call', 'spend'], ['call', 'reset'], ['write', 'pin'], ['read', 'pin']].map((asked) => can(mine, ...asked))).to.deep.equal([true, false, true, false]);
   });

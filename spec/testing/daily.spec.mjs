@@ -82,7 +82,7 @@ describe("a double's record", () => {
   });
 
   it('has the calls to a function, and to a bound method that is handed on', () => {
-    const add = createDouble(function add(a, b) { return a + b; });
+    const add = createDouble({ add(a, b) { return a + b; } }.add);
     add.call(null, 1, 2);
     expect(formatCalls(add)).to.equal('add(1, 2) → 3');
     const twice = (fn) => [fn(), fn()];

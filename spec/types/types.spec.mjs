@@ -4,17 +4,22 @@ import { expect } from 'chai';
 import ts from 'typescript';
 import { node, root, scratch } from '../support/processes.mjs';
 
+const strict = ['--ignoreConfig', '--noEmit', '--strict', '--target', 'es2022', '--module', 'nodenext'];
+const compile = (name, ...flags) => node(['node_modules/typescript/bin/tsc', ...strict, ...flags, `spec/types/${name}.mts`]);
+
 describe('the published types', () => {
   for (const flags of [[], ['--experimentalDecorators', '--exactOptionalPropertyTypes']]) {
     it(`accept right use and refuse wrong use ${flags.join(' ')}`, () => {
-      const strict = ['--ignoreConfig', '--noEmit', '--strict', '--target', 'es2022', '--module', 'nodenext'];
-      expect(node(['node_modules/typescript/bin/tsc', ...strict, ...flags, 'spec/types/usage.mts'])).to.equal('');
+      expect(compile('usage', ...flags)).to.equal('');
     });
   }
 
   it('let using take an exclusive view, and no other', () => {
-    const strict = ['--ignoreConfig', '--noEmit', '--strict', '--target', 'esnext', '--module', 'nodenext'];
-    expect(node(['node_modules/typescript/bin/tsc', ...strict, 'spec/types/using.mts'])).to.equal('');
+    expect(compile('using', '--lib', 'esnext')).to.equal('');
+  });
+
+  it("take Vitest's mocks as stubs, and keep their types", () => {
+    expect(compile('mocks', '--skipLibCheck')).to.equal('');
   });
 
   it('name a misspelt stub first, in a short error', () => {

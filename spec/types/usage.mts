@@ -148,6 +148,7 @@ class Sdk {
   read(): void;
   read(key?: unknown): unknown { return key; }
   send(path: string): string { return path; }
+  echo<T>(value: T): T { return value; }
 }
 const sdk = createDouble(new Sdk(), {
   send: mock((path: string) => path),
@@ -162,6 +163,8 @@ is<[path: string][]>()(calls(sdk, 'send').map(({ args }) => args));
 is<[a: number][]>()(calls(createDouble((a: number) => a)).map(({ args }) => args));
 is<unknown[][]>()(calls(sdk, 'api.customers.create').map(({ args }) => args));
 is<string[]>()([...unusedStubs(sdk), formatCalls(sdk, { settled: true })]);
+is<[value: unknown][]>()(calls(sdk, 'echo').map(({ args }) => args));
+export const anyDouble = <T extends object>(real: T, stubs: Overrides<T>): T => createDouble(real, stubs);
 clearCalls(sdk);
 // @ts-expect-error a partial stub names a member at every depth
 createDouble(new Sdk(), { api: partial({ customers: partial({ list: () => [''], craete: () => ({ name: '' }) }) }) });
@@ -209,6 +212,7 @@ class Customer {
   address = { city: '', street: '' };
   orders: { total: number }[] = [];
   close(): void {}
+  toJSON<T>(): T { throw new Error(); }
 }
 const strict = definePolicy<User>({ strict: true }).rule(Customer, {
   visibleIf: async (user, customer) => user.hr && customer.id > 0,
