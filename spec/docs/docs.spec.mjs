@@ -25,7 +25,7 @@ describe('the manual', () => {
         return join(folder, `${index}.mts`);
       });
       expect(files).not.to.be.empty;
-      node(['node_modules/typescript/bin/tsc', '--ignoreConfig', '--noEmit', '--strict', '--target', 'es2022', '--module', 'nodenext', ...files]);
+      node(['node_modules/typescript/bin/tsc', '--ignoreConfig', '--noEmit', '--strict', '--target', 'es2022', '--lib', 'esnext,dom', '--module', 'nodenext', ...files]);
     } finally {
       rmSync(folder, { recursive: true });
     }
@@ -40,6 +40,13 @@ describe('the manual', () => {
     for (const [page, text] of Object.entries(pages)) {
       for (const [, script] of text.matchAll(/npm (?:run |(?=start|test))([\w:]+)/g)) expect(scripts, page).to.have.property(script);
       for (const [, target] of text.matchAll(/\]\(([^)#]+)[^)]*\)/g)) expect(existsSync(join(root, dirname(page), target)), `${page}: ${target}`).to.equal(true);
+    }
+  });
+
+  it('links only to headings that exist', () => {
+    const anchorsOf = (text) => [...text.matchAll(/^#+ (.*)/gm)].map(([, title]) => title.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-'));
+    for (const [page, text] of Object.entries(pages)) {
+      for (const [, target, anchor] of text.matchAll(/\]\(([^)#]*)#([^)]+)\)/g)) expect(anchorsOf(target ? read(join(dirname(page), target)) : text), page).to.include(anchor);
     }
   });
 

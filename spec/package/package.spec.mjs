@@ -63,13 +63,15 @@ describe('the packed package', () => {
 
   it('passes are-the-types-wrong', () => expect(run(tool('attw'), [tarball, '--no-definitely-typed'])).to.include('No problems found'));
 
-  const runners = {
-    Mocha: [[tool('mocha'), '--reporter=tap', '--timeout=600000', 'mocha.test.mjs'], '# pass 1'],
-    Jest: [[tool('jest'), '--json', '--testTimeout=600000', 'jest.test.cjs', '--testMatch', '**/*.test.cjs'], '"numPassedTests":1,'],
-    Vitest: [[tool('vitest'), 'run', '--reporter=tap-flat', '--testTimeout=600000', 'vitest.test.mjs'], '1..1\nok 1'],
-    'node:test': [['--test', '--test-reporter=tap', 'node.test.mjs'], '# pass 1'],
-  };
-  for (const [name, [args, passed]] of Object.entries(runners)) {
-    it(`runs the manual's recipe under ${name}`, () => expect(node(args, { cwd })).to.include(passed));
+  /** By the name of a recipe's file: the runner's arguments, and what it prints for a file that passes. */
+  const runners = [
+    [/^mocha/, [tool('mocha'), '--reporter=tap', '--timeout=600000'], /# pass 1\n# fail 0/],
+    [/^jest/, [tool('jest'), '--json', '--testTimeout=600000', '--testMatch=**/*.test.cjs', '--runTestsByPath'], /"numPassedTests":1,/],
+    [/^vitest/, [tool('vitest'), 'run', '--reporter=tap-flat', '--testTimeout=600000'], /1\.\.1\nok 1/],
+    [/./, ['--test', '--test-reporter=tap'], /# pass [1-9]\n# fail 0/],
+  ];
+  for (const { file } of samples.filter((sample) => sample.file !== undefined)) {
+    const [, args, passed] = runners.find(([name]) => name.test(file));
+    it(`runs the manual's recipe ${file}`, () => expect(node([...args, file], { cwd })).to.match(passed));
   }
 });
