@@ -4,6 +4,7 @@ import { measure } from 'mitata';
 import { User, contenders, order, strictPolicy, works } from './works.mjs';
 
 const OBJECTS = 256;
+const WEIGHED_ROWS = 500_000;
 
 function heapGrowth(make) {
   globalThis.gc();
@@ -52,7 +53,9 @@ const measurements = {
     const rows = Array.from({ length: Number(count) }, (_, id) => new User(id));
     const copy = () => policy.snapshot(rows, { id: 0 });
     const { p25 } = await measure(copy, { min_samples: 4 });
-    return { ns: p25, bytes: heapGrowth(copy).bytes };
+    // One small snapshot weighs less than the collector's noise.
+    const { bytes, kept } = heapGrowth(() => Array.from({ length: WEIGHED_ROWS / rows.length }, copy));
+    return { ns: p25, bytes: bytes / kept.length };
   },
 };
 
