@@ -28,6 +28,7 @@ await import('../testing/daily.spec.mjs');
 await import('../policy/policy.spec.mjs');
 await import('../policy/strict.spec.mjs');
 await import('../policy/parts.spec.mjs');
+await import('../policy/contents.spec.mjs');
 
 const failures = [];
 for (const [title, body] of specs) {

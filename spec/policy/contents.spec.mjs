@@ -1,0 +1,72 @@
+// Rows that reach a viewer late, or by a collection's rarer members.
+import { expect } from 'chai';
+import { assign, definePolicy } from 'selfview/policy';
+import { refused } from '../support/helpers.mjs';
+
+class Note {
+  secret = 's';
+  constructor(id, draft = false) { Object.assign(this, { id, draft }); }
+}
+const notes = () => [new Note(1), new Note(2, true), new Note(3)];
+
+class Desk {
+  later = Promise.resolve(notes());
+  byId = new Map(notes().map((note) => [note.id, note]));
+  tags = new Set(['a', 'b']);
+  place = { city: 'Ely', floor: 2 };
+  async *stream() { yield* notes(); }
+  *failing() { throw Object.assign(new Error('sync'), { note: new Note(1) }); } // eslint-disable-line require-yield
+  async *failingLater() { yield* this.failing(); }
+}
+
+const allow = (...keys) => Object.fromEntries(keys.map((key) => [key, true]));
+
+for (const strict of [true, false]) {
+  describe(`the contents of ${strict ? 'a strict' : 'an open'} policy's values`, () => {
+    const policy = definePolicy({ strict })
+      .rule(Note, { visible: { id: true, draft: false, secret: false }, visibleIf: (_, note) => !note.draft })
+      .rule(Desk, {
+        visible: allow('later', 'byId', 'tags', 'place'),
+        writable: { byId: true, tags: false, place: false },
+        callable: allow('stream', 'failing', 'failingLater'),
+      });
+    const shown = [{ id: 1 }, { id: 3 }];
+
+    it('are filtered in the promise that a snapshot holds', async () => {
+      expect(await policy.snapshot(new Desk(), {}).later).to.deep.equal(shown);
+    });
+
+    it('are filtered in an async iterator', async () => {
+      const given = [];
+      for await (const note of policy.view(new Desk(), {}).stream()) given.push({ ...note });
+      expect(given).to.deep.equal(shown);
+    });
+
+    it("are filtered in an iterator's error", async () => {
+      const view = policy.view(new Desk(), {});
+      const failures = [async () => view.failing().next(), () => view.failingLater().next()];
+      for (const fail of failures) expect({ ...(await fail().catch((error) => error)).note }).to.deep.equal({ id: 1 });
+    });
+
+    it('pass assign unchanged, in any order of keys, and no other way', () => {
+      const view = policy.view(new Desk(), {});
+      assign(view, { place: { floor: 2, city: 'Ely' } });
+      const cycle = { city: 'Ely' };
+      cycle.floor = cycle;
+      for (const place of [{ city: 'Ely', floor: 3 }, cycle]) refused(() => assign(view, { place }), 'WRITE_REFUSED');
+      expect({ ...view.place }).to.deep.equal({ city: 'Ely', floor: 2 });
+    });
+
+    if ('union' in Set.prototype) it('combine as sets do', () => {
+      expect([...policy.view(new Desk(), {}).tags.union(new Set(['c']))]).to.deep.equal(['a', 'b', 'c']);
+    });
+
+    if ('getOrInsert' in Map.prototype) it('keep a hidden row from getOrInsert', () => {
+      const desk = new Desk();
+      const { byId } = policy.view(desk, {});
+      expect({ ...byId.getOrInsertComputed(4, (id) => new Note(id)) }).to.deep.equal({ id: 4 });
+      refused(() => byId.getOrInsert(2, new Note(9)), 'WRITE_REFUSED');
+      expect(desk.byId.get(2).id).to.equal(2);
+    });
+  });
+}
