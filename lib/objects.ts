@@ -125,6 +125,11 @@ export function classOf(prototype: object): Fn | undefined {
   return isFunction(constructor) && constructor.prototype === prototype ? constructor : undefined;
 }
 
+/** The first class along a chain. */
+export function nearestClassOf(start: object | null): Fn | undefined {
+  return chainOf(start).map(classOf).find(isFunction);
+}
+
 /** Whether this is `Object.prototype`, of this realm or another. */
 export function isRootPrototype(object: object): boolean {
   return object === Object.prototype || (prototypeOf(object) === null && classOf(object)?.name === 'Object');

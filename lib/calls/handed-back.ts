@@ -147,7 +147,7 @@ function isContainer(object: object): boolean {
 
 /** Whether an object may hold the original where no look can find it. */
 function hidesState(object: object): boolean {
-  return classesOf(prototypeOf(object)).some(({ privates, stores }) => privates.size + stores.size > 0);
+  return classesOf(prototypeOf(object)).some(({ hasPrivateState }) => hasPrivateState);
 }
 
 function isPermanent(descriptor: Descriptor | undefined): boolean {

@@ -3,9 +3,9 @@ import { markWrapper } from '../contract/wrapped.js';
 import { flight } from '../lending/changes.js';
 import { realOwn } from '../lending/cover.js';
 import { outside, scopeOf } from '../lending/scope.js';
-import { type Fn, type Key, cached, isFunction } from '../objects.js';
+import { type Fn, type Key, cached } from '../objects.js';
 import { announcingLevel } from '../overrides/super.js';
-import { factsOf } from '../source/functions.js';
+import { factsOf, isBound } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
 
 /** A function of a level's overrides, as a view shows it. It is the function itself unless something forbids that. */
@@ -19,10 +19,9 @@ export function presentOverride(level: View, top: View, key: Key, override: Fn):
 /** Whether an override needs its `this`, and stands for a function that callers may detach from the original. */
 export function replacesBound({ original }: View, key: Key, override: Fn): boolean {
   const real = Object.hasOwn(original, key) ? realOwn(original, key)?.value : undefined;
-  if (!isFunction(real) || isClass(override)) return false;
-  const [was, is] = [factsOf(real), factsOf(override)];
-  const isBound = was.kind === 'unknown' || (was.kind === 'arrow' && was.usesThis);
-  return isBound && is.kind === 'function' && is.usesThis;
+  if (!isBound(real) || isClass(override)) return false;
+  const { kind, usesThis } = factsOf(override);
+  return kind === 'function' && usesThis;
 }
 
 /** Whether an override could reach the original by another path than `this`. */

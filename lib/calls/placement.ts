@@ -1,12 +1,12 @@
 import type { View } from '../contract/level.js';
 import { realOwn, realProperty, realPrototype } from '../lending/cover.js';
-import { type Fn, type Key, cached, isFunction, isRootPrototype } from '../objects.js';
+import { type Fn, type Key, cached, isRootPrototype } from '../objects.js';
 import { leadsBackTo, listsAmongItems } from '../routing/holders.js';
 import { type Method, ROUTES, type Route, isItem, routeOf, routeOfOwn } from '../routing/route.js';
 import { classesOf } from '../source/classes.js';
 import type { Facts } from '../source/facts.js';
 import { factsOf } from '../source/functions.js';
-import { isClass } from '../source/natives.js';
+import { isClass, isPlainFunction } from '../source/natives.js';
 
 /** What a method's source says of it, for all instances of a prototype. */
 interface ClassRoute {
@@ -85,7 +85,7 @@ function routeByFunctions(view: View, code: Dependencies): Route | undefined {
   for (const key of compared.size === 0 ? handed : [...handed, ...compared]) {
     const property = realProperty(view.original, key);
     const fn = property?.descriptor.value;
-    if (property === undefined || !isFunction(fn) || isClass(fn) || key === 'constructor') continue;
+    if (property === undefined || !isPlainFunction(fn) || key === 'constructor') continue;
     const bySource = routeBySource(view, { fn, key, holder: property.holder });
     const isTied = property.holder === view.original && bySource?.place === 'original';
     const needsReal = view.converts() && (compared.has(key) || isSought(view, key, [code]));

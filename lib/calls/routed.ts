@@ -8,7 +8,7 @@ import { callbacksGivenThis, isSelfContained, mayUse } from '../routing/uses.js'
 import { classesOf } from '../source/classes.js';
 import type { Facts } from '../source/facts.js';
 import { factsOf } from '../source/functions.js';
-import { isClass } from '../source/natives.js';
+import { isPlainFunction } from '../source/natives.js';
 import { HandedBack, type Tie } from './handed-back.js';
 import { type Convert, type Run, assertFollowable, steppingIfNeeded, withLoan, withoutLoan } from './lend.js';
 import { keysToLend, lookupIn, runsOnOriginal, tieOfResults } from './needs.js';
@@ -139,7 +139,7 @@ export class Routed {
   #convertCallbacks(args: unknown[], convert: Convert): void {
     for (const index of this.#callbacks) {
       const callback = args[index];
-      if (!isFunction(callback) || isClass(callback)) continue;
+      if (!isPlainFunction(callback)) continue;
       args[index] = new Proxy(callback, {
         apply: (_, self: unknown, given: unknown[]) => Reflect.apply(callback, convert(self), given.map(convert)),
       });

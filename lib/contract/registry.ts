@@ -69,6 +69,12 @@ function probe(value: object): View | undefined {
   return view?.self === value ? view : undefined;
 }
 
+/** A value as it is compared: a view stands for its original, even after it is revoked. */
+export function identityOf(value: unknown): unknown {
+  const view = viewOf(value);
+  return view === undefined ? value : view.value;
+}
+
 /** The view that a receiver is, or inherits from. */
 export function viewBehind(receiver: unknown): View | undefined {
   for (let link = receiver; isObject(link); link = prototypeOf(link)) {

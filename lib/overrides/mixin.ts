@@ -10,11 +10,12 @@ import {
   classOf,
   inherit,
   isFunction,
+  nearestClassOf,
   ownKeys,
   unlisted,
 } from '../objects.js';
 import { classesOf } from '../source/classes.js';
-import { factsOf } from '../source/functions.js';
+import { isBound } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
 import { MemberList, collect } from './literal.js';
 import { copyMetadata } from './metadata.js';
@@ -58,7 +59,7 @@ function apply(mixin: Fn, prototype: object | null): Members {
   }
   const home = Object.defineProperty(inherit(createResolver(prototype)), 'constructor', unlisted(Base));
   Base.prototype = home;
-  Object.setPrototypeOf(Base, chainOf(prototype).map(classOf).find(isFunction) ?? Function.prototype);
+  Object.setPrototypeOf(Base, nearestClassOf(prototype) ?? Function.prototype);
 
   const Mixed = mixin(Base);
   const chain = isFunction(Mixed) ? chainOf(Object(Mixed.prototype) as object) : [];
@@ -112,18 +113,13 @@ export function copyFieldMetadata({ self, members, locals }: View): void {
 /** Refuses to stack on a view whose mixin is tied to that very view, since `this` would be the upper one. */
 export function assertStackable({ members, locals = {} }: View): void {
   if (members.mixin === undefined) return;
-  const field = ownKeys(locals).find((key) => isTiedToThis(locals[key]?.value));
+  const field = ownKeys(locals).find((key) => isBound(locals[key]?.value));
   const classes = classesOf(members.holders[0] ?? null).slice(0, members.holders.length);
-  if (field === undefined && !classes.some(({ privates, stores }) => privates.size + stores.size > 0)) return;
+  if (field === undefined && !classes.some(({ hasPrivateState }) => hasPrivateState)) return;
   const cause = field === undefined ? 'private members' : `the bound field ${quote(field)}`;
   refuse(
     `Cannot make a view of this view: its mixin has ${cause}, which would not follow. ` +
       'Use plain fields and methods, or compose both mixins into one: Base => upper(lower(Base)).',
     field,
   );
-}
-
-function isTiedToThis(value: unknown): boolean {
-  const facts = isFunction(value) ? factsOf(value) : undefined;
-  return facts?.kind === 'unknown' || (facts?.kind === 'arrow' && facts.usesThis);
 }

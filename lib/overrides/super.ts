@@ -20,7 +20,7 @@ import {
   prototypeOf,
 } from '../objects.js';
 import { factsOf } from '../source/functions.js';
-import { isClass } from '../source/natives.js';
+import { isPlainFunction } from '../source/natives.js';
 
 /** The level whose override is running, and the view that is its `this`. */
 interface Caller {
@@ -38,7 +38,7 @@ export function readSuper(resolver: object, fallback: object, key: Key, receiver
   if (!isLent) return rememberInherited(top, key, level.below.read(key, receiver, top));
   // An override runs outside the loan, but what it passes on to `super` is still part of the lent call.
   const value = inside(top.original, scope.loan, scope.keys, () => level.below.read(key, receiver, top));
-  return isFunction(value) && !isClass(value) ? markWrapper(resuming(scope, value), value) : value;
+  return isPlainFunction(value) ? markWrapper(resuming(scope, value), value) : value;
 }
 
 /** `super[key]`, where it is a method that a view has used before and the original still has. */

@@ -1,7 +1,7 @@
-import { viewOf } from '../contract/registry.js';
+import { identityOf } from '../contract/registry.js';
 import { ViewError, assertWritten, mention } from '../errors.js';
 import { realProperty } from '../lending/cover.js';
-import { type Bag, type Descriptor, type Key, isFunction, isObject, isPlainData } from '../objects.js';
+import { type Bag, type Key, isFunction, isObject, isPlainData } from '../objects.js';
 import type { Guard } from './guards/contract.js';
 import { NOT_ALLOWED, writeRefused } from './guards/refusals.js';
 import { follow, requireGuards } from './questions.js';
@@ -68,7 +68,7 @@ function isMergeable(part: Guard, value: unknown): boolean {
 
 /** A client sends back what it was sent, so data is compared as JSON has it. */
 function isUnchanged(shown: unknown, value: unknown): boolean {
-  if (Object.is(viewOf(shown)?.value ?? shown, viewOf(value)?.value ?? value)) return true;
+  if (Object.is(identityOf(shown), identityOf(value))) return true;
   if (!isObject(shown) || (isObject(value) && !['plain', 'list', 'date'].includes(kindOf(value)))) return false;
   try {
     const text = JSON.stringify(value, inOrder);
@@ -86,17 +86,14 @@ function inOrder(_key: string, value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
-const propertyOf = (guard: Guard, key: Key): Descriptor | undefined =>
-  guard.overrideOf(key) ?? realProperty(guard.original, key)?.descriptor;
-
 function takesValue(guard: Guard, key: Key): boolean {
-  const property = propertyOf(guard, key);
+  const property = guard.propertyOf(key);
   if (property === undefined) return Object.isExtensible(guard.original);
   return property.set !== undefined || property.writable === true;
 }
 
 function isWriteOnly({ guard, key }: Change): boolean {
-  const property = propertyOf(guard, key);
+  const property = guard.propertyOf(key);
   return property?.set !== undefined && property.get === undefined;
 }
 

@@ -1,7 +1,7 @@
 import { oneOf } from '../api/options.js';
 import { viewOf } from '../contract/registry.js';
 import { ViewError, mention } from '../errors.js';
-import { realOwn, realProperty } from '../lending/cover.js';
+import { realOwn } from '../lending/cover.js';
 import { type Key, isFunction, isObject } from '../objects.js';
 import { BaseGuard } from './guards/base.js';
 import type { Guard } from './guards/contract.js';
@@ -44,7 +44,7 @@ const ALLOWS = {
   },
   write: (guard: Guard, key: Key): boolean => guard.whyRefused(key, undefined) === undefined,
   call(guard: Guard, key: Key): boolean {
-    const isMethod = isFunction((guard.overrideOf(key) ?? realProperty(guard.original, key)?.descriptor)?.value);
+    const isMethod = isFunction(guard.propertyOf(key)?.value);
     const access = guard.access();
     if (guard.viewing.judge.rulebook.strict && access.isRuled) return isMethod && access.mayCall(key) === true;
     return isMethod && guard.has(key, guard) && access.mayCall(key) !== false;

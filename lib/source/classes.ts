@@ -32,6 +32,11 @@ export class ClassFacts {
   readonly sought = new Set<string>();
   /** The methods as they were declared, where a decorator has since put another in their place. */
   readonly decorated = new Map<Key, Facts>();
+
+  /** It has private names, or the stores that compilers put in their place. */
+  get hasPrivateState(): boolean {
+    return this.privates.size + this.stores.size > 0;
+  }
 }
 
 const known = new WeakMap<object, ClassFacts>();

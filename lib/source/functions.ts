@@ -1,8 +1,8 @@
 import type { AnyNode } from 'acorn';
-import { type Fn, cached } from '../objects.js';
+import { type Fn, cached, isFunction } from '../objects.js';
 import { Facts, type FunctionKind } from './facts.js';
 import { readExchanges } from './read-exchanges.js';
-import { readIdentity } from './read-identity.js';
+import { identifiedIn, readIdentity } from './read-identity.js';
 import { readKeys, readTiming } from './read-keys.js';
 import { readThis } from './read-this.js';
 import { builtOver } from './syntax/built.js';
@@ -29,6 +29,13 @@ export const sourceOf = (fn: Fn): string => Function.prototype.toString.call(fn)
 /** The facts of a function, read once. A class gives only its kind. */
 export function factsOf(fn: Fn): Facts {
   return byFunction.get(fn) ?? cached(byFunction, fn, () => readFunction(fn));
+}
+
+/** Whether a value is a function with a `this` of its own choosing: a bound one, or an arrow that uses `this`. */
+export function isBound(value: unknown): boolean {
+  if (!isFunction(value)) return false;
+  const { kind, usesThis } = factsOf(value);
+  return kind === 'unknown' || (kind === 'arrow' && usesThis);
 }
 
 function readFunction(fn: Fn): Facts {
@@ -73,7 +80,8 @@ export function factsOfCode(code: Code): Facts {
   readKeys(code, facts);
   readThis(code, facts);
   const built = builtOver(code, code.selves);
-  readIdentity(code, built, facts);
-  readExchanges(code, built, facts);
+  const identified = identifiedIn(code);
+  readIdentity(code, built, identified, facts);
+  readExchanges(code, built, identified, facts);
   return facts;
 }

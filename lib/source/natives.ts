@@ -39,3 +39,6 @@ export function isClass(fn: Fn): boolean {
   if (kind === 'class' || prototype === undefined || prototype === null) return kind === 'class';
   return kind === 'native' || Reflect.ownKeys(prototype).length > 1;
 }
+
+/** Whether a value is a function that is there to be called. */
+export const isPlainFunction = (value: unknown): value is Fn => isFunction(value) && !isClass(value);

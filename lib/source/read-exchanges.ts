@@ -1,7 +1,6 @@
 import type { AnyNode } from 'acorn';
 import type { Facts } from './facts.js';
 import { FORWARDING, dropsCallback } from './names.js';
-import { identifiedIn } from './read-identity.js';
 import { type Built, builtOver } from './syntax/built.js';
 import type { Call, Code } from './syntax/code.js';
 import { isFunctionNode } from './syntax/parse.js';
@@ -10,8 +9,7 @@ import { isFunctionNode } from './syntax/parse.js';
 const MOST_PARAMETERS = 6;
 
 /** Notes what a function gives back to its caller, and what it does with the caller's callbacks. */
-export function readExchanges(code: Code, built: Built, facts: Facts): void {
-  const identified = identifiedIn(code);
+export function readExchanges(code: Code, built: Built, identified: AnyNode[], facts: Facts): void {
   readResult(code, built, identified, facts);
   const { root } = code.tree;
   const parameters = isFunctionNode(root) ? root.params.slice(0, MOST_PARAMETERS) : [];

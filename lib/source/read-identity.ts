@@ -7,7 +7,7 @@ import { assignsAsIs } from './syntax/flow.js';
 import { keyOf } from './syntax/tree.js';
 
 /** Notes what a function does for which it matters which object `this`, or one of its functions, is. */
-export function readIdentity(code: Code, built: Built, facts: Facts): void {
+export function readIdentity(code: Code, built: Built, identified: AnyNode[], facts: Facts): void {
   const compared = comparedIn(code);
   const searchedFor = argumentsOf(code, findsArgument);
   // A function's first argument is what it looks in, as in `hasListener(this, name)`.
@@ -16,7 +16,7 @@ export function readIdentity(code: Code, built: Built, facts: Facts): void {
   facts.comparesThis = [...compared, ...searchedFor].some((node) => code.selves.has(node) && !isLookedIn(node));
   facts.compared = code.keysFlowingInto(compared);
   facts.sought = code.keysFlowingInto([...compared, ...searchedFor]);
-  facts.identified = code.keysFlowingInto(identifiedIn(code));
+  facts.identified = code.keysFlowingInto(identified);
   for (const assignment of code.tree.all('AssignmentExpression')) readAssignment(code, assignment, built, facts);
   for (const call of code.calls) readCall(code, call, built, facts);
 }

@@ -1,6 +1,7 @@
 import type { View } from '../../contract/level.js';
-import { type Bag, type Fn, type Key, cached, isFunction } from '../../objects.js';
-import { isClass } from '../../source/natives.js';
+import { realProperty } from '../../lending/cover.js';
+import { type Bag, type Descriptor, type Fn, type Key, cached } from '../../objects.js';
+import { isPlainFunction } from '../../source/natives.js';
 import { type LevelParts, ViewLevel } from '../../view/view.js';
 import { Access, type Exemption } from '../rules/access.js';
 import { type Place, READ_ONLY } from '../rules/judge.js';
@@ -42,6 +43,10 @@ export abstract class BaseGuard extends ViewLevel implements Guard {
   access(exempts?: Exemption): Access {
     const { judge } = this.viewing;
     return new Access(judge, this.original, judge.rulesOf(this.original, this.place), this.place, exempts);
+  }
+
+  propertyOf(key: Key): Descriptor | undefined {
+    return this.overrideOf(key) ?? realProperty(this.original, key)?.descriptor;
   }
 
   run<R>(_stores: Stores, action: () => R): R {
@@ -103,13 +108,10 @@ export abstract class BaseGuard extends ViewLevel implements Guard {
 
 /** Calls the object's own code with originals, and views what comes of it. */
 export function callTrusted(viewing: Viewing, fn: Fn, self: unknown, args: unknown[], key?: Key): unknown {
-  const given = args.map((value) => (isCallback(value) ? viewing.callback(value, true) : viewing.toStore(value)));
+  const given = args.map((value) => (isPlainFunction(value) ? viewing.callback(value, true) : viewing.toStore(value)));
   // The result may be a part of the object that no writable rule has opened.
   return viewing.see(
     viewing.attempt(() => Reflect.apply(fn, self, given)),
     { place: READ_ONLY, made: true, key },
   );
 }
-
-/** Whether an argument is a function that is there to be called. */
-export const isCallback = (value: unknown): value is Fn => isFunction(value) && !isClass(value);

@@ -1,5 +1,5 @@
 import type { View } from '../../contract/level.js';
-import type { Bag, Fn, Key } from '../../objects.js';
+import type { Bag, Descriptor, Fn, Key } from '../../objects.js';
 import type { Access } from '../rules/access.js';
 import type { Judge, Place } from '../rules/judge.js';
 
@@ -60,6 +60,8 @@ export interface Guard extends View, Assignment {
   readonly unguarded: Bag;
   owner: Guard | undefined;
   access(): Access;
+  /** The property behind a key, whatever the viewer may do with it: an override, or else the original's. */
+  propertyOf(key: Key): Descriptor | undefined;
   /** Runs code of the original with some inner stores open to it, and its owner's too. */
   run<R>(stores: Stores, action: () => R): R;
   /** Why a key may not be given a value, or undefined where it may. */

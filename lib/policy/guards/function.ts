@@ -3,9 +3,8 @@ import { unwrap } from '../../contract/wrapped.js';
 import { type Fn, type Key, describeOwn, isObject, ownKeys } from '../../objects.js';
 import type { Facts } from '../../source/facts.js';
 import { factsOf } from '../../source/functions.js';
-import { isClass } from '../../source/natives.js';
+import { isClass, isPlainFunction } from '../../source/natives.js';
 import { WRITABLE, placeOfData } from '../rules/judge.js';
-import { isCallback } from './base.js';
 import type { Guard } from './contract.js';
 import { OpenGuard } from './open.js';
 import { NOT_ALLOWED, REACHED_READ_ONLY, writeRefused } from './refusals.js';
@@ -61,7 +60,7 @@ export class FunctionGuard extends OpenGuard {
     const isNative = factsOf(fn).kind === 'native';
     if (isRouted && holder !== undefined) assertMayRun(holder, fn);
     const isCalledBack = (value: unknown): value is Fn =>
-      isCallback(value) && !(isNative && KEEPS_FUNCTIONS.test(fn.name));
+      isPlainFunction(value) && !(isNative && KEEPS_FUNCTIONS.test(fn.name));
     const given = args.map((value) => {
       if (isCalledBack(value)) return viewing.callback(value, holder?.readOnly ?? false);
       return isRouted ? viewing.toStore(value) : value;

@@ -37,7 +37,7 @@ export class OpenGuard extends BaseGuard {
   }
 
   #exempts(right: Right, key: Key): boolean {
-    const { value, get } = this.overrideOf(key) ?? realProperty(this.original, key)?.descriptor ?? {};
+    const { value, get } = this.propertyOf(key) ?? {};
     if (this.#stores !== 'none' && isInner(key)) return true;
     if (isFunction(value)) return right === 'visible';
     if (this.#stores === 'by name or value' && isObject(value)) return true;

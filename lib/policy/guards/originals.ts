@@ -10,7 +10,7 @@ import {
   describeOwn,
   inherit,
   isObject,
-  isRootPrototype,
+  isPlainData,
   prototypeOf,
 } from '../../objects.js';
 
@@ -74,8 +74,7 @@ function partsOf(holder: object): unknown[] {
 }
 
 function emptyCopy(holder: object): object | undefined {
-  const prototype = prototypeOf(holder);
-  if (prototype === null || isRootPrototype(prototype)) return inherit(prototype);
+  if (isPlainData(holder)) return inherit(prototypeOf(holder));
   switch (classNameOf(holder)) {
     case 'Array':
       return [];

@@ -1,7 +1,7 @@
 import type { View } from '../../contract/level.js';
 import { viewOf } from '../../contract/registry.js';
 import { realPrototype } from '../../lending/cover.js';
-import { type Descriptor, type Key, chainOf, classOf, isFunction, isObject, listed } from '../../objects.js';
+import { type Descriptor, type Key, isFunction, isObject, listed, nearestClassOf } from '../../objects.js';
 import { printableCopyOf } from '../../shapes/printable-copy.js';
 import type { Access } from '../rules/access.js';
 import { READ_ONLY } from '../rules/judge.js';
@@ -108,7 +108,7 @@ export function readUniversal(guard: Guard, key: Key, receiver: unknown, top: Vi
   if (key === 'toJSON') return top === guard ? toJSON : undefined;
   if (!isUniversal(guard, key)) return undefined;
   if (key !== 'constructor') return Reflect.get(Object.prototype, key, receiver);
-  return Array.isArray(guard.original) ? Array : chainOf(realPrototype(guard.original)).map(classOf).find(isFunction);
+  return Array.isArray(guard.original) ? Array : nearestClassOf(realPrototype(guard.original));
 }
 
 function toJSON(this: unknown): unknown {

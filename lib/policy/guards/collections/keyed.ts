@@ -82,8 +82,10 @@ export class KeyedGuard extends CollectionGuard {
         };
       default:
         // The rest compare or combine sets, and change none.
-        return (...args: unknown[]): unknown =>
-          Reflect.apply((this.contents() as Bag)[name] as Fn, this.contents(), args);
+        return (...args: unknown[]): unknown => {
+          const contents = this.contents() as Bag;
+          return Reflect.apply(contents[name] as Fn, contents, args);
+        };
     }
   }
 
