@@ -55,8 +55,16 @@ const ALLOWS = {
 export function follow(guard: Guard, key: Key): { guard: Guard; key: Key } | undefined {
   const dot = typeof key === 'string' && !(key in guard.original) ? key.indexOf('.') : -1;
   if (dot < 0) return { guard, key };
-  const next = guard.viewing.guardOf(guard.get((key as string).slice(0, dot)));
-  return next && follow(next, (key as string).slice(dot + 1));
+  const step = (key as string).slice(0, dot);
+  if (leavesData(guard, step)) return undefined;
+  const next = guard.viewing.guardOf(guard.get(step));
+  return next && !isFunction(next.original) ? follow(next, (key as string).slice(dot + 1)) : undefined;
+}
+
+/** Whether a key leads to what all objects of a class share: the prototype, or a value on it that no rule goes into. */
+function leavesData(guard: Guard, key: string): boolean {
+  const isInherited = realOwn(guard.original, key) === undefined && guard.propertyOf(key)?.value !== undefined;
+  return key === '__proto__' || (isInherited && !guard.access().rules.branches.has(key));
 }
 
 /** The guards in the stack of a view that a user passed, the highest first. */

@@ -1,6 +1,6 @@
 // Rows that reach a viewer late, or by a collection's rarer members.
 import { expect } from 'chai';
-import { assign, definePolicy } from 'selfview/policy';
+import { assign, can, definePolicy } from 'selfview/policy';
 import { refused } from '../support/helpers.mjs';
 
 class Note {
@@ -55,6 +55,35 @@ for (const strict of [true, false]) {
       cycle.floor = cycle;
       for (const place of [{ city: 'Ely', floor: 3 }, cycle]) refused(() => assign(view, { place }), 'WRITE_REFUSED');
       expect({ ...view.place }).to.deep.equal({ city: 'Ely', floor: 2 });
+    });
+
+    it('take no dotted key that leads out of the data', () => {
+      const hook = () => Desk;
+      class Shelf {
+        place = { city: 'Ely' };
+        rows = [{}];
+        hook = hook;
+        tidy() { return this.place; }
+      }
+      Shelf.prototype.schema = {};
+      const all = { '*': true, 'schema': true };
+      const view = definePolicy({ strict }).rule(Shelf, { visible: all, writable: all }).view(new Shelf(), {});
+      const ways = ['__proto__', 'place.__proto__', 'rows.__proto__', 'rows.0.__proto__', 'constructor', 'constructor.prototype', 'tidy', 'hook', 'schema'];
+      for (const key of ways.map((way) => `${way}.marked`)) {
+        expect(can(view, 'write', key), key).to.equal(false);
+        refused(() => assign(view, { 'place.city': 'Rye', [key]: true }), 'WRITE_REFUSED');
+      }
+      const shared = [{}, [], Shelf, Shelf.prototype, Shelf.prototype.tidy, Shelf.prototype.schema, hook];
+      expect([shared.filter((object) => 'marked' in object), view.place.city]).to.deep.equal([[], 'Ely']);
+      expect(assign(view, { 'place.city': 'Rye' }).place.city).to.equal('Rye');
+    });
+
+    it('take a dotted key into an inherited value, where a rule goes there', () => {
+      class Shelf {}
+      Shelf.prototype.settings = { size: 1 };
+      const listed = allow('settings.size');
+      assign(definePolicy({ strict }).rule(Shelf, { visible: listed, writable: listed }).view(new Shelf(), {}), { 'settings.size': 2 });
+      expect(Shelf.prototype.settings).to.deep.equal({ size: 2 });
     });
 
     if ('union' in Set.prototype) it('combine as sets do', () => {
