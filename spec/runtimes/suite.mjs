@@ -29,6 +29,7 @@ await import('../policy/policy.spec.mjs');
 await import('../policy/strict.spec.mjs');
 await import('../policy/parts.spec.mjs');
 await import('../policy/contents.spec.mjs');
+await import('../policy/errors.spec.mjs');
 
 const failures = [];
 for (const [title, body] of specs) {

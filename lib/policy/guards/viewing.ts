@@ -13,10 +13,11 @@ import { BaseGuard, callTrusted } from './base.js';
 import { KeyedGuard } from './collections/keyed.js';
 import { ListGuard } from './collections/list.js';
 import type { Arrival, Assignment, Guard, Viewing } from './contract.js';
+import { isError, seeError } from './error.js';
 import { FunctionGuard, needsNoGuard } from './function.js';
 import { OpenGuard } from './open.js';
 import { withoutViews } from './originals.js';
-import { isError, seeError, seeIterator, seePromise } from './passing.js';
+import { seeIterator, seePromise } from './passing.js';
 import { StrictGuard } from './strict.js';
 
 type GuardClass = new (parts: LevelParts, assignment: Assignment) => Guard;
