@@ -99,3 +99,43 @@ for (const strict of [true, false]) {
     });
   });
 }
+
+describe('a cursor behind an open policy that hides rows', () => {
+  const policy = definePolicy().rule(Note, { visible: { draft: false, secret: false }, visibleIf: (_, note) => !note.draft });
+  const shown = [{ id: 1 }, { id: 3 }];
+  const copy = (note) => note && { ...note };
+
+  class Cursor {
+    name = 'notes';
+    #rest = notes();
+    async next() { return this.#rest.shift(); }
+    close() { return this.#rest.splice(0).length; }
+    async *[Symbol.asyncIterator]() { while (this.#rest.length > 0) yield this.next(); }
+  }
+
+  it('keeps its members', async () => {
+    const { cursor, feed } = policy.view({ cursor: new Cursor(), feed: { title: 'news', async *[Symbol.asyncIterator]() {} } }, {});
+    expect([cursor instanceof Cursor, cursor.name, feed.title]).to.deep.equal([true, 'notes', 'news']);
+    expect([copy(await cursor.next()), await cursor.next(), cursor.close()]).to.deep.equal([{ id: 1 }, undefined, 1]);
+  });
+
+  it('leaves hidden rows out of a loop, at the root too', async () => {
+    for (const cursor of [policy.view({ cursor: new Cursor() }, {}).cursor, policy.view(new Cursor(), {})]) {
+      const given = [];
+      for await (const note of cursor) given.push(copy(note));
+      expect(given).to.deep.equal(shown);
+    }
+  });
+
+  it('leaves them out of each step of a class that only iterates, and of a loop over one that does more', () => {
+    class Steps {
+      #rest = notes().values();
+      next() { return this.#rest.next(); }
+      [Symbol.iterator]() { return this; }
+    }
+    class Pages extends Steps { size() { return 20; } }
+    const { steps, pages } = policy.view({ steps: new Steps(), pages: new Pages() }, {});
+    expect([steps.next().value, steps.next().value].map(copy)).to.deep.equal(shown);
+    expect([pages.size(), [...pages].map(copy)]).to.deep.equal([20, shown]);
+  });
+});

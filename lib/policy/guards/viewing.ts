@@ -10,6 +10,7 @@ import { type Judge, type Place, READ_ONLY, WRITABLE, assertCovered, samePaths }
 import { type Kind, copyOfLeaf, isIterator, kindOf, languageKindOf } from '../rules/kinds.js';
 import { NO_RULES, type Rules } from '../rules/rulebook.js';
 import { BaseGuard, callTrusted } from './base.js';
+import { IterableGuard, onlyIterates } from './collections/iterable.js';
 import { KeyedGuard } from './collections/keyed.js';
 import { ListGuard } from './collections/list.js';
 import type { Arrival, Assignment, Guard, Viewing } from './contract.js';
@@ -114,7 +115,7 @@ export class PolicyViewing implements Viewing {
   #seeOpenly(target: object, rules: Rules, arrival: Arrival): unknown {
     if (isFunction(target) && viewOf(target) === undefined && needsNoGuard(target)) return target;
     const isRuled = rules !== NO_RULES;
-    if (!isRuled && this.judge.rulebook.hidesObjects && isIterator(target))
+    if (this.#mayGiveHiddenRows(target, rules) && onlyIterates(target))
       return this.#remake(target, () => seeIterator(this, target, arrival));
     const readOnly = !isRuled && arrival.place.isReadOnly();
     // Bytes and dates that may be written have nothing to guard, and native code takes no Proxy in their place.
@@ -124,8 +125,13 @@ export class PolicyViewing implements Viewing {
     return guard.self;
   }
 
+  #mayGiveHiddenRows(target: object, rules: Rules): boolean {
+    return rules === NO_RULES && this.judge.rulebook.hidesObjects && isIterator(target);
+  }
+
   #openGuardFor(target: object, rules: Rules, place: Place): GuardClass {
     if (isFunction(target)) return FunctionGuard;
+    if (this.#mayGiveHiddenRows(target, rules)) return IterableGuard;
     const hasRulesForItems = this.judge.rulebook.hidesObjects || place.paths.length > 0 || place.as !== undefined;
     return (
       (hasRulesForItems && rules === NO_RULES ? COLLECTIONS[languageKindOf(target) ?? 'plain'] : undefined) ?? OpenGuard
