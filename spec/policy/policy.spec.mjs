@@ -97,6 +97,35 @@ describe("a policy's view", () => {
     refused(() => { seen.frozen = Object.freeze(new Pair(seen.ben)); }, 'WRITE_REFUSED', /first/);
   });
 
+  it('stores one object in two places as one', () => {
+    class Ring {
+      head = {};
+      constructor() { this.head.next = this.head.prev = this.head; }
+      push(value) { const node = { value, next: this.head, prev: this.head.prev }; this.head.prev.next = node; this.head.prev = node; }
+    }
+    const ring = new Ring();
+    const seen = definePolicy().view(ring, guest);
+    for (const value of [1, 2, 3]) seen.push(value);
+    const walk = (way) => [ring.head[way], ring.head[way][way], ring.head[way][way][way]];
+    expect(walk('next').map((node) => node?.value)).to.deep.equal([1, 2, 3]);
+    expect(walk('prev').reverse()).to.have.ordered.members(walk('next'));
+  });
+
+  it('stores what an object holds now, where it has changed at any depth since it was last stored', () => {
+    const shelf = { ann: new Employee('Ann', 1) };
+    const seen = policy.view(shelf, guest);
+    const inner = { who: seen.ann, count: 0 };
+    const outer = { inner };
+    seen.first = outer;
+    inner.count = 1;
+    seen.second = outer;
+    inner.count = 2;
+    seen.part = inner;
+    seen.third = outer;
+    expect([shelf.first, shelf.second, shelf.third].map((one) => one.inner.count)).to.deep.equal([0, 1, 2]);
+    expect([shelf.third.inner, shelf.part.who, inner.who]).to.have.ordered.members([shelf.part, shelf.ann, seen.ann]);
+  });
+
   it('gives listeners views, and lets them be removed', () => {
     class Bus { listeners = new Set(); on(fn) { this.listeners.add(fn); } off(fn) { this.listeners.delete(fn); } emit(x) { this.listeners.forEach((fn) => fn(x)); } }
     const bus = new Bus();

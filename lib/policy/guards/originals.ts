@@ -17,12 +17,16 @@ import {
 /** What lies behind a view, and whether that was made by code that had views in its hands. */
 export type Behind = (view: View) => { original: object; mayHoldViews: boolean };
 
+/** The copy that was last made of an object, and what was put in it. */
+export type Copies = WeakMap<object, { copy: object; contents: unknown[] }>;
+
 /**
  * A value that is fit to store: it holds originals wherever the given one holds views. An array,
  * Map, Set or plain object that holds any is copied, so that the writer's own still shows views.
- * An instance of a class cannot be copied, and is changed.
+ * An instance of a class cannot be copied, and is changed. What is stored again unchanged has the
+ * same copy, so that one object in two places is still one.
  */
-export function withoutViews(value: unknown, behind: Behind): unknown {
+export function withoutViews(value: unknown, behind: Behind, earlier: Copies): unknown {
   if (!isObject(value)) return value;
   const originals = new Map<unknown, unknown>();
   const holders = new Map<unknown, object[]>();
@@ -46,7 +50,7 @@ export function withoutViews(value: unknown, behind: Behind): unknown {
 
   const copies = new Map<unknown, object>();
   for (const holder of stale) {
-    const copy = emptyCopy(holder);
+    const copy = earlier.get(holder)?.copy ?? emptyCopy(holder);
     if (copy === undefined) continue;
     copies.set(holder, copy);
     for (const above of holders.get(holder) ?? []) stale.add(above);
@@ -55,9 +59,27 @@ export function withoutViews(value: unknown, behind: Behind): unknown {
     const original = originals.get(part) ?? part;
     return copies.get(original) ?? original;
   };
-  for (const holder of stale) if (!copies.has(holder)) assertChangeable(holder, replace);
-  for (const holder of stale) fill(holder, copies.get(holder) ?? holder, replace);
+  const instances = [...stale].filter((holder) => !copies.has(holder));
+  for (const instance of instances) assertChangeable(instance, replace);
+
+  const contentsOf = (holder: object): unknown[] => [...keysOf(holder), ...partsOf(holder).map(replace)];
+  const isChanged = (holder: object): boolean => !sameItems(contentsOf(holder), earlier.get(holder)?.contents);
+  const changed = new Set([...stale].filter((holder) => copies.has(holder) && isChanged(holder)));
+  for (const holder of changed) {
+    copies.set(holder, emptyCopy(holder) as object);
+    for (const above of holders.get(holder) ?? []) if (copies.has(above)) changed.add(above);
+  }
+  for (const holder of changed) {
+    const copy = copies.get(holder) as object;
+    fill(holder, copy, replace);
+    earlier.set(holder, { copy, contents: contentsOf(holder) });
+  }
+  for (const instance of instances) fill(instance, instance, replace);
   return replace(value);
+}
+
+function sameItems(items: unknown[], others: unknown[] | undefined): boolean {
+  return items.length === others?.length && items.every((item, at) => Object.is(item, others[at]));
 }
 
 function keysOf(holder: object): Key[] {

@@ -17,7 +17,7 @@ import type { Arrival, Assignment, Guard, Viewing } from './contract.js';
 import { isError, seeError } from './error.js';
 import { FunctionGuard, needsNoGuard } from './function.js';
 import { OpenGuard } from './open.js';
-import { withoutViews } from './originals.js';
+import { type Behind, type Copies, withoutViews } from './originals.js';
 import { seeIterator, seePromise } from './passing.js';
 import { StrictGuard } from './strict.js';
 
@@ -48,6 +48,7 @@ export class PolicyViewing implements Viewing {
    */
   readonly #remade = new WeakMap<object, object>();
   readonly #callbacks = { writable: new WeakMap<Fn, Fn>(), readOnly: new WeakMap<Fn, Fn>() };
+  readonly #copies: Copies = new WeakMap();
   readonly #finished = new WeakSet<object>();
 
   constructor(judge: Judge, snapshot: (guard: Guard) => unknown) {
@@ -222,10 +223,11 @@ export class PolicyViewing implements Viewing {
   }
 
   toStore(value: unknown): unknown {
-    return withoutViews(value, (view) => {
+    const behind: Behind = (view) => {
       const guard = this.guardOf(view.self);
       return { original: guard?.target ?? view.original, mayHoldViews: guard?.made ?? false };
-    });
+    };
+    return withoutViews(value, behind, this.#copies);
   }
 }
 
