@@ -166,6 +166,16 @@ describe("a policy's view", () => {
     refused(() => seen.reset(), 'WRITE_REFUSED', /'code'/);
   });
 
+  it('leaves alone the service that a class keeps under a symbol, and no data', () => {
+    class Driver {}
+    class Row {}
+    const [service, ruled, list, own] = ['service', 'ruled', 'list', 'own'].map(Symbol);
+    Object.assign(Row.prototype, { [service]: new Driver(), [ruled]: new Employee('Ann', 1), [list]: [], named: new Driver() });
+    const seen = policy.view(Object.assign(new Row(), { [own]: new Driver() }), guest);
+    expect([service, ruled, list, own, 'named'].map((key) => isView(seen[key]))).to.deep.equal([false, true, true, true, true]);
+    expect(isView(policy.view(Object.create({ [service]: new Driver() }), guest)[service])).to.equal(true);
+  });
+
   it('guards own accessors, and what constructors make', () => {
     const employee = new Employee('Ann', 1);
     const seen = policy.view({ get boss() { return employee; }, set boss(value) { this.kept = value; }, Maker: function () { this.boss = employee; } }, guest);

@@ -6,6 +6,7 @@ import {
   type Descriptor,
   type Fn,
   type Key,
+  classOf,
   describeOwn,
   isAccessor,
   isFunction,
@@ -18,8 +19,9 @@ import { printedByItself } from '../../shapes/print.js';
 import { printableCopyOf } from '../../shapes/printable-copy.js';
 import type { Access, Reading } from '../rules/access.js';
 import { READ_ONLY, WRITABLE } from '../rules/judge.js';
-import { isInner } from '../rules/kinds.js';
+import { isInner, kindOf } from '../rules/kinds.js';
 import { OTHERS, type Right } from '../rules/rule.js';
+import { NO_RULES } from '../rules/rulebook.js';
 import { holdsAccessorData, keyBehind, mentions } from '../rules/stores.js';
 import { BaseGuard } from './base.js';
 import type { Stores } from './contract.js';
@@ -60,12 +62,21 @@ export class OpenGuard extends BaseGuard {
     if (!isObject(value)) return value;
     if (isFunction(value) && key === 'toJSON') return (this.#toJSON ??= (...args) => filteredJSON(this, args));
     if (isFunction(value) && access.listsCall(key)) return this.callable(key);
+    if (this.#isMachinery(key, value, access)) return value;
     const isStored = realOwn(this.original, key)?.value === value;
     const isFromAccessor = !isStored && realProperty(this.original, key)?.descriptor.get !== undefined;
     const owner = isFromAccessor && mentions(access.rules, key) ? this : this.owner;
     // A class's method is shared by all its instances.
     const place = isFunction(value) && !isStored && !isFromAccessor ? READ_ONLY : access.placeOf(key, value);
     return this.viewing.see(value, { place, made: this.made || !isStored, owner });
+  }
+
+  /** A service that a class keeps under a symbol, such as a database's driver, is as little guarded as the class is. */
+  #isMachinery(key: Key, value: object, access: Access): boolean {
+    if (typeof key !== 'symbol' || isFunction(value) || access.rules.named.has(key)) return false;
+    const property = realProperty(this.original, key);
+    const isOfClass = property?.descriptor.value === value && classOf(property.holder) !== undefined;
+    return isOfClass && kindOf(value) === 'instance' && this.viewing.judge.rulesOf(value, WRITABLE) === NO_RULES;
   }
 
   #reading(key: Key, access: Access): Reading {
