@@ -100,6 +100,35 @@ for (const strict of [true, false]) {
   });
 }
 
+describe('a query that a method gives behind an open policy', () => {
+  class Query {
+    runs = 0;
+    constructor(find) { this.find = find; }
+    exec() { this.runs++; return this.find(); }
+    then(done, fail) { return this.exec().then(done, fail); }
+    async *[Symbol.asyncIterator]() { yield* await this.exec(); }
+    catch(fail) { return this.exec().catch(fail); }
+  }
+  class Store {
+    all() { return new Query(async () => notes()); }
+    none() { return new Query(async () => { throw Object.assign(new Error('no'), { note: new Note(1) }); }); }
+  }
+
+  for (const callable of [{}, allow('all', 'none')]) {
+    it(`runs when it is awaited, and gives views, ${callable.all ? 'from a listed method' : 'from an unlisted one'}`, async () => {
+      const store = definePolicy().rule(Store, { callable })
+        .rule(Note, { visible: { draft: false, secret: false }, visibleIf: (_, note) => !note.draft }).view(new Store(), {});
+      const query = store.all();
+      expect([query.runs, query.finally]).to.deep.equal([0, undefined]);
+      expect((await query).map((note) => ({ ...note }))).to.deep.equal([{ id: 1 }, { id: 3 }]);
+      const looped = [];
+      for await (const note of query) looped.push(note.id);
+      expect([query.runs, looped]).to.deep.equal([2, [1, 3]]);
+      expect(await store.none().catch((error) => ({ ...error.note }))).to.deep.equal({ id: 1 });
+    });
+  }
+});
+
 describe('a cursor behind an open policy that hides rows', () => {
   const policy = definePolicy().rule(Note, { visible: { draft: false, secret: false }, visibleIf: (_, note) => !note.draft });
   const shown = [{ id: 1 }, { id: 3 }];

@@ -3,7 +3,7 @@ import type { View } from '../../contract/level.js';
 import { viewOf } from '../../contract/registry.js';
 import { DEFAULTS, type Settings } from '../../contract/settings.js';
 import { ViewError } from '../../errors.js';
-import { type Fn, cached, isFunction, isObject, ownKeys, prototypeOf } from '../../objects.js';
+import { type Fn, cached, findProperty, isFunction, isObject, ownKeys, prototypeOf } from '../../objects.js';
 import { factsOf } from '../../source/functions.js';
 import type { LevelParts } from '../../view/view.js';
 import { type Judge, type Place, READ_ONLY, WRITABLE, assertCovered, samePaths } from '../rules/judge.js';
@@ -13,6 +13,7 @@ import { BaseGuard, callTrusted } from './base.js';
 import { IterableGuard, onlyIterates } from './collections/iterable.js';
 import { KeyedGuard } from './collections/keyed.js';
 import { ListGuard } from './collections/list.js';
+import { ThenableGuard } from './collections/thenable.js';
 import type { Arrival, Assignment, Guard, Viewing } from './contract.js';
 import { isError, seeError } from './error.js';
 import { FunctionGuard, needsNoGuard } from './function.js';
@@ -121,7 +122,9 @@ export class PolicyViewing implements Viewing {
     const readOnly = !isRuled && arrival.place.isReadOnly();
     // Bytes and dates that may be written have nothing to guard, and native code takes no Proxy in their place.
     if (!isRuled && !readOnly && isLeaf(target)) return target;
-    const guard = this.guard(this.#openGuardFor(target, rules, arrival.place), target, rules, arrival, readOnly);
+    const isQuery = !isRuled && arrival.made && isLazy(target);
+    const Class = isQuery ? ThenableGuard : this.#openGuardFor(target, rules, arrival.place);
+    const guard = this.guard(Class, target, rules, arrival, readOnly);
     if (!isRuled && arrival.owner?.owner === undefined) guard.owner ??= arrival.owner;
     return guard.self;
   }
@@ -238,6 +241,12 @@ function keepingPaths(place: Place, before: Place): Place {
   return before.paths.length === 0 && before.as === undefined
     ? place
     : { ...place, paths: before.paths, as: before.as };
+}
+
+/** Whether an object may start its work only when it is awaited. No getter is run to find out. */
+function isLazy(object: object): boolean {
+  const hasThen = isFunction(findProperty(object, 'then')?.descriptor.value);
+  return hasThen && !isFunction(object) && languageKindOf(object) === undefined;
 }
 
 function isLeaf(object: object): boolean {
