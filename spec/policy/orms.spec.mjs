@@ -7,7 +7,7 @@ import { buildSchema, graphql } from 'graphql';
 import cloneDeep from 'lodash/cloneDeep.js';
 import mongoose from 'mongoose';
 import pino from 'pino';
-import { original } from 'selfview';
+import { original, revoke } from 'selfview';
 import { assign, definePolicy } from 'selfview/policy';
 import { SECRET, ann, orms, queryBuilders } from '../support/databases.mjs';
 import { refused } from '../support/helpers.mjs';
@@ -92,6 +92,41 @@ for (const [name, open] of Object.entries(orms)) {
       member.name = 'Anne';
       await orm.save(member);
       expect(await orm.stored()).to.deep.equal({ ...ann, name: 'Anne' });
+    });
+  });
+}
+
+if (process.env.MONGOD) {
+  describe('an open policy over Mongoose on MongoDB', () => {
+    it("saves many views at once, and leaves the driver's pool sound when they end", async () => {
+      const { Member, close } = await orms['Mongoose on MongoDB']();
+      try {
+        const policy = definePolicy().rule(Member, { visibleIf, visible: { salary: false } });
+        const members = await Member.insertMany(Array(20).fill({ name: 'old', salary: 5 }));
+        const views = members.map((member) => policy.view(member, {}));
+        await Promise.all(views.map((view) => Object.assign(view, { name: 'new' }).save()));
+        views.forEach((view) => revoke(view));
+        const rows = await Promise.all(members.map(({ id }) => Member.findById(id, '-_id name salary').lean()));
+        expect(rows).to.deep.equal(Array(20).fill({ name: 'new', salary: 5 }));
+      } finally {
+        await close();
+      }
+    });
+
+    it('runs the queries that a document gives, listed or not', async () => {
+      const { Member, close } = await orms['Mongoose on MongoDB']();
+      try {
+        const policy = definePolicy().rule(Member, { visible: { salary: false }, callable: { save: true, updateOne: true } });
+        const view = policy.view(new Member({ name: 'old', salary: 5 }), {});
+        const row = () => Member.findById(original(view).id, '-_id name salary').lean();
+        await view.save();
+        await view.updateOne({ name: 'new' });
+        expect(await row()).to.deep.equal({ name: 'new', salary: 5 });
+        await view.deleteOne();
+        expect(await row()).to.equal(null);
+      } finally {
+        await close();
+      }
     });
   });
 }

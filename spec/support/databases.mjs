@@ -1,4 +1,4 @@
-// One team with two members, in real ORMs and query builders. Every database is in this process.
+// One team with two members, in real ORMs and query builders. Every database but MongoDB is in this process.
 import { EntitySchema as MikroSchema, MikroORM } from '@mikro-orm/libsql';
 import knexFor from 'knex';
 import { Kysely, SqliteDialect } from 'kysely';
@@ -7,6 +7,7 @@ import { Model } from 'objection';
 import { DataTypes, Sequelize } from 'sequelize';
 import initSqlJs from 'sql.js';
 import { DataSource, EntitySchema } from 'typeorm';
+import { startMongod } from './mongod.mjs';
 
 export const ann = { name: 'Ann', role: 'user', salary: 424242, hash: 'SECRET-A', draft: 0 };
 export const ben = { name: 'SECRET-Ben', role: 'user', salary: 424242, hash: 'SECRET-B', draft: 1 };
@@ -50,6 +51,25 @@ function knexOver(database) {
   return knexFor({ client: Client, connection: { filename: ':memory:' }, useNullAsDefault: true });
 }
 
+function mongooseModels(options) {
+  const db = new Mongoose({ autoCreate: false, autoIndex: false, ...options });
+  const Member = db.model('Member', { name: String, role: String, salary: Number, hash: String, draft: Number });
+  const Team = db.model('Team', { name: String, members: [{ type: 'ObjectId', ref: 'Member' }] });
+  return { db, Member, Team };
+}
+
+async function mongooseOnServer() {
+  const server = await startMongod(process.env.MONGOD);
+  const { db, Member, Team } = mongooseModels();
+  await db.connect(server.url, { serverSelectionTimeoutMS: 600_000 });
+  const members = await Member.insertMany([ann, ben]);
+  await Team.insertMany([{ name: 'T', members }]);
+  return {
+    Team, Member, load: () => Team.findOne().populate('members'), save: (member) => member.save(),
+    stored: async () => columnsOf(await Member.findById(members[0].id).lean()), close: () => db.disconnect().finally(server.stop),
+  };
+}
+
 /** Each gives the classes, `load()` for the team, `save(member)`, `stored()` for Ann's row, and `close()`. */
 export const orms = {
   async Sequelize() {
@@ -77,11 +97,11 @@ export const orms = {
     };
   },
 
-  /** MongoDB cannot be embedded, so the collection is one row that takes the updates which Mongoose sends. */
+  ...process.env.MONGOD ? { 'Mongoose on MongoDB': mongooseOnServer } : {},
+
+  /** With no server: the collection is one row that takes the updates which Mongoose sends. */
   async Mongoose() {
-    const db = new Mongoose({ autoCreate: false, autoIndex: false, bufferCommands: false });
-    const Member = db.model('Member', { name: String, role: String, salary: Number, hash: String, draft: Number });
-    const Team = db.model('Team', { name: String, members: [{ type: 'ObjectId', ref: 'Member' }] });
+    const { db, Member, Team } = mongooseModels({ bufferCommands: false });
     const row = { ...ann };
     Member.collection.findOne = async () => row;
     Member.collection.updateOne = async (_filter, { $set, $unset }) => {
