@@ -14,6 +14,7 @@ import {
   isObject,
   listed,
   memberKeys,
+  nearestClassOf,
   ownKeys,
   prototypeOf,
   tagOf,
@@ -33,8 +34,9 @@ export const isError = (object: object): boolean => object instanceof Error || t
 export function seeError(viewing: Viewing, error: object, remember: (seen: object) => void): object {
   const fields = ownKeys(error).filter((key) => key !== 'stack');
   const tied = memberKeys(prototypeOf(error)).filter((key) => needsRealError(error, key));
-  const holdsObject = fields.some((key) => isObject(describeOwn(error, key)?.value));
-  if (!holdsObject && !tied.some((key) => mayGiveObject(error, key))) return error;
+  const isDetail = (key: Key): boolean => !isRuntimeHook(error, key);
+  const holdsObject = fields.filter(isDetail).some((key) => isObject(describeOwn(error, key)?.value));
+  if (!holdsObject && !tied.filter(isDetail).some((key) => mayGiveObject(error, key))) return error;
 
   // V8 formats a stack when it is first touched, by the getters of whatever prototype the error has by then.
   const copy = Object.defineProperty(new Error(), 'stack', unlisted((error as Error).stack));
@@ -53,6 +55,13 @@ export function seeError(viewing: Viewing, error: object, remember: (seen: objec
   const view = buildView(error, details, DEFAULTS).self as Bag;
   for (const key of tied) Object.defineProperty(copy, key, forwarding(viewing, error, view, key));
   return copy;
+}
+
+/** A runtime that writes its own errors in JavaScript gives them functions under symbols, to clone or print them by. */
+function isRuntimeHook(error: object, key: Key): boolean {
+  if (typeof key !== 'symbol' || !isFunction(findProperty(error, key)?.descriptor.value)) return false;
+  const Class = nearestClassOf(prototypeOf(error));
+  return Class !== undefined && (globalThis as Bag)[Class.name] === Class;
 }
 
 function needsRealError(error: object, key: Key): boolean {
