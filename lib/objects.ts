@@ -49,6 +49,11 @@ export function sameDescriptor(a: Descriptor | undefined, b: Descriptor | undefi
   return sameContent && a.writable === b.writable && a.enumerable === b.enumerable && a.configurable === b.configurable;
 }
 
+/** Whether two lists hold the same values in the same order. */
+export function sameItems(items: unknown[], others: unknown[] | undefined): boolean {
+  return items.length === others?.length && items.every((item, at) => Object.is(item, others[at]));
+}
+
 /** The descriptor of a property that can be changed and is not enumerated. */
 export function unlisted(value: unknown): Descriptor {
   return { value, writable: true, enumerable: false, configurable: true };
@@ -214,7 +219,11 @@ export function timeOf(object: object): number | undefined {
 
 /** Whether an object has no class: a literal, or one without a prototype. */
 export function isPlainData(object: object): boolean {
-  const prototype = prototypeOf(object);
+  return isClassless(prototypeOf(object));
+}
+
+/** Whether a prototype is that of plain data. */
+export function isClassless(prototype: object | null): boolean {
   return prototype === null || isRootPrototype(prototype);
 }
 

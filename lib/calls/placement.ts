@@ -1,6 +1,6 @@
 import type { View } from '../contract/level.js';
 import { realOwn, realProperty, realPrototype } from '../lending/cover.js';
-import { type Fn, type Key, cached, isRootPrototype } from '../objects.js';
+import { type Fn, type Key, cached, isClassless, isRootPrototype } from '../objects.js';
 import { leadsBackTo, listsAmongItems } from '../routing/holders.js';
 import { type Method, ROUTES, type Route, isItem, routeOf, routeOfOwn } from '../routing/route.js';
 import { classesOf } from '../source/classes.js';
@@ -101,8 +101,7 @@ function routeByFunctions(view: View, code: Dependencies): Route | undefined {
 /** Whether the function under a key may be looked for. Plain data has no class to tell, so there `code` must. */
 export function isSought({ original }: View, key: Key, code: Dependencies[]): boolean {
   const prototype = realPrototype(original);
-  if (prototype === null || isRootPrototype(prototype))
-    return code.some(({ identified }) => identified.has(key as string));
+  if (isClassless(prototype)) return code.some(({ identified }) => identified.has(key as string));
   return classesOf(prototype).some(({ sought }) => sought.has(key as string));
 }
 

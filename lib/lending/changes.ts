@@ -5,8 +5,8 @@ import {
   chainOf,
   describeOwn,
   inherit,
+  isClassless,
   isObject,
-  isRootPrototype,
   prototypeOf,
 } from '../objects.js';
 import { host } from './context.js';
@@ -74,7 +74,7 @@ export class Changes {
    */
   #coverExclusively(key: Key): boolean {
     const accessor = dispatchInherited(this.prototype, key, this.#changeKey, this.#original);
-    if (this.prototype === null || isRootPrototype(this.prototype)) return this.#put(key, accessor);
+    if (isClassless(this.prototype)) return this.#put(key, accessor);
     this.#exclusive ??= inherit(this.dispatch);
     exclusivePrototypes.set(this.#exclusive, this.#original);
     Object.defineProperty(this.#exclusive, key, accessor);

@@ -1,7 +1,11 @@
 import { type Key, findProperty, inherit, isFunction, isObject, tagOf, unlisted } from '../objects.js';
 import { afterSettling, isNativePromise } from './promises.js';
 
-const ITERATOR_KEYS: Key[] = [Symbol.iterator, Symbol.asyncIterator];
+/** The keys by which a loop starts. */
+export const ITERATOR_KEYS: readonly Key[] = [Symbol.iterator, Symbol.asyncIterator];
+
+/** The methods by which an iterator takes a step. */
+export const STEP_KEYS: readonly Key[] = ['next', 'return', 'throw'];
 
 /**
  * Whether a member's result runs more of its code at each step: a generator, or what compilers and people write
@@ -22,7 +26,7 @@ type Run = (step: () => unknown) => unknown;
 export function stepping(iterator: object, run: Run): object {
   const stepper = inherit(iterator);
   const runInTurn = inTurn(run);
-  for (const key of ['next', 'return', 'throw']) {
+  for (const key of STEP_KEYS) {
     const method: unknown = Reflect.get(iterator, key);
     // A generator's methods need the generator itself as `this`.
     if (isFunction(method))

@@ -55,10 +55,10 @@ function refuse(guard: Guard, key: Key, why: string): never {
 
 /** A patch is data. It changes no prototype and replaces no method, unless a rule names that very key. */
 function isMember(guard: Guard, key: Key): boolean {
+  if (key === '__proto__') return true;
   const property = realProperty(guard.original, key);
   const isInherited = property !== undefined && property.holder !== guard.original;
-  const isBehaviour = key === '__proto__' || (isInherited && isFunction(property.descriptor.value));
-  return isBehaviour && (key === '__proto__' || !guard.access().rules.named.has(key));
+  return isInherited && isFunction(property.descriptor.value) && !guard.access().rules.named.has(key);
 }
 
 function isMergeable(part: Guard, value: unknown): boolean {

@@ -2,12 +2,13 @@ import type { View } from '../contract/level.js';
 import { realOwn, realPrototype } from '../lending/cover.js';
 import {
   type Descriptor,
-  INSPECT,
   type Key,
+  INSPECT,
   collectionOf,
   isAccessor,
   isFunction,
   isTypedArray,
+  sameItems,
   tagOf,
   timeOf,
   unlisted,
@@ -39,9 +40,7 @@ export function printableCopyOf(
     ...properties.flatMap(([key, { value, enumerable }]) => [key, value, enumerable]),
   ];
   const last = lastCopies.get(view)?.deref();
-  const before = last && contents.get(last);
-  const isSame = before?.length === content.length && content.every((part, index) => Object.is(part, before[index]));
-  if (last && isSame) return last;
+  if (last && sameItems(content, contents.get(last))) return last;
 
   for (const [key, descriptor] of properties) Reflect.defineProperty(copy, key, descriptor);
   Object.setPrototypeOf(copy, prototype);

@@ -98,35 +98,29 @@ for (const [name, open] of Object.entries(orms)) {
 
 if (process.env.MONGOD) {
   describe('an open policy over Mongoose on MongoDB', () => {
+    let Member, close;
+    beforeEach(async () => ({ Member, close } = await orms['Mongoose on MongoDB']()));
+    afterEach(() => close());
+
     it("saves many views at once, and leaves the driver's pool sound when they end", async () => {
-      const { Member, close } = await orms['Mongoose on MongoDB']();
-      try {
-        const policy = definePolicy().rule(Member, { visibleIf, visible: { salary: false } });
-        const members = await Member.insertMany(Array(20).fill({ name: 'old', salary: 5 }));
-        const views = members.map((member) => policy.view(member, {}));
-        await Promise.all(views.map((view) => Object.assign(view, { name: 'new' }).save()));
-        views.forEach((view) => revoke(view));
-        const rows = await Promise.all(members.map(({ id }) => Member.findById(id, '-_id name salary').lean()));
-        expect(rows).to.deep.equal(Array(20).fill({ name: 'new', salary: 5 }));
-      } finally {
-        await close();
-      }
+      const policy = definePolicy().rule(Member, { visibleIf, visible: { salary: false } });
+      const members = await Member.insertMany(Array(20).fill({ name: 'old', salary: 5 }));
+      const views = members.map((member) => policy.view(member, {}));
+      await Promise.all(views.map((view) => Object.assign(view, { name: 'new' }).save()));
+      views.forEach((view) => revoke(view));
+      const rows = await Promise.all(members.map(({ id }) => Member.findById(id, '-_id name salary').lean()));
+      expect(rows).to.deep.equal(Array(20).fill({ name: 'new', salary: 5 }));
     });
 
     it('runs the queries that a document gives, listed or not', async () => {
-      const { Member, close } = await orms['Mongoose on MongoDB']();
-      try {
-        const policy = definePolicy().rule(Member, { visible: { salary: false }, callable: { save: true, updateOne: true } });
-        const view = policy.view(new Member({ name: 'old', salary: 5 }), {});
-        const row = () => Member.findById(original(view).id, '-_id name salary').lean();
-        await view.save();
-        await view.updateOne({ name: 'new' });
-        expect(await row()).to.deep.equal({ name: 'new', salary: 5 });
-        await view.deleteOne();
-        expect(await row()).to.equal(null);
-      } finally {
-        await close();
-      }
+      const policy = definePolicy().rule(Member, { visible: { salary: false }, callable: { save: true, updateOne: true } });
+      const view = policy.view(new Member({ name: 'old', salary: 5 }), {});
+      const row = () => Member.findById(original(view).id, '-_id name salary').lean();
+      await view.save();
+      await view.updateOne({ name: 'new' });
+      expect(await row()).to.deep.equal({ name: 'new', salary: 5 });
+      await view.deleteOne();
+      expect(await row()).to.equal(null);
     });
   });
 }

@@ -1,4 +1,5 @@
 import { buildView } from '../../api/build.js';
+import { classRouteOf } from '../../calls/placement.js';
 import { DEFAULTS } from '../../contract/settings.js';
 import { ViewError } from '../../errors.js';
 import {
@@ -6,6 +7,7 @@ import {
   type Descriptor,
   type Fn,
   type Key,
+  NO_PROTOTYPE,
   describeOwn,
   findProperty,
   inherit,
@@ -20,7 +22,7 @@ import {
   tagOf,
   unlisted,
 } from '../../objects.js';
-import { methodsOf, routeOf } from '../../routing/route.js';
+import { methodsOf } from '../../routing/route.js';
 import { WRITABLE } from '../rules/judge.js';
 import type { Viewing } from './contract.js';
 
@@ -66,8 +68,8 @@ function isRuntimeHook(error: object, key: Key): boolean {
 
 function needsRealError(error: object, key: Key): boolean {
   if (Object.hasOwn(error, key)) return false;
-  const prototype = prototypeOf(error);
-  return methodsOf(prototype, key).some((method) => routeOf(method, prototype)?.place === 'original');
+  const prototype = prototypeOf(error) ?? NO_PROTOTYPE;
+  return methodsOf(prototype, key).some((method) => classRouteOf(method, prototype)?.place === 'original');
 }
 
 function mayGiveObject(error: object, key: Key): boolean {

@@ -12,6 +12,7 @@ import {
   isObject,
   isPlainData,
   prototypeOf,
+  sameItems,
 } from '../../objects.js';
 
 /** What lies behind a view, and whether that was made by code that had views in its hands. */
@@ -76,10 +77,6 @@ export function withoutViews(value: unknown, behind: Behind, earlier: Copies): u
   }
   for (const instance of instances) fill(instance, instance, replace);
   return replace(value);
-}
-
-function sameItems(items: unknown[], others: unknown[] | undefined): boolean {
-  return items.length === others?.length && items.every((item, at) => Object.is(item, others[at]));
 }
 
 function keysOf(holder: object): Key[] {

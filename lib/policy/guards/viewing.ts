@@ -69,7 +69,8 @@ export class PolicyViewing implements Viewing {
 
   #guardOpenly(root: object, place: Place): Guard {
     const rules = this.judge.rulesOf(viewOf(root)?.original ?? root, place);
-    return this.guard(this.#openGuardFor(root, rules, place), root, rules, { place, made: false }, false);
+    const arrival = { place, made: false };
+    return this.guard(this.#openGuardFor(root, rules, arrival), root, rules, arrival, false);
   }
 
   isRoot(guard: Guard): boolean {
@@ -122,9 +123,7 @@ export class PolicyViewing implements Viewing {
     const readOnly = !isRuled && arrival.place.isReadOnly();
     // Bytes and dates that may be written have nothing to guard, and native code takes no Proxy in their place.
     if (!isRuled && !readOnly && isLeaf(target)) return target;
-    const isQuery = !isRuled && arrival.made && isLazy(target);
-    const Class = isQuery ? ThenableGuard : this.#openGuardFor(target, rules, arrival.place);
-    const guard = this.guard(Class, target, rules, arrival, readOnly);
+    const guard = this.guard(this.#openGuardFor(target, rules, arrival), target, rules, arrival, readOnly);
     if (!isRuled && arrival.owner?.owner === undefined) guard.owner ??= arrival.owner;
     return guard.self;
   }
@@ -133,13 +132,13 @@ export class PolicyViewing implements Viewing {
     return rules === NO_RULES && this.judge.rulebook.hidesObjects && isIterator(target);
   }
 
-  #openGuardFor(target: object, rules: Rules, place: Place): GuardClass {
+  #openGuardFor(target: object, rules: Rules, { place, made }: Arrival): GuardClass {
     if (isFunction(target)) return FunctionGuard;
+    if (rules !== NO_RULES) return OpenGuard;
+    if (made && isLazy(target)) return ThenableGuard;
     if (this.#mayGiveHiddenRows(target, rules)) return IterableGuard;
     const hasRulesForItems = this.judge.rulebook.hidesObjects || place.paths.length > 0 || place.as !== undefined;
-    return (
-      (hasRulesForItems && rules === NO_RULES ? COLLECTIONS[languageKindOf(target) ?? 'plain'] : undefined) ?? OpenGuard
-    );
+    return (hasRulesForItems ? COLLECTIONS[languageKindOf(target) ?? 'plain'] : undefined) ?? OpenGuard;
   }
 
   #seeStrictly(target: object, original: object, rules: Rules, arrival: Arrival): unknown {
@@ -246,7 +245,7 @@ function keepingPaths(place: Place, before: Place): Place {
 /** Whether an object may start its work only when it is awaited. No getter is run to find out. */
 function isLazy(object: object): boolean {
   const hasThen = isFunction(findProperty(object, 'then')?.descriptor.value);
-  return hasThen && !isFunction(object) && languageKindOf(object) === undefined;
+  return hasThen && languageKindOf(object) === undefined;
 }
 
 function isLeaf(object: object): boolean {

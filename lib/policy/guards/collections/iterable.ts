@@ -1,16 +1,15 @@
 import type { View } from '../../../contract/level.js';
+import { ITERATOR_KEYS, STEP_KEYS } from '../../../lending/iterators.js';
 import { type Key, findProperty, isFunction, keysAlong } from '../../../objects.js';
 import { factsOf } from '../../../source/functions.js';
 import { isInner } from '../../rules/kinds.js';
 import { OpenGuard } from '../open.js';
 import { seeIterator } from '../passing.js';
 
-const STEPS: Key[] = ['next', 'return', 'throw'];
-
 /** Whether an iterator has no methods of its own kind, which a new iterator in its place would lack. */
 export function onlyIterates(iterator: object): boolean {
   const isExtra = (key: Key): boolean => {
-    if (key === 'constructor' || isInner(key) || STEPS.includes(key)) return false;
+    if (key === 'constructor' || isInner(key) || STEP_KEYS.includes(key)) return false;
     const value: unknown = findProperty(iterator, key)?.descriptor.value;
     return isFunction(value) && factsOf(value).kind !== 'native';
   };
@@ -21,7 +20,7 @@ export function onlyIterates(iterator: object): boolean {
 export class IterableGuard extends OpenGuard {
   override read(key: Key, receiver: unknown, top: View): unknown {
     const { viewing, unguarded, place, made } = this;
-    const startsLoop = (key === Symbol.iterator || key === Symbol.asyncIterator) && key in unguarded;
+    const startsLoop = ITERATOR_KEYS.includes(key) && key in unguarded;
     if (!startsLoop) return super.read(key, receiver, top);
     return () => {
       this.assertLive(key);
