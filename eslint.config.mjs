@@ -5,7 +5,7 @@ import ts from 'typescript-eslint';
 import { layout } from './.ci/eslint-layout.mjs';
 
 export default defineConfig(
-  { ignores: ['dist', 'coverage', '.scratch'] },
+  { ignores: ['dist', 'coverage', '**/.scratch'] },
   js.configs.recommended,
   {
     files: ['**/*.{ts,mts,cts}'],

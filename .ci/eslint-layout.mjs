@@ -6,8 +6,20 @@ import ts from 'typescript';
 
 /** A folder imports only from those before it. The last three do not import each other. */
 const RANKS = {
-  source: 1, routing: 2, lending: 3, contract: 4, overrides: 5, calls: 6, view: 7, shapes: 8, api: 9,
-  keys: 10, testing: 10, policy: 10, 'index.ts': 11, 'index.mts': 12,
+  source: 1,
+  routing: 2,
+  lending: 3,
+  contract: 4,
+  overrides: 5,
+  calls: 6,
+  view: 7,
+  shapes: 8,
+  api: 9,
+  keys: 10,
+  testing: 10,
+  policy: 10,
+  'index.ts': 11,
+  'index.mts': 12,
 };
 const MOST_FILES = 12;
 const lib = fileURLToPath(new URL('../lib', import.meta.url));
@@ -48,8 +60,11 @@ export const layout = {
     'folder-size': {
       create: (context) => ({
         Program(node) {
-          const files = readdirSync(dirname(context.filename), { withFileTypes: true }).filter((entry) => entry.isFile());
-          if (files.length > MOST_FILES) context.report({ node, message: `This folder has more than ${MOST_FILES} files.` });
+          const files = readdirSync(dirname(context.filename), { withFileTypes: true }).filter((entry) =>
+            entry.isFile(),
+          );
+          if (files.length > MOST_FILES)
+            context.report({ node, message: `This folder has more than ${MOST_FILES} files.` });
         },
       }),
     },

@@ -1,5 +1,5 @@
 // Serves one company, differently to each user:
-//   npx tsx examples/company/main.ts [port]
+//   cd examples/company && npm ci && npm start
 //   curl -H 'X-User: Ben' http://127.0.0.1:3000/company
 //   curl -H 'X-User: Hal' -X PATCH --json '{"salary": 7500}' http://127.0.0.1:3000/employees/2
 import { once } from 'node:events';

@@ -10,10 +10,27 @@ forEachShape('an exclusive loan', (make) => {
 
   it('gives every caller the overrides, even from a timer, and then restores the original', async () => {
     const account = new Account();
-    const fake = view(account, { label() { return `${super.label()} ${this.user}`; }, owner: 'Bob' }, { locals: { user: 'ann' } });
-    const answers = [account.report(), await account.slow(), await fake.slow(), await new Promise((done) => fake.remind(done))];
+    const fake = view(
+      account,
+      {
+        label() {
+          return `${super.label()} ${this.user}`;
+        },
+        owner: 'Bob',
+      },
+      { locals: { user: 'ann' } },
+    );
+    const answers = [
+      account.report(),
+      await account.slow(),
+      await fake.slow(),
+      await new Promise((done) => fake.remind(done)),
+    ];
     expect(answers).to.deep.equal(Array(4).fill('real ann:7'));
-    expect([account.card(), Object.keys(account), fake.deposit(0) === fake, new Account().label()]).to.deep.equal(['Bob:7', ['owner'], true, 'real']);
+    expect(account.card()).to.equal('Bob:7');
+    expect(Object.keys(account)).to.deep.equal(['owner']);
+    expect(fake.deposit(0) === fake).to.equal(true);
+    expect(new Account().label()).to.equal('real');
     revoke(fake);
     expectShape(account, new Account());
   });
@@ -22,34 +39,57 @@ forEachShape('an exclusive loan', (make) => {
     const account = new Account();
     const others = [make(account), Object.create(account), new Proxy(account, {})];
     warm(() => others[0].title() + others[0].owner);
-    const fake = view(account, { label() { return `${super.label()}!`; }, owner: 'Bob' });
+    const fake = view(account, {
+      label() {
+        return `${super.label()}!`;
+      },
+      owner: 'Bob',
+    });
     expect(others.map((other) => other.title() + other.owner)).to.deep.equal(Array(3).fill('<real!>Bob'));
-    expect([make(account, labelled('own')).report(), make(fake, { round: 1 }).report()]).to.deep.equal(['own:7', 'real!:7']);
+    expect(make(account, labelled('own')).report()).to.equal('own:7');
+    expect(make(fake, { round: 1 }).report()).to.equal('real!:7');
     revoke(fake);
     expect(others[0].title() + others[0].owner).to.equal('<real>Ann');
   });
 
   it('follows what is replaced in the view, and keeps writes to a mask there', () => {
-    const row = { name: 'Ann', pin: 1, greet() { return `hi ${this.name}`; } };
+    const row = {
+      name: 'Ann',
+      pin: 1,
+      greet() {
+        return `hi ${this.name}`;
+      },
+    };
     const account = new Account();
     const [masked, fake] = [view(row, { name: 'Bob', pin: hidden }), view(account)];
     row.name = 'Cy';
     fake.label = () => 'late';
-    expect([row.greet(), row.pin, Object.keys(row), Object.getPrototypeOf(row), account.report()]).to.deep.equal(['hi Cy', undefined, ['name', 'greet'], Object.prototype, 'late:7']);
+    expect(row.greet()).to.equal('hi Cy');
+    expect(row.pin).to.equal(undefined);
+    expect(Object.keys(row)).to.deep.equal(['name', 'greet']);
+    expect(Object.getPrototypeOf(row)).to.deep.equal(Object.prototype);
+    expect(account.report()).to.equal('late:7');
     [masked, fake].forEach(revoke);
-    expect([row.greet(), row.pin, account.report()]).to.deep.equal(['hi Ann', 1, 'real:7']);
+    expect(row.greet()).to.equal('hi Ann');
+    expect(row.pin).to.equal(1);
+    expect(account.report()).to.equal('real:7');
   });
 
   it("is disposed of once, after the original's own disposal", () => {
     const closed = [];
-    class File extends Account { [dispose]() { closed.push(this.label()); } }
+    class File extends Account {
+      [dispose]() {
+        closed.push(this.label());
+      }
+    }
     const file = new File();
     const fake = view(file, labelled('fake'));
     const end = fake[dispose];
     file[dispose]();
     end();
     end();
-    expect([closed, file.label()]).to.deep.equal([['fake', 'fake'], 'real']);
+    expect(closed).to.deep.equal(['fake', 'fake']);
+    expect(file.label()).to.equal('real');
   });
 
   it('is refused when it is made, and changes nothing then', () => {
@@ -68,7 +108,14 @@ forEachShape('an exclusive loan', (make) => {
 describe('an exclusive loan', () => {
   it('waits for an asynchronous disposal', async () => {
     const asyncDispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
-    const pool = { label: () => 'real', async [asyncDispose]() { await null; return this.label(); } };
-    expect([await createView(pool, labelled('fake'), { lend: 'exclusive' })[asyncDispose](), pool.label()]).to.deep.equal(['fake', 'real']);
+    const pool = {
+      label: () => 'real',
+      async [asyncDispose]() {
+        await null;
+        return this.label();
+      },
+    };
+    expect(await createView(pool, labelled('fake'), { lend: 'exclusive' })[asyncDispose]()).to.equal('fake');
+    expect(pool.label()).to.equal('real');
   });
 });

@@ -10,7 +10,11 @@ forEachShape('a synchronous loan', (view) => {
     warm(() => fake.deposit(0));
     fake.balance = 7.6;
     expect(fake.deposit(1)).to.equal(fake);
-    expect([fake.balance, fake.report(), fake.rendered(), fake.heading(), account.report()]).to.deep.equal([9, 'fake:9', 'fake', 'fake', 'real:9']);
+    expect(fake.balance).to.equal(9);
+    expect(fake.report()).to.equal('fake:9');
+    expect(fake.rendered()).to.equal('fake');
+    expect(fake.heading()).to.equal('fake');
+    expect(account.report()).to.equal('real:9');
     expectShape(account, new Account());
   });
 
@@ -25,37 +29,67 @@ forEachShape('a synchronous loan', (view) => {
     const account = new Account();
     const masked = view(account, { owner: 'Bob' });
     masked.rename('Cy');
-    expect([masked.card(), view(account, { owner: hidden }).card()]).to.deep.equal(['Cy:7', 'undefined:7']);
+    expect(masked.card()).to.equal('Cy:7');
+    expect(view(account, { owner: hidden }).card()).to.equal('undefined:7');
     expect(view(account, {}, { locals: { guest: 'Di' } }).visit((self) => self.guest)).to.equal('Di');
     refused(() => view(account, { owner: hidden }).rename('x'), 'HIDDEN_KEY');
     expectShape(account, new Account());
   });
 
   it('runs an override on its view, outside the loan', () => {
-    const fake = view(new Account(), {
-      label() { return `${this.guest}/${super.label()}/${original(this).report()}`; },
-      report() { return `(${super.report()})`; },
-    }, { locals: { guest: 'Bob' } });
+    const fake = view(
+      new Account(),
+      {
+        label() {
+          return `${this.guest}/${super.label()}/${original(this).report()}`;
+        },
+        report() {
+          return `(${super.report()})`;
+        },
+      },
+      { locals: { guest: 'Bob' } },
+    );
     expect(fake.report()).to.equal('(Bob/real/real:7:7)');
   });
 
   it('leaves other views their own behaviour', () => {
     const account = new Account();
-    const [ann, ben, plain] = [{ ...labelled('ann'), owner: 'masked' }, labelled('ben'), {}].map((overrides) => view(account, overrides));
-    const look = () => [ben.report(), plain.report(), plain.title(), plain.card(), plain.owner, Reflect.ownKeys(plain), plain instanceof Account];
+    const [ann, ben, plain] = [{ ...labelled('ann'), owner: 'masked' }, labelled('ben'), {}].map((overrides) =>
+      view(account, overrides),
+    );
+    const look = () => [
+      ben.report(),
+      plain.report(),
+      plain.title(),
+      plain.card(),
+      plain.owner,
+      Reflect.ownKeys(plain),
+      plain instanceof Account,
+    ];
     warm(look);
     expect(ann.visit(look)).to.deep.equal(['ben:7', 'real:7', '<real>', 'Ann:7', 'Ann', ['owner'], true]);
-    ann.visit(() => { plain.owner = 'Di'; });
-    expect([account.owner, ann.owner]).to.deep.equal(['Di', 'masked']);
+    ann.visit(() => {
+      plain.owner = 'Di';
+    });
+    expect(account.owner).to.equal('Di');
+    expect(ann.owner).to.equal('masked');
   });
 
   it('lends a view that is an argument too', () => {
     const [ann, ben] = ['ann', 'ben'].map((name) => view(new Account(), labelled(name)));
-    expect([ann.deposit(1).compare(ben), ann.compare(ann), ann.compare(new Account())]).to.deep.equal(['ann/ben:1', 'ann/ann:0', 'ann/real:1']);
+    expect(ann.deposit(1).compare(ben)).to.equal('ann/ben:1');
+    expect(ann.compare(ann)).to.equal('ann/ann:0');
+    expect(ann.compare(new Account())).to.equal('ann/real:1');
   });
 
   it('stores a view that is an argument, where the class never looks into others', () => {
-    class Node { #children = []; add(child) { this.#children.push(child); return this.#children; } }
+    class Node {
+      #children = [];
+      add(child) {
+        this.#children.push(child);
+        return this.#children;
+      }
+    }
     const child = view(new Node());
     expect(view(new Node(), { extra: 1 }).add(child)[0]).to.equal(child);
   });
@@ -64,7 +98,9 @@ forEachShape('a synchronous loan', (view) => {
     const account = new Account();
     const fake = view(account, labelled('fake'));
     const lines = fake.lines();
-    expect([lines.next().value, account.report(), lines.next().value]).to.have.ordered.members(['fake:7', 'real:7', fake]);
+    expect(lines.next().value).to.equal('fake:7');
+    expect(account.report()).to.equal('real:7');
+    expect(lines.next().value).to.equal(fake);
     expectShape(account, new Account());
     lines.return();
     expect(account.owner).to.equal('fake');
@@ -80,42 +116,100 @@ forEachShape('a synchronous loan', (view) => {
 
   it('follows super and decorators into private state', () => {
     class Savings extends Account {
-      report() { return `savings ${super.report()}`; }
-      any(name) { return super[name](); }
-      title() { return super.title(); }
+      report() {
+        return `savings ${super.report()}`;
+      }
+      any(name) {
+        return super[name]();
+      }
+      title() {
+        return super.title();
+      }
     }
     const { card } = Account.prototype;
-    Savings.prototype.card = function (...args) { return `logged ${card.apply(this, args)}`; };
+    Savings.prototype.card = function (...args) {
+      return `logged ${card.apply(this, args)}`;
+    };
     const fake = view(new Savings(), { ...labelled('fake'), owner: 'Bob' });
-    expect([fake.report(), fake.any('rendered'), fake.card()]).to.deep.equal(['savings fake:7', 'fake', 'logged Bob:7']);
+    expect(fake.report()).to.equal('savings fake:7');
+    expect(fake.any('rendered')).to.equal('fake');
+    expect(fake.card()).to.equal('logged Bob:7');
     expect(fake.title).to.equal(Savings.prototype.title);
   });
 
   it('finds state in a WeakMap, also behind a helper', () => {
     const states = new WeakMap();
     const stateOf = (object) => states.get(object) ?? states.set(object, { n: 0 }).get(object);
-    class Direct { constructor() { states.set(this, { n: 1 }); } show() { return states.get(this).n + this.label(); } }
-    class Helped { constructor() { stateOf(this).n = 2; } show() { const state = stateOf(this); return state.n + this.label(); } }
-    class Lazy { grow() { stateOf(this).n++; return this; } show() { const { n } = stateOf(this); return n + this.label(); } }
-    const shown = [new Direct(), new Helped(), new Lazy().grow()].map((object) => view(object, labelled('fake')).show());
+    class Direct {
+      constructor() {
+        states.set(this, { n: 1 });
+      }
+      show() {
+        return states.get(this).n + this.label();
+      }
+    }
+    class Helped {
+      constructor() {
+        stateOf(this).n = 2;
+      }
+      show() {
+        const state = stateOf(this);
+        return state.n + this.label();
+      }
+    }
+    class Lazy {
+      grow() {
+        stateOf(this).n++;
+        return this;
+      }
+      show() {
+        const { n } = stateOf(this);
+        return n + this.label();
+      }
+    }
+    const shown = [new Direct(), new Helped(), new Lazy().grow()].map((object) =>
+      view(object, labelled('fake')).show(),
+    );
     expect(shown).to.deep.equal(['1fake', '2fake', '1fake']);
   });
 
   it('reaches overrides from arrow fields, bound methods and closures, even when they are detached', () => {
     class Button {
       click = () => this.label();
-      constructor() { this.press = this.press.bind(this); }
-      press() { return this.label(); }
-      label() { return 'real'; }
+      constructor() {
+        this.press = this.press.bind(this);
+      }
+      press() {
+        return this.label();
+      }
+      label() {
+        return 'real';
+      }
     }
     const self = {
-      label: () => 'real', greet: () => self.label(), wave() { return helper(); }, both() { return this.label() + self.label(); }, get sign() { return self.label(); },
+      label: () => 'real',
+      greet: () => self.label(),
+      wave() {
+        return helper();
+      },
+      both() {
+        return this.label() + self.label();
+      },
+      get sign() {
+        return self.label();
+      },
     };
     const helper = () => self.label();
     const { click, press } = view(new Button(), labelled('fake'));
     const fake = view(self, labelled('fake'));
-    expect([click(), press(), fake.greet(), fake.wave(), fake.both(), fake.sign]).to.deep.equal(['fake', 'fake', 'fake', 'fake', 'fakefake', 'fake']);
-    expect([self.greet(), fake.greet === fake.greet]).to.deep.equal(['real', true]);
+    expect(click()).to.equal('fake');
+    expect(press()).to.equal('fake');
+    expect(fake.greet()).to.equal('fake');
+    expect(fake.wave()).to.equal('fake');
+    expect(fake.both()).to.equal('fakefake');
+    expect(fake.sign).to.equal('fake');
+    expect(self.greet()).to.equal('real');
+    expect(fake.greet === fake.greet).to.equal(true);
   });
 
   it('hands on the real listener, and stores no wrapper', () => {
@@ -123,71 +217,124 @@ forEachShape('a synchronous loan', (view) => {
     class Widget {
       onTick = () => this.draw();
       spare = null;
-      constructor() { listeners.add(this.onTick); }
-      destroy() { listeners.delete(this.onTick); }
+      constructor() {
+        listeners.add(this.onTick);
+      }
+      destroy() {
+        listeners.delete(this.onTick);
+      }
     }
     const widget = new Widget();
     const seen = view(widget, { draw() {} });
     seen.spare = seen.onTick;
     seen.destroy();
-    expect([listeners.size, widget.spare]).to.have.ordered.members([0, widget.onTick]);
+    expect(listeners.size).to.equal(0);
+    expect(widget.spare).to.equal(widget.onTick);
   });
 
   it('leaves the original its own behaviour in a method that a member has stored', () => {
     class Memo {
       #bound;
-      label() { return 'real'; }
-      show() { this.#bound ??= this.label.bind(this); return this.#bound(); }
+      label() {
+        return 'real';
+      }
+      show() {
+        this.#bound ??= this.label.bind(this);
+        return this.#bound();
+      }
     }
     const memo = new Memo();
-    expect([view(memo, labelled('ann')).show(), memo.show(), view(memo, labelled('ben')).show()]).to.deep.equal(['ann', 'real', 'ben']);
+    expect(view(memo, labelled('ann')).show()).to.equal('ann');
+    expect(memo.show()).to.equal('real');
+    expect(view(memo, labelled('ben')).show()).to.equal('ben');
   });
 
   it('gives a member the callbacks and classes that the view has', () => {
     class Job {
       #runs = 0;
-      run() { const { done } = this; this.done = null; return [done(++this.#runs), new this.Result(), new this.Legacy().legacy, this.log.level]; }
+      run() {
+        const { done } = this;
+        this.done = null;
+        return [done(++this.#runs), new this.Result(), new this.Legacy().legacy, this.log.level];
+      }
       log() {}
       Legacy = function () {};
     }
     class Fake {}
-    const overrides = { Result: Fake, Legacy: function () { this.legacy = true; }, log: Object.assign(() => {}, { level: 2 }) };
+    const overrides = {
+      Result: Fake,
+      Legacy: function () {
+        this.legacy = true;
+      },
+      log: Object.assign(() => {}, { level: 2 }),
+    };
     const [done, result, ...rest] = view(new Job(), overrides, { locals: { done: (runs) => `done ${runs}` } }).run();
-    expect([done, result instanceof Fake, ...rest]).to.deep.equal(['done 1', true, true, 2]);
+    expect(done).to.equal('done 1');
+    expect(result).to.be.instanceOf(Fake);
+    expect(rest).to.deep.equal([true, 2]);
   });
 
   it('works on a subclass of a built-in', () => {
-    class Tally extends Map { count(key) { return super.set(key, (this.get(key) ?? 0) + 1); } }
+    class Tally extends Map {
+      count(key) {
+        return super.set(key, (this.get(key) ?? 0) + 1);
+      }
+    }
     const tally = new Tally();
-    const seen = view(tally, { get() { return 10; } });
-    expect([seen.count('a'), tally.get('a')]).to.have.ordered.members([seen, 11]);
+    const seen = view(tally, {
+      get() {
+        return 10;
+      },
+    });
+    expect(seen.count('a')).to.equal(seen);
+    expect(tally.get('a')).to.equal(11);
   });
 
   it('is refused on a frozen original, only where an override could be missed', () => {
     const account = Object.freeze(new Account());
     const fake = view(account, labelled('fake'));
-    expect([fake.deposit(1).balance, fake.title(), fake.card()]).to.deep.equal([8, '<fake>', 'Ann:8']);
+    expect(fake.deposit(1).balance).to.equal(8);
+    expect(fake.title()).to.equal('<fake>');
+    expect(fake.card()).to.equal('Ann:8');
     for (const key of ['report', 'rendered', 'heading', 'fail']) {
       expect(refused(() => fake[key](), 'LOAN_IMPOSSIBLE', /lend: 'never'/).member).to.equal(key);
     }
-    expect([account.balance, view(account, labelled('fake'), { lend: 'never' }).report()]).to.deep.equal([8, 'real:8']);
+    expect(account.balance).to.equal(8);
+    expect(view(account, labelled('fake'), { lend: 'never' }).report()).to.equal('real:8');
   });
 
   it('looks behind the bound functions of a frozen original', () => {
     class Button {
-      constructor() { Object.freeze(Object.assign(this, { press: this.press.bind(this), ping: this.ping.bind(this), other: Math.abs.bind(null) })); }
-      press() { return this.label(); }
-      ping() { return 'pong'; }
+      constructor() {
+        Object.freeze(
+          Object.assign(this, { press: this.press.bind(this), ping: this.ping.bind(this), other: Math.abs.bind(null) }),
+        );
+      }
+      press() {
+        return this.label();
+      }
+      ping() {
+        return 'pong';
+      }
       label() {}
     }
     const fake = view(new Button(), labelled('fake'));
     refused(() => fake.press(), 'LOAN_IMPOSSIBLE');
     refused(() => fake.other(), 'LOAN_IMPOSSIBLE');
-    expect([fake.ping(), view(new Button(), { marker: 1 }).other(-1)]).to.deep.equal(['pong', 1]);
+    expect(fake.ping()).to.equal('pong');
+    expect(view(new Button(), { marker: 1 }).other(-1)).to.equal(1);
   });
 
   it('is not made for a member that freezes its object', () => {
-    class Draft { #done; label() {} finish() { this.#done = String(1); Object.freeze(this); return this.#done; } }
+    class Draft {
+      #done;
+      label() {}
+      finish() {
+        this.#done = String(1);
+        Object.freeze(this);
+        return this.#done;
+      }
+    }
     const draft = new Draft();
     expect(view(draft, labelled('fake')).finish()).to.equal('1');
     expectShape(draft, new Draft());
@@ -197,14 +344,22 @@ forEachShape('a synchronous loan', (view) => {
     const account = new Account();
     const never = view(view(account, labelled('fake'), { lend: 'never' }), {}, { runOn: { title: 'view' } });
     expect(never.visit(() => shapeOf(account))).to.deep.equal(shapeOf(new Account()));
-    expect([never.report(), never.title()]).to.deep.equal(['real:7', '<fake>']);
+    expect(never.report()).to.equal('real:7');
+    expect(never.title()).to.equal('<fake>');
   });
 
   it('follows runOn, and explain tells', () => {
-    const shop = { label: () => 'real', open() { return this.clerk.greet(); }, greet: () => shop.label() };
+    const shop = {
+      label: () => 'real',
+      open() {
+        return this.clerk.greet();
+      },
+      greet: () => shop.label(),
+    };
     shop.clerk = { greet: () => shop.label() };
     const fake = view(shop, { ...labelled('fake'), price: 1 }, { runOn: { open: 'original', greet: 'view' } });
-    expect([fake.open(), fake.greet()]).to.deep.equal(['fake', 'real']);
+    expect(fake.open()).to.equal('fake');
+    expect(fake.greet()).to.equal('real');
     expect(explain(fake)).to.deep.equal([
       { key: 'label', runsOn: 'view', why: 'it is an override' },
       { key: 'open', runsOn: 'original', why: 'runOn says so' },
@@ -214,8 +369,11 @@ forEachShape('a synchronous loan', (view) => {
 
   it('wraps a member under its own name and length, for any receiver', () => {
     const fake = view(new Account(), labelled('fake'));
-    expect([fake.deposit.name, fake.deposit.length, fake.deposit === fake.deposit]).to.deep.equal(['deposit', 1, true]);
-    expect([fake.report.call(new Account()), fake.deposit.call(new Account(), 1).balance]).to.deep.equal(['real:7', 8]);
+    expect(fake.deposit.name).to.equal('deposit');
+    expect(fake.deposit.length).to.equal(1);
+    expect(fake.deposit === fake.deposit).to.equal(true);
+    expect(fake.report.call(new Account())).to.equal('real:7');
+    expect(fake.deposit.call(new Account(), 1).balance).to.equal(8);
     expect(Reflect.get(Object.getPrototypeOf(fake), 'report', fake).call(fake)).to.equal('fake:7');
   });
 });
@@ -225,23 +383,32 @@ describe('a loan', () => {
     class Bank extends Account {}
     const Fake = createView(Account, { unit: () => '#' });
     expect(Fake.opened()).to.match(/^#\d+$/);
-    expect([Fake.holds(createView(new Bank())), Fake.holds({})]).to.deep.equal([true, false]);
+    expect(Fake.holds(createView(new Bank()))).to.equal(true);
+    expect(Fake.holds({})).to.equal(false);
   });
 
   it('keeps what is defined and deleted through another view meanwhile', () => {
     const account = new Account();
     const other = createView(account);
     createView(account, { owner: 'masked', extra: 1, ...labelled('fake') }).visit(() => {
-      expect(['extra' in other, delete other.owner]).to.deep.equal([false, true]);
+      expect('extra' in other).to.equal(false);
+      expect(delete other.owner).to.equal(true);
       Object.defineProperty(other, 'extra', { value: 2, configurable: true });
       refused(() => Object.freeze(other), 'LOAN_IN_FLIGHT');
     });
-    expect(Object.getOwnPropertyDescriptors(account)).to.deep.equal({ extra: { value: 2, writable: false, enumerable: false, configurable: true } });
+    expect(Object.getOwnPropertyDescriptors(account)).to.deep.equal({
+      extra: { value: 2, writable: false, enumerable: false, configurable: true },
+    });
   });
 
   it('is refused by an original that is a Proxy and takes no changes', () => {
-    const refuse = () => { throw new Error('no'); };
-    const self = new Proxy({ label: () => 'real', greet: () => self.label() }, { defineProperty: refuse, setPrototypeOf: refuse });
+    const refuse = () => {
+      throw new Error('no');
+    };
+    const self = new Proxy(
+      { label: () => 'real', greet: () => self.label() },
+      { defineProperty: refuse, setPrototypeOf: refuse },
+    );
     refused(() => createView(self, labelled('fake')).greet(), 'LOAN_IMPOSSIBLE');
   });
 });

@@ -37,7 +37,8 @@ Twice the memory: 1024
 };
 
 describe('the examples', () => {
-  it('have the right types', () => expect(node(['node_modules/typescript/bin/tsc', '--project', 'examples'])).to.equal(''));
+  it('have the right types', () =>
+    expect(node(['node_modules/typescript/bin/tsc', '--project', 'examples'])).to.equal(''));
 
   for (const file of readdirSync(`${root}/examples`).filter((name) => name.endsWith('.ts'))) {
     it(`${file} prints what it should`, () => {

@@ -36,9 +36,15 @@ if (!hasAsyncContext) {
     it('is made for each step of an async generator, queued or not', async () => {
       const account = new Account();
       const fake = view(account, labelled('fake'));
-      for await (const line of fake.stream()) expect([line.slice(0, 4), account.report()]).to.deep.equal(['fake', 'real:7']);
+      for await (const line of fake.stream()) {
+        expect(line.slice(0, 4)).to.equal('fake');
+        expect(account.report()).to.equal('real:7');
+      }
       const stream = fake.stream();
-      expect((await Promise.all([stream.next(), stream.next()])).map(({ value }) => value)).to.deep.equal(['fake', 'fake:7']);
+      expect((await Promise.all([stream.next(), stream.next()])).map(({ value }) => value)).to.deep.equal([
+        'fake',
+        'fake:7',
+      ]);
       expectShape(account, new Account());
     });
 
@@ -48,14 +54,20 @@ if (!hasAsyncContext) {
       const fake = view(account, { ...labelled('fake'), owner: 'masked', balance: 0 }, { locals: { guest: 0 } });
       const pending = fake.slow(1);
       change(account).balance = 8;
-      expect([account.card(), { ...account }]).to.deep.equal(['Ben:8', { ...change(new Account()) }]);
+      expect(account.card()).to.equal('Ben:8');
+      expect({ ...account }).to.deep.equal({ ...change(new Account()) });
       expect(await pending).to.equal('fake:8');
       expectShape(account, change(new Account()));
     });
 
     it('spans the calls of several originals', async () => {
       const [ann, ben] = ['ann', 'ben'].map((name) => view(new Account(), labelled(name)));
-      const both = ann.visit((first) => ben.visit(async (second) => { await sleep(); return first.label() + second.label(); }));
+      const both = ann.visit((first) =>
+        ben.visit(async (second) => {
+          await sleep();
+          return first.label() + second.label();
+        }),
+      );
       expect(await both).to.equal('annben');
     });
 
@@ -64,7 +76,9 @@ if (!hasAsyncContext) {
       const remind = (subject) => new Promise((done) => subject.remind(done));
       const lower = view(account, labelled('fake'), { lend: 'lifetime' });
       const upper = view(lower);
-      expect([await remind(upper), await remind(view(account, labelled('brief'))), account.report()]).to.deep.equal(['fake:7', 'real:7', 'real:7']);
+      expect(await remind(upper)).to.equal('fake:7');
+      expect(await remind(view(account, labelled('brief')))).to.equal('real:7');
+      expect(account.report()).to.equal('real:7');
       const last = remind(lower);
       revoke(lower);
       revoke(upper);
@@ -75,8 +89,16 @@ if (!hasAsyncContext) {
 
   describe('an asynchronous loan', () => {
     it('hands back promise subclasses and thenables untouched, and keeps what is on a promise', () => {
-      class Lazy extends Promise { then() { throw new Error('started'); } }
-      const results = [new Lazy(() => {}), { then: Lazy.prototype.then }, Object.assign(Promise.resolve(), { then: Lazy.prototype.then })];
+      class Lazy extends Promise {
+        then() {
+          throw new Error('started');
+        }
+      }
+      const results = [
+        new Lazy(() => {}),
+        { then: Lazy.prototype.then },
+        Object.assign(Promise.resolve(), { then: Lazy.prototype.then }),
+      ];
       const fake = createView(new Account(), labelled('fake'));
       expect(results.map((result) => fake.visit(() => result))).to.have.ordered.members(results);
       expect(fake.visit(() => Object.assign(Promise.resolve(), { cancel: 1 })).cancel).to.equal(1);
@@ -86,12 +108,21 @@ if (!hasAsyncContext) {
       const account = new Account();
       const pending = createView(account, { ...labelled('fake'), owner: 'masked' }).slow(1);
       Object.freeze(account);
-      expect([await pending, account.report(), account.owner]).to.deep.equal(['fake:7', 'real:7', 'Ann']);
-      refused(() => { account.owner = 'Ben'; }, 'READ_ONLY');
+      expect(await pending).to.equal('fake:7');
+      expect(account.report()).to.equal('real:7');
+      expect(account.owner).to.equal('Ann');
+      refused(() => {
+        account.owner = 'Ben';
+      }, 'READ_ONLY');
     });
 
     it('resolves super across await in a literal that is stacked twice', async () => {
-      const more = { async count() { await sleep(); return await super.count() + 1; } };
+      const more = {
+        async count() {
+          await sleep();
+          return (await super.count()) + 1;
+        },
+      };
       expect(await createView(createView({ count: () => 0 }, more), more).count()).to.equal(2);
     });
 
@@ -105,21 +136,28 @@ if (!hasAsyncContext) {
           if (fails) throw new Error(`${first} ${this.label()} ${this.owner}`);
           return `${first} ${this.label()} ${this.owner}`;
         }
-        get calls() { return this.#calls; }
+        get calls() {
+          return this.#calls;
+        }
       }
       const ledger = new Ledger();
-      const views = Array.from({ length: 100 }, (_, id) => createView(ledger, { ...labelled(id), owner: id }, { shape: id % 2 ? 'fixed' : 'live' }));
+      const views = Array.from({ length: 100 }, (_, id) =>
+        createView(ledger, { ...labelled(id), owner: id }, { shape: id % 2 ? 'fixed' : 'live' }),
+      );
       const wrong = [];
       const check = async (subject, expected, call) => {
         await sleep(call % 5);
         const answer = await outcome(subject.work(call % 7, call % 11 === 0));
         if (answer !== expected) wrong.push(answer);
       };
-      await Promise.all(Array.from({ length: 10_000 }, (_, call) => {
-        const id = (call * 37) % 100;
-        return [check(views[id], `${id} ${id} ${id}`, call), call % 10 === 0 && check(ledger, 'real real Ann', call)];
-      }).flat());
-      expect([wrong, ledger.calls]).to.deep.equal([[], 11_000]);
+      await Promise.all(
+        Array.from({ length: 10_000 }, (_, call) => {
+          const id = (call * 37) % 100;
+          return [check(views[id], `${id} ${id} ${id}`, call), call % 10 === 0 && check(ledger, 'real real Ann', call)];
+        }).flat(),
+      );
+      expect(wrong).to.deep.equal([]);
+      expect(ledger.calls).to.equal(11_000);
       expectShape(ledger, new Ledger());
     });
   });

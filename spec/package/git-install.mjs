@@ -8,10 +8,13 @@ import { node, program, root } from '../support/processes.mjs';
 const cwd = newProject();
 try {
   install(cwd, `git+${pathToFileURL(root).href}`);
-  const printed = node(program(`
+  const printed = node(
+    program(`
     import { createRequire } from 'node:module';
     import { createView } from 'selfview';
-    console.log(createRequire(import.meta.url)('selfview').isView(createView({})));`), { cwd });
+    console.log(createRequire(import.meta.url)('selfview').isView(createView({})));`),
+    { cwd },
+  );
   expect(printed).to.equal('true\n');
   console.log('The package installs from a git URL, and loads by import and by require.');
 } finally {

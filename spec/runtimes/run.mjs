@@ -9,21 +9,54 @@ import { root, run } from '../support/processes.mjs';
 
 const cwd = newProject();
 const suite = 'spec/runtimes/suite.mjs';
-const npx = (pack, ...command) => run('npx', ['--yes', `--package=${pack}`, '--', ...command], { cwd, env: { ...process.env, DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' } });
+const npx = (pack, ...command) =>
+  run('npx', ['--yes', `--package=${pack}`, '--', ...command], {
+    cwd,
+    env: { ...process.env, DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' },
+  });
 
 function inChromium() {
-  const [{ text }] = buildSync({ entryPoints: [join(cwd, suite)], bundle: true, format: 'esm', platform: 'browser', write: false }).outputFiles;
+  const [{ text }] = buildSync({
+    entryPoints: [join(cwd, suite)],
+    bundle: true,
+    format: 'esm',
+    platform: 'browser',
+    write: false,
+  }).outputFiles;
   writeFileSync(join(cwd, 'page.html'), `<meta charset="utf-8"><body><script type="module">${text}</script>`);
-  const page = run(process.env.CHROMIUM ?? 'chromium', [
-    '--headless', '--disable-gpu', '--disable-quic', '--no-first-run', '--disable-background-networking', '--disable-component-update', '--disable-sync',
-    ...process.getuid?.() === 0 ? ['--no-sandbox'] : [], `--user-data-dir=${join(cwd, 'profile')}`,
-    '--virtual-time-budget=60000', '--dump-dom', pathToFileURL(join(cwd, 'page.html')).href,
-  ], { timeout: 900_000 });
+  const page = run(
+    process.env.CHROMIUM ?? 'chromium',
+    [
+      '--headless',
+      '--disable-gpu',
+      '--disable-quic',
+      '--no-first-run',
+      '--disable-background-networking',
+      '--disable-component-update',
+      '--disable-sync',
+      ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
+      `--user-data-dir=${join(cwd, 'profile')}`,
+      '--virtual-time-budget=60000',
+      '--dump-dom',
+      pathToFileURL(join(cwd, 'page.html')).href,
+    ],
+    { timeout: 900_000 },
+  );
   return /<body>(.*)<\/body>/s.exec(page)[1];
 }
 
 function compile(version) {
-  npx(`typescript@${version}`, 'tsc', '--noEmit', '--strict', '--target', 'es2022', '--module', 'nodenext', 'spec/types/usage.mts');
+  npx(
+    `typescript@${version}`,
+    'tsc',
+    '--noEmit',
+    '--strict',
+    '--target',
+    'es2022',
+    '--module',
+    'nodenext',
+    'spec/types/usage.mts',
+  );
   return '1 passed, 0 failed';
 }
 
@@ -44,7 +77,11 @@ try {
   cpSync(join(root, 'node_modules', 'chai'), join(cwd, 'node_modules', 'chai'), { recursive: true });
   for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(checks)) {
     let report;
-    try { report = checks[name]().trim(); } catch (error) { report = error.message; }
+    try {
+      report = checks[name]().trim();
+    } catch (error) {
+      report = error.message;
+    }
     console.log(`${name}: ${report.slice(-8000)}`);
     if (!/^[1-9]\d* passed, 0 failed$/.test(report)) process.exitCode = 1;
   }

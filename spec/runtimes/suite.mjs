@@ -25,11 +25,11 @@ await import('../lending/async.spec.mjs');
 await import('../keys/key-map.spec.mjs');
 await import('../testing/double.spec.mjs');
 await import('../testing/daily.spec.mjs');
-await import('../policy/policy.spec.mjs');
-await import('../policy/strict.spec.mjs');
-await import('../policy/parts.spec.mjs');
-await import('../policy/contents.spec.mjs');
-await import('../policy/errors.spec.mjs');
+await import('../policy/open/view.spec.mjs');
+await import('../policy/strict/view.spec.mjs');
+await import('../policy/both-kinds.spec.mjs');
+await import('../policy/open/contents.spec.mjs');
+await import('../policy/guards/errors.spec.mjs');
 
 const failures = [];
 for (const [title, body] of specs) {

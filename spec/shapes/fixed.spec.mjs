@@ -14,14 +14,45 @@ describe('a fixed view', () => {
     const basket = new Basket();
     const view = createView(basket, {}, fixed);
     basket.late = 1;
-    for (const change of [() => { view.extra = 1; }, () => delete view.eggs, () => Object.defineProperty(view, 'x', {})]) expect(change).to.throw(TypeError);
-    expect([Reflect.ownKeys(view), Object.keys(basket)]).to.deep.equal([['eggs'], ['eggs', 'late']]);
+    for (const change of [
+      () => {
+        view.extra = 1;
+      },
+      () => delete view.eggs,
+      () => Object.defineProperty(view, 'x', {}),
+    ])
+      expect(change).to.throw(TypeError);
+    expect(Reflect.ownKeys(view)).to.deep.equal(['eggs']);
+    expect(Object.keys(basket)).to.deep.equal(['eggs', 'late']);
   });
 
   it('keeps every key as text', () => {
-    const keys = ['"]; throw 1; //', "'", '\\', '\n', '\u2028', '\ud800', '${1}', '*/', '', '0', '__proto__', 'constructor', 'key', Symbol('s')];
+    const keys = [
+      '"]; throw 1; //',
+      "'",
+      '\\',
+      '\n',
+      '\u2028',
+      '\ud800',
+      '${1}',
+      '*/',
+      '',
+      '0',
+      '__proto__',
+      'constructor',
+      'key',
+      Symbol('s'),
+    ];
     const object = Object.fromEntries(keys.map((key, index) => [key, index]));
-    const view = createView(object, { '"); throw 2; //'() { return 'called'; } }, fixed);
+    const view = createView(
+      object,
+      {
+        '"); throw 2; //'() {
+          return 'called';
+        },
+      },
+      fixed,
+    );
     for (const key of keys) view[key] += 100;
     expect(keys.map((key) => object[key])).to.deep.equal(keys.map((_, index) => index + 100));
     expect(view['"); throw 2; //']()).to.equal('called');
@@ -38,6 +69,7 @@ describe('a fixed view', () => {
   it('tells a field from a method of the same name on another original', () => {
     const overrides = {};
     const shadowing = Object.assign(new Basket(), { hello: 'field' });
-    expect([createView(new Basket(), overrides, fixed).hello(), createView(shadowing, overrides, fixed).hello]).to.deep.equal(['3 eggs', 'field']);
+    expect(createView(new Basket(), overrides, fixed).hello()).to.equal('3 eggs');
+    expect(createView(shadowing, overrides, fixed).hello).to.equal('field');
   });
 });

@@ -11,12 +11,20 @@ describe('a live view', () => {
     view.size = 'large';
     Object.defineProperty(view, 'id', { value: 1 });
     delete view.eggs;
-    expect([{ ...view }, basket.id]).to.deep.equal([{ colour: 'brown', size: 'large' }, 1]);
+    expect({ ...view }).to.deep.equal({ colour: 'brown', size: 'large' });
+    expect(basket.id).to.equal(1);
     expect(Object.getOwnPropertyDescriptors(view)).to.deep.equal(Object.getOwnPropertyDescriptors(basket));
   });
 
   it('is made without looking at the keys of its original', () => {
-    const spied = new Proxy({}, { ownKeys() { throw new Error('listed'); } });
+    const spied = new Proxy(
+      {},
+      {
+        ownKeys() {
+          throw new Error('listed');
+        },
+      },
+    );
     expect(createView(spied, { a: 1 }).a).to.equal(1);
   });
 
@@ -24,7 +32,11 @@ describe('a live view', () => {
     const basket = new Basket();
     const view = createView(basket, { size: () => 9 });
     warm(() => view.eggs);
-    Object.defineProperty(basket, 'eggs', { get() { return this.size(); } });
+    Object.defineProperty(basket, 'eggs', {
+      get() {
+        return this.size();
+      },
+    });
     expect(view.eggs).to.equal(9);
   });
 
@@ -33,34 +45,58 @@ describe('a live view', () => {
     class Widget {
       #size = 1;
       listener = null;
-      get size() { return this.#size; }
-      listen() { listeners.add(this.listener); }
-      arm() { this.listener = () => this; }
+      get size() {
+        return this.#size;
+      }
+      listen() {
+        listeners.add(this.listener);
+      }
+      arm() {
+        this.listener = () => this;
+      }
     }
     const widget = new Widget();
     const view = createView(widget, { extra: 2 });
     warm(() => [view.listen(), view.size]);
     widget.arm();
     view.listen();
-    Object.defineProperty(Widget.prototype, 'size', { get() { return this.extra; } });
-    expect([listeners.has(widget.listener), view.size]).to.deep.equal([true, 2]);
+    Object.defineProperty(Widget.prototype, 'size', {
+      get() {
+        return this.extra;
+      },
+    });
+    expect(listeners.has(widget.listener)).to.equal(true);
+    expect(view.size).to.equal(2);
   });
 
   for (const lock of ['preventExtensions', 'seal', 'freeze']) {
     for (const when of ['before', 'after', 'through']) {
       it(`agrees with itself after ${lock} ${when} the view`, () => {
-        const make = () => ({ a: 1, masked: 2, secret: 3, get b() { return this.masked; }, bound: () => make() });
+        const make = () => ({
+          a: 1,
+          masked: 2,
+          secret: 3,
+          get b() {
+            return this.masked;
+          },
+          bound: () => make(),
+        });
         const object = make();
         if (when === 'before') Object[lock](object);
         const view = createView(object, { masked: 5, secret: hidden, added: 6 });
         if (when !== 'before') Object[lock](when === 'after' ? object : view);
         const state = (subject) => [Object.isExtensible(subject), Object.isSealed(subject), Object.isFrozen(subject)];
         expect(state(view)).to.deep.equal(state(Object[lock](make())));
-        expect([JSON.stringify(view), view.added, 'secret' in view, view.bound().a]).to.deep.equal(['{"a":1,"masked":5,"b":5}', 6, false, 1]);
-        expect([Reflect.set(view, 'a', 2), Reflect.set(view, 'extra', 1)]).to.deep.equal([lock !== 'freeze', false]);
+        expect(JSON.stringify(view)).to.equal('{"a":1,"masked":5,"b":5}');
+        expect(view.added).to.equal(6);
+        expect('secret' in view).to.equal(false);
+        expect(view.bound().a).to.equal(1);
+        expect(Reflect.set(view, 'a', 2)).to.deep.equal(lock !== 'freeze');
+        expect(Reflect.set(view, 'extra', 1)).to.equal(false);
         expect(Reflect.defineProperty(view, 'toString', { value() {} })).to.equal(false);
         Reflect.deleteProperty(object, 'a');
-        expect(['a' in view, Object.keys(view).includes('a')]).to.deep.equal(['a' in object, 'a' in object]);
+        expect('a' in view).to.deep.equal('a' in object);
+        expect(Object.keys(view).includes('a')).to.deep.equal('a' in object);
       });
     }
   }
@@ -73,26 +109,41 @@ describe('a live view', () => {
     Object.defineProperty(view, 'hello', { value: () => 'hi', configurable: true });
     Object.defineProperty(view, 'callback', { value: () => 'called' });
     Object.defineProperty(view, 'eggs', { get: () => 9 });
-    expect([view.card, view.callback(), view.dozens, Object.hasOwn(view, 'hello')]).to.deep.equal(['[hi]', 'called', 0.75, true]);
+    expect(view.card).to.equal('[hi]');
+    expect(view.callback()).to.equal('called');
+    expect(view.dozens).to.equal(0.75);
+    expect(Object.hasOwn(view, 'hello')).to.equal(true);
     expectShape(basket, make());
     delete view.hello;
     Object.defineProperties(view, before);
     Object.assign(basket, { eggs: 1, callback: () => 'new' });
-    expect([view.card, view.callback()]).to.deep.equal(['[1 eggs]', 'new']);
+    expect(view.card).to.equal('[1 eggs]');
+    expect(view.callback()).to.equal('new');
   });
 
   it('stores data under a name that Object.prototype has', () => {
     const counts = {};
     Object.assign(createView(counts), { toString: 1, constructor: 2 });
-    expect(Object.entries(counts)).to.deep.equal([['toString', 1], ['constructor', 2]]);
+    expect(Object.entries(counts)).to.deep.equal([
+      ['toString', 1],
+      ['constructor', 2],
+    ]);
   });
 
   it('refuses to change a hidden key, and hides an inherited one', () => {
     const view = createView(new Basket(), { eggs: hidden, add: hidden });
-    for (const change of [() => { view.eggs = 1; }, () => delete view.eggs, () => Object.defineProperty(view, 'eggs', { value: 1 })]) {
+    for (const change of [
+      () => {
+        view.eggs = 1;
+      },
+      () => delete view.eggs,
+      () => Object.defineProperty(view, 'eggs', { value: 1 }),
+    ]) {
       expect(refused(change, 'HIDDEN_KEY').member).to.equal('eggs');
     }
-    expect(['add' in view, view.add, Object.create(view).add]).to.deep.equal([false, undefined, undefined]);
+    expect('add' in view).to.equal(false);
+    expect(view.add).to.equal(undefined);
+    expect(Object.create(view).add).to.equal(undefined);
   });
 
   it('keeps the deletion of a local or a mask to itself', () => {
@@ -100,9 +151,11 @@ describe('a live view', () => {
     const view = createView(object, { mask: 'fake', added: 1 }, { locals: { cache: 'own' } });
     view.added = 2;
     for (const key of ['cache', 'mask', 'added']) delete view[key];
-    expect([{ ...view }, view.added]).to.deep.equal([{}, 1]);
+    expect({ ...view }).to.deep.equal({});
+    expect(view.added).to.equal(1);
     view.cache = 'again';
-    expect([view.cache, object]).to.deep.equal(['again', { cache: 'shared', mask: 'real' }]);
+    expect(view.cache).to.equal('again');
+    expect(object).to.deep.equal({ cache: 'shared', mask: 'real' });
   });
 
   it("follows and changes its original's prototype", () => {
@@ -110,7 +163,9 @@ describe('a live view', () => {
     const view = createView(object, { hello: () => 'hi' });
     Object.setPrototypeOf(view, Object.getPrototypeOf(view));
     Object.setPrototypeOf(view, Basket.prototype);
-    expect([view.card, view instanceof Basket, object.card]).to.deep.equal(['[hi]', true, '[1 eggs]']);
+    expect(view.card).to.equal('[hi]');
+    expect(view instanceof Basket).to.equal(true);
+    expect(object.card).to.equal('[1 eggs]');
   });
 
   it('works over a Proxy, and under one', () => {
@@ -121,6 +176,9 @@ describe('a live view', () => {
     outer.eggs = 4;
     const { proxy: dead, revoke } = Proxy.revocable({}, {});
     revoke();
-    expect([outer.card, basket.eggs, isView(outer), isView(dead)]).to.deep.equal(['[hi]', 4, false, false]);
+    expect(outer.card).to.equal('[hi]');
+    expect(basket.eggs).to.equal(4);
+    expect(isView(outer)).to.equal(false);
+    expect(isView(dead)).to.equal(false);
   });
 });

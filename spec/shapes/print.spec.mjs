@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { expect } from 'chai';
-import { createView, hidden, revoke } from 'selfview';
+import { createView, hidden, revoke, original } from 'selfview';
 import { Account, Basket, labelled } from '../support/classes.mjs';
 import { forEachShape } from '../support/helpers.mjs';
 import { kinds } from '../support/values.mjs';
@@ -8,10 +8,17 @@ import { kinds } from '../support/values.mjs';
 forEachShape('printing a view', (view) => {
   it('shows what the view shows, frozen or not', () => {
     for (const lock of [Object, Object.freeze]) {
-      const seen = view(lock({ name: 'Ann', pin: '1234', token: 'tok' }), { get pin() { return '****'; }, token: hidden });
+      const seen = view(lock({ name: 'Ann', pin: '1234', token: 'tok' }), {
+        get pin() {
+          return '****';
+        },
+        token: hidden,
+      });
       Object.isFrozen(seen);
       expect(inspect(seen)).to.equal("{ name: 'Ann', pin: '****' }");
-      expect(inspect(seen, { showProxy: true, showHidden: true, depth: 4 })).not.to.match(/1234|tok'/);
+      const inDetail = (value) => inspect(value, { showProxy: true, showHidden: true, depth: 4 });
+      expect(inDetail(original(seen))).to.match(/1234.*tok'/);
+      expect(inDetail(seen)).not.to.match(/1234|tok'/);
     }
   });
 
@@ -25,8 +32,15 @@ forEachShape('printing a view', (view) => {
   });
 
   it("runs the class's own way of printing on the view", () => {
-    class Fancy extends Basket { [inspect.custom]() { return this.eggs ? `<${this.hello()}>` : this; } }
-    expect([3, 0].map((eggs) => inspect(view(new Fancy(eggs), { hello: () => 'hi' })))).to.deep.equal(['<hi>', 'Fancy { eggs: 0 }']);
+    class Fancy extends Basket {
+      [inspect.custom]() {
+        return this.eggs ? `<${this.hello()}>` : this;
+      }
+    }
+    expect([3, 0].map((eggs) => inspect(view(new Fancy(eggs), { hello: () => 'hi' })))).to.deep.equal([
+      '<hi>',
+      'Fancy { eggs: 0 }',
+    ]);
   });
 
   it('shows no trace of a loan, and nothing once it is revoked', () => {
@@ -46,7 +60,17 @@ describe('printing a view of any value', () => {
   }
 
   it('keeps the kind where a key is hidden', () => {
-    const values = [[1], new Map([[1, 2]]), new Set([1]), new Date(0), /a/g, new RangeError('no'), Uint8Array.of(1), function add() {}, class Point {}];
+    const values = [
+      [1],
+      new Map([[1, 2]]),
+      new Set([1]),
+      new Date(0),
+      /a/g,
+      new RangeError('no'),
+      Uint8Array.of(1),
+      function add() {},
+      class Point {},
+    ];
     for (const value of values) {
       const before = inspect(value);
       expect(inspect(createView(Object.assign(value, { secret: 1 }), { secret: hidden }))).to.equal(before);

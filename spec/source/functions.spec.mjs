@@ -1,16 +1,38 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import ts from 'typescript';
-import { factsOf } from '../../dist/source/functions.js';
+import { require } from 'tsx/cjs/api';
 
-const name = fc.constantFrom('a', 'é', 'имя', '𐐀', '$', '_x', 'class', 'return', 'in', 'this', 'super', 'async', '\\u0062');
+const { factsOf } = require('../../lib/source/functions.ts', import.meta.url);
+
+const name = fc.constantFrom(
+  'a',
+  'é',
+  'имя',
+  '𐐀',
+  '$',
+  '_x',
+  'class',
+  'return',
+  'in',
+  'this',
+  'super',
+  'async',
+  '\\u0062',
+);
 const privateName = fc.constantFrom('#p', '#q', '#ü', '#\\u0070');
 const decoy = fc.constantFrom('this.#p', '#p in this', 'super.x', 'this.decoy', '=>', '{', ')', '# p', '#fff');
-const gap = fc.oneof(fc.constantFrom('', ' '), decoy.map((text) => `/* ${text} */`), decoy.map((text) => ` // ${text}\n`));
-const text = (...parts) => fc.tuple(...parts.map((part) => (typeof part === 'string' ? fc.constant(part) : part))).map((all) => all.join(''));
+const gap = fc.oneof(
+  fc.constantFrom('', ' '),
+  decoy.map((text) => `/* ${text} */`),
+  decoy.map((text) => ` // ${text}\n`),
+);
+const text = (...parts) =>
+  fc.tuple(...parts.map((part) => (typeof part === 'string' ? fc.constant(part) : part))).map((all) => all.join(''));
 
 const { expression, block } = fc.letrec((tie) => ({
-  expression: fc.oneof({ maxDepth: 4, depthSize: 'medium', depthIdentifier: 'code' },
+  expression: fc.oneof(
+    { maxDepth: 4, depthSize: 'medium', depthIdentifier: 'code' },
     fc.oneof(
       fc.constantFrom('x', '1', '1.5', 'this', 'x++'),
       text('this', gap, fc.constantFrom('.', '?.'), gap, fc.oneof(name, privateName)),
@@ -32,28 +54,54 @@ const { expression, block } = fc.letrec((tie) => ({
     text('({ m() ', tie('block'), ' })'),
     text('(class { ', privateName, ' = ', tie('expression'), '; m() ', tie('block'), ' })'),
   ),
-  block: text('{', gap, fc.array(fc.oneof({ maxDepth: 4, depthIdentifier: 'code' },
-    text('void ', tie('expression'), ';'),
-    text('return ', tie('expression'), ';'),
-    text('if (', tie('expression'), ') /[', decoy, ']/.test(x);'),
-    text(tie('block'), ' /[', decoy, ']/.test(x);'),
-    text('switch (x) { case 0: ', tie('block'), ' /[', decoy, ']/.test(x) }'),
-    text('void ', tie('expression'), '\n'),
-  ), { maxLength: 3 }).map((statements) => statements.join('\n')), '}'),
+  block: text(
+    '{',
+    gap,
+    fc
+      .array(
+        fc.oneof(
+          { maxDepth: 4, depthIdentifier: 'code' },
+          text('void ', tie('expression'), ';'),
+          text('return ', tie('expression'), ';'),
+          text('if (', tie('expression'), ') /[', decoy, ']/.test(x);'),
+          text(tie('block'), ' /[', decoy, ']/.test(x);'),
+          text('switch (x) { case 0: ', tie('block'), ' /[', decoy, ']/.test(x) }'),
+          text('void ', tie('expression'), '\n'),
+        ),
+        { maxLength: 3 },
+      )
+      .map((statements) => statements.join('\n')),
+    '}',
+  ),
 }));
 
 const member = fc.oneof(
   text(fc.constantFrom('m', 'async m', '*m', 'class', 'async', '["m"]'), gap, '(x) ', block),
-  text('m = ', fc.constantFrom('x', '(x)', 'async x', 'async (x = (1))', 'async'), ' => ', fc.oneof(block, text('(', expression, ')'))),
+  text(
+    'm = ',
+    fc.constantFrom('x', '(x)', 'async x', 'async (x = (1))', 'async'),
+    ' => ',
+    fc.oneof(block, text('(', expression, ')')),
+  ),
 );
 
 /** The same facts, from TypeScript's syntax tree. */
 function parse(source) {
-  const [declaration] = ts.createSourceFile('f.js', `class C { ${source} }`, ts.ScriptTarget.Latest, true).statements[0].members;
-  const facts = { kind: ts.isPropertyDeclaration(declaration) ? 'arrow' : 'function', usesThis: false, usesPrivate: false, foreignPrivate: false };
+  const [declaration] = ts.createSourceFile('f.js', `class C { ${source} }`, ts.ScriptTarget.Latest, true).statements[0]
+    .members;
+  const facts = {
+    kind: ts.isPropertyDeclaration(declaration) ? 'arrow' : 'function',
+    usesThis: false,
+    usesPrivate: false,
+    foreignPrivate: false,
+  };
   const [reads, superReads] = [new Set(), new Set()];
   const isThis = (node) => node.kind === ts.SyntaxKind.ThisKeyword;
-  const isNested = (node) => ts.findAncestor(node, (above) => ts.isClassExpression(above) && above.members.some((own) => own.name.text === node.text));
+  const isNested = (node) =>
+    ts.findAncestor(
+      node,
+      (above) => ts.isClassExpression(above) && above.members.some((own) => own.name.text === node.text),
+    );
   (function visit(node) {
     if (isThis(node) || node.kind === ts.SyntaxKind.SuperKeyword) {
       facts.usesThis = true;
@@ -70,17 +118,34 @@ function parse(source) {
 
 describe('the source reader', () => {
   it("agrees with TypeScript's parser on generated functions", () => {
-    fc.assert(fc.property(member, (source) => {
-      const instance = new Function(`return new class { #p; #q; #ü; ${source} }`)();
-      const fn = instance.m ?? instance.class ?? instance.async;
-      const { kind, usesThis, usesPrivate, foreignPrivate, reads, superReads } = factsOf(fn);
-      expect({ kind, usesThis, usesPrivate, foreignPrivate, reads, superReads }).to.deep.equal(parse(source));
-    }), { seed: 20261221, numRuns: Number(process.env.RUNS ?? 1500) });
+    fc.assert(
+      fc.property(member, (source) => {
+        const instance = new Function(`return new class { #p; #q; #ü; ${source} }`)();
+        const fn = instance.m ?? instance.class ?? instance.async;
+        const { kind, usesThis, usesPrivate, foreignPrivate, reads, superReads } = factsOf(fn);
+        expect({ kind, usesThis, usesPrivate, foreignPrivate, reads, superReads }).to.deep.equal(parse(source));
+      }),
+      { seed: 20261221, numRuns: Number(process.env.RUNS ?? 1500) },
+    );
   });
 
   it('knows the kinds of function', () => {
-    const functions = [class {}, Map.prototype.get, Math.abs.bind(null), new Proxy(() => {}, {}), function () { return '[native code] }'; }];
-    expect(functions.map((fn) => factsOf(fn).kind)).to.deep.equal(['class', 'native', 'unknown', 'unknown', 'function']);
+    const functions = [
+      class {},
+      Map.prototype.get,
+      Math.abs.bind(null),
+      new Proxy(() => {}, {}),
+      function () {
+        return '[native code] }';
+      },
+    ];
+    expect(functions.map((fn) => factsOf(fn).kind)).to.deep.equal([
+      'class',
+      'native',
+      'unknown',
+      'unknown',
+      'function',
+    ]);
   });
 
   const read = (source) => factsOf(new Function(`return new (class { #p; ${source} })().m`)());
@@ -96,7 +161,8 @@ describe('the source reader', () => {
       '{ var self = this } try {} catch (self) { self.a } self[`b`]': ['b'],
       'const self = this; return { self: 1 }.self.a': [],
     };
-    for (const [body, keys] of Object.entries(bodies)) expect([...read(`m() { ${body} }`).reads], body).to.have.members(keys);
+    for (const [body, keys] of Object.entries(bodies))
+      expect([...read(`m() { ${body} }`).reads], body).to.have.members(keys);
   });
 
   it("follows a closure's variables likewise", () => {
@@ -105,12 +171,28 @@ describe('the source reader', () => {
   });
 
   it('reads private methods, sloppy code and import.meta', () => {
-    const functions = [new (class { #m() { return this.a; } m = this.#m; })().m, new Function('with (this.a) return 010'), () => import.meta.a];
+    const functions = [
+      new (class {
+        #m() {
+          return this.a;
+        }
+        m = this.#m;
+      })().m,
+      new Function('with (this.a) return 010'),
+      () => import.meta.a,
+    ];
     expect(functions.map((fn) => factsOf(fn).kind)).to.deep.equal(['function', 'function', 'arrow']);
   });
 
   it('takes what it cannot read as unknown, and never as native', () => {
-    const sources = ['', '\u200b', 'function () { a |> b }', `() => ${'['.repeat(1e5)}${']'.repeat(1e5)}`, 'function ProxyObject() {\n    [native code]\n}', '1'];
+    const sources = [
+      '',
+      '\u200b',
+      'function () { a |> b }',
+      `() => ${'['.repeat(1e5)}${']'.repeat(1e5)}`,
+      'function ProxyObject() {\n    [native code]\n}',
+      '1',
+    ];
     const { toString } = Function.prototype;
     try {
       for (const source of sources) {
@@ -123,13 +205,21 @@ describe('the source reader', () => {
   });
 
   it('reads very long functions', () => {
-    const bodies = ['a.default / 2;\n'.repeat(30_000), `a = '${'"a",'.repeat(2_500_000)}'`, `a(${'this,'.repeat(30_000)})`, `[${'1,'.repeat(200_000)}].map((b) => b)`,
-      Array.from({ length: 30_000 }, (_, index) => `const v${index} = this.k${index}`).join(';')];
+    const bodies = [
+      'a.default / 2;\n'.repeat(30_000),
+      `a = '${'"a",'.repeat(2_500_000)}'`,
+      `a(${'this,'.repeat(30_000)})`,
+      `[${'1,'.repeat(200_000)}].map((b) => b)`,
+      Array.from({ length: 30_000 }, (_, index) => `const v${index} = this.k${index}`).join(';'),
+    ];
     for (const body of bodies) expect(read(`m(a) { ${body}; return this.#p }`).usesPrivate).to.equal(true);
   });
 
   it('parses the source of an inline function once', () => {
-    const make = () => function () { return this.a; };
+    const make = () =>
+      function () {
+        return this.a;
+      };
     expect(factsOf(make())).to.equal(factsOf(make()));
   });
 });

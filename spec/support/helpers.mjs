@@ -12,7 +12,11 @@ export function forEachShape(title, specs) {
 /** Expects a ViewError with a code, and returns it. */
 export function refused(action, code, words = /./) {
   let error;
-  try { action(); } catch (thrown) { error = thrown; }
+  try {
+    action();
+  } catch (thrown) {
+    error = thrown;
+  }
   expect(error).to.be.instanceOf(ViewError);
   expect(error.code).to.equal(code);
   expect(error.message).to.match(words);
@@ -20,7 +24,11 @@ export function refused(action, code, words = /./) {
 }
 
 /** All that reflection tells of an object. */
-export const shapeOf = (object) => [Object.getPrototypeOf(object), Reflect.ownKeys(object), Object.getOwnPropertyDescriptors(object)];
+export const shapeOf = (object) => [
+  Object.getPrototypeOf(object),
+  Reflect.ownKeys(object),
+  Object.getOwnPropertyDescriptors(object),
+];
 
 /** Expects an object to have the very prototype, keys and descriptors of another. */
 export function expectShape(object, model) {

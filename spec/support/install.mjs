@@ -10,11 +10,15 @@ export function newProject() {
   return folder;
 }
 
-export const install = (folder, what) => run('npm', ['install', '--no-audit', '--no-fund', '--prefer-offline', what], { cwd: folder });
+export const install = (folder, what) =>
+  run('npm', ['install', '--no-audit', '--no-fund', '--prefer-offline', what], { cwd: folder });
 
 /** Packs the present build and installs it in a project. Returns the tarball. */
 export function installPacked(folder) {
-  const tarball = join(folder, run('npm', ['pack', '--silent', '--ignore-scripts', '--pack-destination', folder]).trim().split('\n').at(-1));
+  const tarball = join(
+    folder,
+    run('npm', ['pack', '--silent', '--ignore-scripts', '--pack-destination', folder]).trim().split('\n').at(-1),
+  );
   install(folder, tarball);
   return tarball;
 }

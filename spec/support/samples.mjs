@@ -1,11 +1,64 @@
-import { readFileSync, readdirSync } from 'node:fs';
+import { readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { root } from './processes.mjs';
+import { expect } from 'chai';
+import ts from 'typescript';
+import { node, program, root, scratch } from './processes.mjs';
 
-export const pages = Object.fromEntries(['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)]
-  .map((page) => [page, readFileSync(join(root, page), 'utf8')]));
+export const pages = Object.fromEntries(
+  ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)].map((page) => [
+    page,
+    readFileSync(join(root, page), 'utf8'),
+  ]),
+);
 
 /** Every code block of the manual. One that begins with a comment naming a file is a recipe for a test runner. */
-export const samples = Object.entries(pages).flatMap(([page, text]) => [...text.matchAll(/^```(\w*)\n(.*?)^```/gms)].map(({ 1: language, 2: code, index }) => ({
-  language, code, place: `${page}:${text.slice(0, index).split('\n').length}`, file: /^\/\/ (\S+\.[cm]js)\n/.exec(code)?.[1],
-})));
+export const samples = Object.entries(pages).flatMap(([page, text]) =>
+  [...text.matchAll(/^```(\w*)\n(.*?)^```/gms)].map(({ 1: language, 2: code, index }) => ({
+    language,
+    code,
+    place: `${page}:${text.slice(0, index).split('\n').length}`,
+    file: /^\/\/ (\S+\.[cm]js)\n/.exec(code)?.[1],
+    needsLibraries: /^import (?:.* from )?'(?!node:|selfview)/m.test(code),
+  })),
+);
+
+/** Declares a spec that runs each sample in the package at `cwd`, and one that compiles those in TypeScript. */
+export function declareSampleSpecs(chosen, cwd) {
+  const inLanguage = (...languages) =>
+    chosen.filter(({ language, file }) => languages.includes(language) && file === undefined);
+
+  for (const { place, code } of inLanguage('js', 'ts')) {
+    it(`${place} prints what its comments say`, () => {
+      const { outputText } = ts.transpileModule(code, { compilerOptions: { target: 'es2022', module: 'esnext' } });
+      const expected = [...code.matchAll(/\/\/ > (.*)/g)].map(([, line]) => line);
+      expect(node(program(outputText), { cwd }).trimEnd().split('\n')).to.deep.equal(expected);
+    });
+  }
+
+  it('has TypeScript samples that compile', () => {
+    const folder = scratch(cwd);
+    try {
+      const files = inLanguage('ts').map(({ code }, index) => {
+        writeFileSync(join(folder, `${index}.mts`), code);
+        return join(folder, `${index}.mts`);
+      });
+      if (files.length === 0) return;
+      node([
+        'node_modules/typescript/bin/tsc',
+        '--ignoreConfig',
+        '--noEmit',
+        '--strict',
+        '--skipLibCheck',
+        '--target',
+        'es2022',
+        '--lib',
+        'esnext,dom',
+        '--module',
+        'nodenext',
+        ...files,
+      ]);
+    } finally {
+      rmSync(folder, { recursive: true });
+    }
+  });
+}

@@ -6,18 +6,34 @@ import { expectShape, refused, sleep } from '../support/helpers.mjs';
 
 class Resource {
   #client;
-  constructor(client) { this.#client = this.client = client; }
-  create(name) { return this.client.post(`create ${name}`); }
-  list() { return this.#client.post('list'); }
-  later(done) { setTimeout(() => done(this.client.post('later'))); }
+  constructor(client) {
+    this.#client = this.client = client;
+  }
+  create(name) {
+    return this.client.post(`create ${name}`);
+  }
+  list() {
+    return this.#client.post('list');
+  }
+  later(done) {
+    setTimeout(() => done(this.client.post('later')));
+  }
 }
 class Client {
   #posts = 0;
   api = { customers: new Resource(this) };
-  post(what) { return `real ${what}`; }
-  signUp(name) { this.#posts++; return this.api.customers.create(name); }
+  post(what) {
+    return `real ${what}`;
+  }
+  signUp(name) {
+    this.#posts++;
+    return this.api.customers.create(name);
+  }
 }
-const stubs = () => ({ post: (what) => `stub ${what}`, api: partial({ customers: partial({ create: (name) => `made ${name}` }) }) });
+const stubs = () => ({
+  post: (what) => `stub ${what}`,
+  api: partial({ customers: partial({ create: (name) => `made ${name}` }) }),
+});
 const keysOf = (double) => calls(double).map(({ key }) => key);
 
 describe('partial', () => {
@@ -26,10 +42,22 @@ describe('partial', () => {
       const client = new Client();
       const double = createDouble(client, stubs(), { shape });
       const { customers } = double.api;
-      expect([double.signUp('Ann'), customers.list(), await new Promise((done) => customers.later(done))]).to.deep.equal(['made Ann', 'stub list', 'stub later']);
-      expect([client.signUp('Ann'), customers === double.api.customers, Object.keys(client)]).to.deep.equal(['real create Ann', true, ['api']]);
-      expect(keysOf(double)).to.deep.equal(['signUp', 'api.customers.create', 'api.customers.list', 'post', 'api.customers.later', 'post']);
-      expect([keysOf(customers), calls(double, 'api.customers.create')[0].args]).to.deep.equal([['create', 'list', 'later'], ['Ann']]);
+      expect(double.signUp('Ann')).to.equal('made Ann');
+      expect(customers.list()).to.equal('stub list');
+      expect(await new Promise((done) => customers.later(done))).to.equal('stub later');
+      expect(client.signUp('Ann')).to.equal('real create Ann');
+      expect(customers === double.api.customers).to.equal(true);
+      expect(Object.keys(client)).to.deep.equal(['api']);
+      expect(keysOf(double)).to.deep.equal([
+        'signUp',
+        'api.customers.create',
+        'api.customers.list',
+        'post',
+        'api.customers.later',
+        'post',
+      ]);
+      expect(keysOf(customers)).to.deep.equal(['create', 'list', 'later']);
+      expect(calls(double, 'api.customers.create')[0].args).to.deep.equal(['Ann']);
       expect(formatCalls(double.api).split('\n')[0]).to.equal("  customers.create('Ann') → 'made Ann'");
     });
   }
@@ -39,13 +67,19 @@ describe('partial', () => {
     const double = createDouble(client, stubs());
     const before = double.api;
     double.api = { customers: new Resource(client), more: 1 };
-    expect([double.api.more, client.api.more, double.signUp('Ann')]).to.deep.equal([1, 1, 'made Ann']);
+    expect(double.api.more).to.equal(1);
+    expect(client.api.more).to.equal(1);
+    expect(double.signUp('Ann')).to.equal('made Ann');
     revoke(double);
     refused(() => before.customers, 'REVOKED');
   });
 
   it('is checked when the double is made, and is refused anywhere else', () => {
-    refused(() => createDouble(new Client(), { api: partial({ customers: partial({ craete() {} }) }) }), 'UNKNOWN_MEMBER', /mean 'create'/);
+    refused(
+      () => createDouble(new Client(), { api: partial({ customers: partial({ craete() {} }) }) }),
+      'UNKNOWN_MEMBER',
+      /mean 'create'/,
+    );
     refused(() => createDouble({ api: null }, { api: partial({}) }), 'INVALID_TARGET', /'api'/);
     refused(() => calls(createDouble(new Client(), stubs()), 'api.customers.lsit'), 'UNKNOWN_MEMBER', /mean 'list'/);
     refused(() => createView(new Client(), stubs()).signUp(), 'INVALID_OVERRIDES', /partial/);
@@ -61,7 +95,8 @@ describe("a double's record", () => {
     clearCalls(double.api);
     expect(keysOf(double)).to.deep.equal(['signUp']);
     clearCalls(double);
-    expect([calls(double), unusedStubs(double)]).to.deep.equal([[], ['post']]);
+    expect(calls(double)).to.deep.equal([]);
+    expect(unusedStubs(double)).to.deep.equal(['post']);
   });
 
   it('has what other code does with the real object, under an exclusive loan or runWith', () => {
@@ -72,21 +107,47 @@ describe("a double's record", () => {
     expect(client.signUp('Ann')).to.equal('made Ann');
     revoke(exclusive);
     expect([passing, exclusive].map(keysOf)).to.deep.equal(Array(2).fill(['signUp', 'api.customers.create']));
-    expect([client.signUp('Ann'), Reflect.ownKeys(client), formatCalls(exclusive).length > 0]).to.deep.equal(['real create Ann', ['api'], true]);
+    expect(client.signUp('Ann')).to.equal('real create Ann');
+    expect(Reflect.ownKeys(client)).to.deep.equal(['api']);
+    expect(formatCalls(exclusive).length > 0).to.equal(true);
   });
 
   it('has no call that was made to show a value', () => {
     const double = createDouble(JSON, {}, { lend: 'exclusive' });
-    try { JSON.stringify('a'); } finally { revoke(double); }
+    try {
+      JSON.stringify('a');
+    } finally {
+      revoke(double);
+    }
     expect(keysOf(double)).to.deep.equal(['stringify']);
   });
 
   it('has the calls to a function, and to a bound method that is handed on', () => {
-    const add = createDouble({ add(a, b) { return a + b; } }.add);
+    const add = createDouble(
+      {
+        add(a, b) {
+          return a + b;
+        },
+      }.add,
+    );
     add.call(null, 1, 2);
     expect(formatCalls(add)).to.equal('add(1, 2) → 3');
     const twice = (fn) => [fn(), fn()];
-    class Job { #runs = 0; constructor() { this.step = this.step.bind(this); } step() {} run() { this.#runs++; twice(this.step); } listen(bus) { bus.push(this.onTick); } onTick = () => this.step(); }
+    class Job {
+      #runs = 0;
+      constructor() {
+        this.step = this.step.bind(this);
+      }
+      step() {}
+      run() {
+        this.#runs++;
+        twice(this.step);
+      }
+      listen(bus) {
+        bus.push(this.onTick);
+      }
+      onTick = () => this.step();
+    }
     const [job, bus] = [createDouble(new Job()), []];
     job.run();
     job.listen(bus);
@@ -95,11 +156,25 @@ describe("a double's record", () => {
   });
 
   it('shows arguments as they were given, and what each promise came to', async () => {
-    const double = createDouble({ drain(batch) { batch.length = 0; }, async book(seats) { if (seats > 1) throw new Error('sold out'); return seats; }, hang: () => new Promise(() => {}) });
+    const double = createDouble({
+      drain(batch) {
+        batch.length = 0;
+      },
+      async book(seats) {
+        if (seats > 1) throw new Error('sold out');
+        return seats;
+      },
+      hang: () => new Promise(() => {}),
+    });
     double.drain([4, 5]);
     void double.hang();
     await Promise.allSettled([double.book(1), double.book(2)]);
-    expect(formatCalls(double, { settled: true }).split('\n')).to.deep.equal(['drain([4, 5]) → undefined', 'hang() is pending', 'book(1) resolved to 1', "book(2) rejected with Error('sold out')"]);
+    expect(formatCalls(double, { settled: true }).split('\n')).to.deep.equal([
+      'drain([4, 5]) → undefined',
+      'hang() is pending',
+      'book(1) resolved to 1',
+      "book(2) rejected with Error('sold out')",
+    ]);
     expect(formatCalls(double).split('\n').at(-1)).to.equal('book(2) → Promise');
     refused(() => formatCalls(double, { setled: true }), 'INVALID_OPTION');
   });
@@ -112,19 +187,35 @@ describe('a double without stubs', () => {
       #hits = 0;
       onError = fallback;
       hook() {}
-      isStock() { return this.onError === fallback && this.hook === Site.prototype.hook; }
-      isStill() { return this.#isStock(); }
-      #isStock() { return ++this.#hits && this.onError === fallback; }
-      ready() { return kept; }
-      async setHandler(handler) { await null; this.onError = handler; }
-      shut() { this.hook = () => 'shut'; }
+      isStock() {
+        return this.onError === fallback && this.hook === Site.prototype.hook;
+      }
+      isStill() {
+        return this.#isStock();
+      }
+      #isStock() {
+        return ++this.#hits && this.onError === fallback;
+      }
+      ready() {
+        return kept;
+      }
+      async setHandler(handler) {
+        await null;
+        this.onError = handler;
+      }
+      shut() {
+        this.hook = () => 'shut';
+      }
     }
     const site = new Site();
     const double = createDouble(site);
-    expect([double.isStock(), double.isStill(), double.ready() === kept]).to.deep.equal([true, true, true]);
+    expect(double.isStock()).to.equal(true);
+    expect(double.isStill()).to.equal(true);
+    expect(double.ready() === kept).to.equal(true);
     await double.setHandler(Math.abs);
     double.shut();
-    expect([site.onError, site.hook()]).to.have.ordered.members([Math.abs, 'shut']);
+    expect(site.onError).to.equal(Math.abs);
+    expect(site.hook()).to.equal('shut');
     const account = new Account();
     revoke(createDouble(account, {}, { lend: 'exclusive' }));
     expectShape(account, new Account());

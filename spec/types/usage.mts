@@ -1,34 +1,81 @@
 // Compiled, never run. Each `@ts-expect-error` fails the compilation if its line is accepted.
-import { KeyMap, type Overrides, ViewError, createView, defineView, explain, hidden, isView, original, revoke, runWith, sameValue } from 'selfview';
+import {
+  KeyMap,
+  type Overrides,
+  ViewError,
+  createView,
+  defineView,
+  explain,
+  hidden,
+  isView,
+  original,
+  revoke,
+  runWith,
+  sameValue,
+} from 'selfview';
 import { assign, can, definePolicy, viewerOf, visibleTo, writableBy } from 'selfview/policy';
 import { calls, clearCalls, createDouble, formatCalls, partial, unusedStubs } from 'selfview/testing';
 
-type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends (<T>() => T extends B ? 1 : 2) ? true : false;
+type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
 /** `is<T>()(value)` compiles only if the value's type is exactly `T`. */
-declare function is<Expected>(): <Actual>(value: Actual, ...mismatch: Same<Actual, Expected> extends true ? [] : [never]) => void;
+declare function is<Expected>(): <Actual>(
+  value: Actual,
+  ...mismatch: Same<Actual, Expected> extends true ? [] : [never]
+) => void;
 
 class Repo {
   #open = true;
   secret = 's';
   size = 1;
-  find(id: number): string { return `${this.#open}/${id}`; }
-  async save(): Promise<number> { return 1; }
-  chain(): this { return this; }
-  static table(): string { return 'rows'; }
-  protected connect(): number { return 1; }
+  find(id: number): string {
+    return `${this.#open}/${id}`;
+  }
+  async save(): Promise<number> {
+    return 1;
+  }
+  chain(): this {
+    return this;
+  }
+  static table(): string {
+    return 'rows';
+  }
+  protected connect(): number {
+    return 1;
+  }
 }
 const repo = new Repo();
 
 // createView
-export const asClass: Repo[] = [createView(repo), createView(repo, { find: (id) => id.toFixed() }), createView(createView(repo, {}), { size: 2 })];
-const view = createView(repo, { count() { return this.find(this.size).length + this.bonus; }, get double() { return this.size * 2; } }, { locals: { bonus: 1 } });
+export const asClass: Repo[] = [
+  createView(repo),
+  createView(repo, { find: (id) => id.toFixed() }),
+  createView(createView(repo, {}), { size: 2 }),
+];
+const view = createView(
+  repo,
+  {
+    count() {
+      return this.find(this.size).length + this.bonus;
+    },
+    get double() {
+      return this.size * 2;
+    },
+  },
+  { locals: { bonus: 1 } },
+);
 is<number>()(view.count());
 is<number>()(view.chain().double);
 is<number>()(view.bonus);
 is<Repo>()(original(view));
 is<Repo>()(original(createView(view, { more: 1 })));
 is<string>()(original(createView(repo, { secret: hidden })).secret);
-is<string>()(createView(repo, { find(id) { return original(this).find(id) + super.find(id); } }).find(1));
+is<string>()(
+  createView(repo, {
+    find(id) {
+      return original(this).find(id) + super.find(id);
+    },
+  }).find(1),
+);
 const reusable = { find: () => 'x' } satisfies Overrides<Repo>;
 const annotated: Overrides<Repo> = reusable;
 is<string>()(createView(repo, reusable).secret + createView(repo, annotated).secret);
@@ -38,8 +85,12 @@ createView(repo, { find: () => 5 });
 createView(repo, { size: 'big' });
 // @ts-expect-error and a local that masks a field
 createView(repo, {}, { locals: { size: 'big' } });
-// @ts-expect-error this is typed
-createView(repo, { count() { return this.nothing; } });
+createView(repo, {
+  count(): number {
+    // @ts-expect-error this is typed
+    return this.nothing;
+  },
+});
 // @ts-expect-error a hidden member vanishes
 void createView(repo, { secret: hidden }).secret;
 // @ts-expect-error null has no view
@@ -56,28 +107,53 @@ createView(repo, {}, { shape: 'round' });
 createView(repo, {}, { runOn: { fnid: 'view' } });
 
 // Mixins
-const mixed = createView(repo, (Base) => class extends Base {
-  seen: number[] = [];
-  protected override connect(): number { return super.connect() + 1; }
-});
+const mixed = createView(
+  repo,
+  (Base) =>
+    class extends Base {
+      seen: number[] = [];
+      protected override connect(): number {
+        return super.connect() + 1;
+      }
+    },
+);
 is<number[]>()(mixed.seen);
 is<Repo>()(original(mixed));
-const stamped = <B extends new (...args: any[]) => object>(Base: B) => class extends Base { stamp = 1; }; // eslint-disable-line @typescript-eslint/no-explicit-any
+const stamped = <B extends new (...args: any[]) => object>(Base: B) =>
+  class extends Base {
+    stamp = 1;
+  }; // eslint-disable-line @typescript-eslint/no-explicit-any
 is<number>()(createView(repo, stamped).stamp);
 
 // Any value
 is<string>()(createView(['tabby'], { name: 'cats' }).name);
-is<number>()(createView([1], { sum() { return this.reduce((a, b) => a + b); }, at: (index) => index }).sum());
+is<number>()(
+  createView([1], {
+    sum() {
+      return this.reduce((a, b) => a + b);
+    },
+    at: (index) => index,
+  }).sum(),
+);
 is<number>()(createView((a: number) => a, { tag: 1 })(1));
 is<Repo>()(new (createView(Repo, { table: () => 'old' }))());
 is<number>()(createView(5, { unit: 'px' }) + 1);
-is<string>()(createView('a', { shout() { return this.toUpperCase(); } }).shout());
+is<string>()(
+  createView('a', {
+    shout() {
+      return this.toUpperCase();
+    },
+  }).shout(),
+);
 is<number>()(original(createView(5 as number, { unit: 'px' })));
 is<number>()(createView(new Date(), { zone: 'UTC' }).getTime());
 is<'a' | 'b'>()(original(createView('a' as 'a' | 'b')));
 export const keyed = { [createView('name')]: 1 };
-export function generic<T extends object>(value: T): T { return createView(value, { note: 1 }); }
-export const named = <T extends Repo>(value: T): string => createView(value, { name: 'n' }).name + defineView({ a: 'a' })(value, { b: 'b' }).b;
+export function generic<T extends object>(value: T): T {
+  return createView(value, { note: 1 });
+}
+export const named = <T extends Repo>(value: T): string =>
+  createView(value, { name: 'n' }).name + defineView({ a: 'a' })(value, { b: 'b' }).b;
 export const marked = <T extends NonNullable<unknown>>(value: T): T => createView(value, {}, { locals: { mark: 1 } });
 // @ts-expect-error a static override must fit
 createView(Repo, { table: () => 5 });
@@ -85,16 +161,40 @@ createView(Repo, { table: () => 5 });
 createView(5, { toFixed: () => 5 });
 
 // defineView
-const Setting = defineView({ help() { return `${this.description} (${this})`; } });
+const Setting = defineView({
+  help() {
+    return `${this.description} (${this})`;
+  },
+});
 const memory = Setting(5, { description: 'most memory' });
 is<string>()(memory.description + memory.help() + memory.toFixed(memory * 2));
-const Greeted = defineView<Repo, { guest: string }>({ find(id) { return this.guest + id + this.size; } });
+const Greeted = defineView<Repo, { guest: string }>({
+  find(id) {
+    return this.guest + id + this.size;
+  },
+});
 is<string>()(Greeted(repo, { guest: 'Ann' }).guest);
-const Defaulted = defineView({ hello() { return this.guest.toUpperCase(); } }, { locals: { guest: 'you' } });
+const Defaulted = defineView(
+  {
+    hello() {
+      return this.guest.toUpperCase();
+    },
+  },
+  { locals: { guest: 'you' } },
+);
 is<string>()(Defaulted(repo).hello() + Defaulted(repo, { guest: 'Ann' }).guest);
-const Needing = defineView({ hello(this: Repo & { guest: string }) { return this.guest; } });
+const Needing = defineView({
+  hello(this: Repo & { guest: string }) {
+    return this.guest;
+  },
+});
 is<string>()(Needing(repo, { guest: 'Ann' }).hello());
-const Counted = defineView((Base: new () => Repo) => class extends Base { count = 0; });
+const Counted = defineView(
+  (Base: new () => Repo) =>
+    class extends Base {
+      count = 0;
+    },
+);
 is<number>()(Counted(repo).count);
 declare const anything: unknown;
 if (anything instanceof Setting) is<string>()(anything.help());
@@ -123,14 +223,29 @@ revoke(view);
 if (anything instanceof ViewError) is<boolean>()(anything.code === 'REVOKED');
 
 // Doubles
-const double = createDouble(repo, { find(id) { return `${this.size}${id}`; } });
+const double = createDouble(repo, {
+  find(id) {
+    return `${this.size}${id}`;
+  },
+});
 is<Repo>()(double);
-is<Repo>()(createDouble(repo, (Base) => class extends Base { protected override connect(): number { return 2; } }));
+is<Repo>()(
+  createDouble(
+    repo,
+    (Base) =>
+      class extends Base {
+        protected override connect(): number {
+          return 2;
+        }
+      },
+  ),
+);
 for (const call of calls(double, 'find')) {
   is<[id: number]>()(call.args);
   if (call.outcome === 'returned') is<string>()(call.value);
 }
-for (const call of calls(double)) if (call.key === 'save' && call.outcome === 'returned') is<Promise<number>>()(call.value);
+for (const call of calls(double))
+  if (call.key === 'save' && call.outcome === 'returned') is<Promise<number>>()(call.value);
 is<string>()(formatCalls(double));
 // @ts-expect-error a stub must name a member
 createDouble(repo, { fnid: () => 'x' });
@@ -139,20 +254,36 @@ createDouble(repo, { find: () => 5 });
 // @ts-expect-error a query must name a method
 calls(double, 'size');
 
-interface Mock<F> { mockClear(): void; implementation: F }
+interface Mock<F> {
+  mockClear(): void;
+  implementation: F;
+}
 declare function mock<F>(fn: F): F & Mock<F>;
 class Sdk {
   api = { customers: { create: (name: string) => ({ name }), list: () => [''] } };
   read(id: number): number;
   read(name: string, strict: boolean): string;
   read(): void;
-  read(key?: unknown): unknown { return key; }
-  send(path: string): string { return path; }
-  echo<T>(value: T): T { return value; }
+  read(key?: unknown): unknown {
+    return key;
+  }
+  send(path: string): string {
+    return path;
+  }
+  echo<T>(value: T): T {
+    return value;
+  }
 }
 const sdk = createDouble(new Sdk(), {
   send: mock((path: string) => path),
-  api: partial({ customers: partial({ create(name) { return { name: name + this.list().length }; }, list: mock(() => ['']) }) }),
+  api: partial({
+    customers: partial({
+      create(name) {
+        return { name: name + this.list().length };
+      },
+      list: mock(() => ['']),
+    }),
+  }),
 });
 sdk.send.mockClear();
 sdk.api.customers.list.mockClear();
@@ -174,17 +305,28 @@ createDouble(new Sdk(), { api: partial({ customers: partial({ create: () => 5 })
 createDouble(new Sdk(), { send: () => '' }).send.mockClear();
 
 // Policies
-interface User { hr: boolean; name: string }
+interface User {
+  hr: boolean;
+  name: string;
+}
 abstract class Employee {
   @visibleTo((user: User, employee: Employee) => user.hr || user.name === employee.name) salary = 1;
   @writableBy<User>((user) => user.hr) name = '';
-  greeting(): string { return 'hello'; }
+  greeting(): string {
+    return 'hello';
+  }
 }
-const policy = definePolicy<User>().rule(Employee, {
-  visible: { salary: (user, employee) => user.hr || user.name === employee.name },
-  writable: { '*': (user) => user.hr },
-  overrides: { greeting() { return `hello ${viewerOf(this).name} ${viewerOf<User>(this).name} ${this.name}`; } },
-}).ruleWhen((row) => row.kind === 'user', { visible: { hash: () => false } })
+const policy = definePolicy<User>()
+  .rule(Employee, {
+    visible: { salary: (user, employee) => user.hr || user.name === employee.name },
+    writable: { '*': (user) => user.hr },
+    overrides: {
+      greeting() {
+        return `hello ${viewerOf(this).name} ${viewerOf<User>(this).name} ${this.name}`;
+      },
+    },
+  })
+  .ruleWhen((row) => row.kind === 'user', { visible: { hash: () => false } })
   .ruleWhen((row: object): row is { id: number } => 'id' in row, { visible: { id: (_, row) => row.id > 0 } });
 export const seen: Repo = policy.view(repo, { hr: true, name: 'Hal' });
 is<User>()(viewerOf(policy.view(repo, { hr: true, name: 'Hal' })));
@@ -195,8 +337,14 @@ policy.rule(Employee, { visible: { salry: () => true } });
 policy.rule(Employee, { visible: { salary: async () => true } });
 // @ts-expect-error the viewer is typed
 policy.view(repo, {});
-// @ts-expect-error also in overrides
-policy.rule(Employee, { overrides: { greeting() { return viewerOf(this).nothing; } } });
+policy.rule(Employee, {
+  overrides: {
+    greeting() {
+      // @ts-expect-error also in overrides
+      return viewerOf(this).nothing;
+    },
+  },
+});
 
 // Reaches of a loan
 is<number>()(runWith(view, () => 1));
@@ -212,11 +360,13 @@ class Customer {
   address = { city: '', street: '' };
   orders: { total: number }[] = [];
   close(): void {}
-  toJSON<T>(): T { throw new Error(); }
+  toJSON<T>(): T {
+    throw new Error();
+  }
 }
 const strict = definePolicy<User>({ strict: true }).rule(Customer, {
   visibleIf: async (user, customer) => user.hr && customer.id > 0,
-  visible: { '*': (_user, _customer, key) => key.length > 2, 'id': true, 'address.street': false, 'orders.total': true },
+  visible: { '*': (_user, _customer, key) => key.length > 2, id: true, 'address.street': false, 'orders.total': true },
   masks: { 'address.street': (_, customer) => customer.address.street[0] },
   callable: { close: (user) => user.hr },
 });
@@ -226,7 +376,9 @@ is<number | undefined>()(sent.id);
 is<Date | undefined>()(sent.joined);
 is<string | undefined>()(sent.address?.city);
 is<Promise<null>>()(strict.snapshotAsync(null, hal, { as: Customer }));
-is<boolean>()(can(assign(strict.view(new Customer(), hal), { id: 2, address: { city: 'Ely' } }), 'write', 'address.city'));
+is<boolean>()(
+  can(assign(strict.view(new Customer(), hal), { id: 2, address: { city: 'Ely' } }), 'write', 'address.city'),
+);
 // @ts-expect-error a snapshot has no methods
 sent.close();
 // @ts-expect-error only a method is callable

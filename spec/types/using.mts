@@ -2,7 +2,11 @@
 import { createView, defineView } from 'selfview';
 import { createDouble } from 'selfview/testing';
 
-class Client { send(): string { return 'real'; } }
+class Client {
+  send(): string {
+    return 'real';
+  }
+}
 
 export function uses(client: Client): string[] {
   using literal = createView(client, { send: () => 'stub' }, { lend: 'exclusive' });

@@ -11,7 +11,10 @@ setFlagsFromString('--expose-gc');
 const gc = runInNewContext('gc');
 
 async function collect() {
-  for (let round = 0; round < 4; round++) { await sleep(1); gc(); }
+  for (let round = 0; round < 4; round++) {
+    await sleep(1);
+    gc();
+  }
 }
 
 /** `use` returns what must die. The engine's inline caches may pin a few. */
@@ -31,37 +34,67 @@ async function exercise(view) {
 }
 
 const account = new Account();
-const overrides = { label() { return `${super.label()}!`; } };
-const mixin = (Base) => class extends Base { label() { return 'mixed'; } };
+const overrides = {
+  label() {
+    return `${super.label()}!`;
+  },
+};
+const mixin = (Base) =>
+  class extends Base {
+    label() {
+      return 'mixed';
+    }
+  };
 
 forEachShape('collection', (view) => {
   it('takes a view whose original and overrides live', () => expectCollected(() => exercise(view(account, overrides))));
 
   it('takes overrides, and their layer, whose original lives', async () => {
     await expectCollected(async () => {
-      const inline = { label() { return super.label(); } };
+      const inline = {
+        label() {
+          return super.label();
+        },
+      };
       await exercise(view(account, inline));
       return inline;
     });
-    await expectCollected(async () => Object.getPrototypeOf(await exercise(view(account, (Base) => class extends Base {}))));
+    await expectCollected(async () =>
+      Object.getPrototypeOf(await exercise(view(account, (Base) => class extends Base {}))),
+    );
   });
 
-  it('takes locals', () => expectCollected(async () => (await exercise(view(account, overrides, { locals: { user: {} } }))).user));
+  it('takes locals', () =>
+    expectCollected(async () => (await exercise(view(account, overrides, { locals: { user: {} } }))).user));
 
-  it('takes an original whose overrides live', () => expectCollected(async () => {
-    const dropped = new Account();
-    await exercise(view(dropped, overrides));
-    return dropped;
-  }));
+  it('takes an original whose overrides live', () =>
+    expectCollected(async () => {
+      const dropped = new Account();
+      await exercise(view(dropped, overrides));
+      return dropped;
+    }));
 
-  it('takes a class whose overrides or mixin live', () => expectCollected(async () => {
-    class Temporary extends Account {}
-    for (const lasting of [overrides, mixin]) await exercise(view(new Temporary(), lasting));
-    return Temporary;
-  }));
+  it('takes a class whose overrides or mixin live', () =>
+    expectCollected(async () => {
+      class Temporary extends Account {}
+      for (const lasting of [overrides, mixin]) await exercise(view(new Temporary(), lasting));
+      return Temporary;
+    }));
 
   it('takes a view whose call left a timer and a bound method on the original', async () => {
-    class Clock { #kept = []; label() {} start() { this.#kept.push(setTimeout(() => {}, 1e6), this.label.bind(this)); } stop() { this.#kept.forEach(clearTimeout); } }
+    class Clock {
+      #kept = [];
+      label() {}
+      start() {
+        this.#kept.push(
+          setTimeout(() => {}, 1e6),
+          this.label.bind(this),
+        );
+      }
+      stop() {
+        this.#kept.forEach(clearTimeout);
+      }
+    }
     const clock = new Clock();
     try {
       await expectCollected(() => {
@@ -76,11 +109,12 @@ forEachShape('collection', (view) => {
 });
 
 describe('collection', () => {
-  it("takes a double's record with the double", () => expectCollected(() => {
-    const argument = {};
-    createDouble(account).label(argument);
-    return argument;
-  }));
+  it("takes a double's record with the double", () =>
+    expectCollected(() => {
+      const argument = {};
+      createDouble(account).label(argument);
+      return argument;
+    }));
 
   it("takes a viewer with the viewer's views", () => {
     const policy = definePolicy().rule(Account, { visible: { owner: () => true } });
@@ -92,7 +126,10 @@ describe('collection', () => {
   });
 
   const Shared = defineView({ hello: () => 1 });
-  const makers = { shared: (basket) => Shared(basket), inline: (basket, id) => createView(basket, { hello: () => id }) };
+  const makers = {
+    shared: (basket) => Shared(basket),
+    inline: (basket, id) => createView(basket, { hello: () => id }),
+  };
   for (const [name, make] of Object.entries(makers)) {
     it(`leaves the heap flat after a million views with ${name} overrides`, async () => {
       const basket = new Basket();
@@ -103,7 +140,7 @@ describe('collection', () => {
       };
       const before = await heapAfter(50_000);
       // Two bytes for each view: far less than any object that might have been kept.
-      expect(await heapAfter(1_000_000) - before).to.be.below(2_000_000);
+      expect((await heapAfter(1_000_000)) - before).to.be.below(2_000_000);
     });
   }
 });

@@ -1,0 +1,278 @@
+// What is timed, and who does it. Each contender gets a process of its own, so that none spoils another's type feedback.
+import { createMongoAbility } from '@casl/ability';
+import { permittedFieldsOf } from '@casl/ability/extra';
+import { Exclude, Transform, instanceToPlain } from 'class-transformer';
+import pick from 'lodash/pick.js';
+import { extend } from 'proxy-extend';
+import { createView, defineView } from 'selfview';
+import { definePolicy } from 'selfview/policy';
+import { spies, spyOn } from 'tinyspy';
+
+class Order {
+  constructor(units) {
+    Object.assign(this, { units, price: 2, tax: 1, edits: 0, lines: [1, 2, 3, 4, 5, 6, 7, 8] });
+  }
+  fee() {
+    return this.units + 1;
+  }
+  quote() {
+    return this.fee() + this.price + this.tax;
+  }
+  edit() {
+    return (this.edits = (this.edits + 1) & 1023);
+  }
+  total() {
+    let sum = 0;
+    for (let line = 0; line < this.lines.length; line++) sum += this.lines[line] * this.price + this.fee();
+    return sum;
+  }
+}
+class FlatFeeOrder extends Order {
+  fee() {
+    return 2;
+  }
+}
+class Till {
+  #coins = 1;
+  fee() {
+    return 1;
+  }
+  coins() {
+    return this.#coins;
+  }
+  total() {
+    return this.fee() + this.#coins;
+  }
+}
+const flatFee = {
+  fee() {
+    return 2;
+  },
+};
+const frozenFlatFee = Object.freeze({ ...flatFee });
+
+const feeBySuper = {
+  fee() {
+    return super.fee() - this.units + 1;
+  },
+};
+const [LiveFee, FixedFee] = ['live', 'fixed'].map((shape) =>
+  defineView(
+    {
+      fee() {
+        return this.flat;
+      },
+    },
+    { shape },
+  ),
+);
+
+/** Thirty overrides, of methods that the class has. */
+function manyOverrides() {
+  const names = Array.from({ length: 29 }, (_, index) => `other${index}`);
+  for (const name of names) Till.prototype[name] = function () {};
+  return { ...flatFee, ...Object.fromEntries(names.map((name) => [name, () => {}])) };
+}
+
+/** A row has eight fields. Only its own user sees `salary`, and nobody `hash`. */
+export class User {
+  constructor(id) {
+    Object.assign(this, {
+      id,
+      name: `User ${id}`,
+      email: `${id}@a.test`,
+      role: 'user',
+      active: true,
+      salary: id,
+      hash: 'h',
+      joined: new Date(id),
+    });
+  }
+}
+const viewer = { id: 3 };
+const isSelf = (user, row) => user.id === row.id;
+const PUBLIC = ['id', 'name', 'email', 'role', 'active', 'joined'];
+export const strictPolicy = () =>
+  definePolicy({ strict: true }).rule(User, {
+    visible: { ...Object.fromEntries(PUBLIC.map((key) => [key, true])), salary: isSelf },
+  });
+
+function openPolicy(rules) {
+  const policy = definePolicy().rule(User, { visible: { salary: isSelf, hash: false } });
+  for (let count = 1; count < rules; count++) policy.rule(class {}, { visible: { other: false } });
+  return policy;
+}
+
+/** A contender that sets something up on first use, and then gives for some rows a way to prepare them for JSON. */
+function preparing(setUp, prepare) {
+  let made;
+  return (rows) => () => prepare(rows, (made ??= setUp()));
+}
+let many;
+
+export const contenders = {
+  'live, super': (object) => createView(object, feeBySuper),
+  'live, stack of two': (object) => createView(createView(object, flatFee), { note: 1 }),
+  'live, inline': (object) =>
+    createView(object, {
+      fee() {
+        return 2;
+      },
+    }),
+  'live, inline super': (object) =>
+    createView(object, {
+      fee() {
+        return super.fee() - this.units + 1;
+      },
+    }),
+  'live, locals': (object) => LiveFee(object, { flat: 2 }),
+  'live, 30 overrides': (object) => createView(object, (many ??= manyOverrides())),
+  'fixed, super': (object) => createView(object, feeBySuper, { shape: 'fixed' }),
+  'fixed, locals': (object) => FixedFee(object, { flat: 2 }),
+  snapshot: preparing(strictPolicy, (rows, policy) => policy.snapshot(rows, viewer)),
+  'strict view': preparing(strictPolicy, (rows, policy) => policy.view(rows, viewer)),
+  'open view': preparing(
+    () => openPolicy(1),
+    (rows, policy) => policy.view(rows, viewer),
+  ),
+  'open view, 100 rules': preparing(
+    () => openPolicy(100),
+    (rows, policy) => policy.view(rows, viewer),
+  ),
+  'open view, in an object': preparing(
+    () => openPolicy(1),
+    (rows, policy) => policy.view({ rows }, viewer).rows,
+  ),
+  'hand-written map': (rows) => () =>
+    rows.map((row) => {
+      const { id, name, email, role, active, joined } = row;
+      return { id, name, email, role, active, joined, salary: isSelf(viewer, row) ? row.salary : undefined };
+    }),
+  CASL: preparing(
+    () =>
+      createMongoAbility([
+        { action: 'read', subject: 'User', fields: PUBLIC },
+        { action: 'read', subject: 'User', fields: ['salary'], conditions: viewer },
+      ]),
+    (rows, ability) =>
+      rows.map((row) => pick(row, permittedFieldsOf(ability, 'read', row, { fieldsFrom: ({ fields }) => fields }))),
+  ),
+  'class-transformer': preparing(
+    () => [
+      Exclude()(User.prototype, 'hash'),
+      Transform(({ obj, value }) => (isSelf(viewer, obj) ? value : undefined))(User.prototype, 'salary'),
+    ],
+    (rows) => instanceToPlain(rows),
+  ),
+  live: (object, overrides = flatFee) => createView(object, overrides),
+  'live, frozen overrides': (object) => createView(object, frozenFlatFee),
+  fixed: (object) => createView(object, flatFee, { shape: 'fixed' }),
+  subclass: ({ units }) => new FlatFeeOrder(units),
+  'bare Proxy': (object) =>
+    new Proxy(object, {
+      get: (target, key, self) => (Object.hasOwn(flatFee, key) ? flatFee[key] : Reflect.get(target, key, self)),
+    }),
+  'forwarding Proxy': (object) =>
+    new Proxy(object, {
+      get(target, key) {
+        const value = (Object.hasOwn(flatFee, key) ? flatFee : target)[key];
+        return typeof value === 'function' ? value.bind(target) : value;
+      },
+    }),
+  'proxy-extend': (object, overrides = flatFee) => extend(object, overrides),
+  tinyspy: (object) => ({
+    total() {
+      const spy = spyOn(object, 'fee', flatFee.fee);
+      const total = object.total();
+      spy.restore();
+      spies.clear();
+      return total;
+    },
+  }),
+  'never lent': (object) => object,
+  'after loans': afterLoans(flatFee),
+  'after loans with a mask': afterLoans({ ...flatFee, note: 'masked' }),
+};
+
+/** The original itself, after a number of loans that differs from one original to the next. */
+function afterLoans(overrides) {
+  let loans = 0;
+  return (object) => {
+    const view = createView(object, overrides);
+    for (let left = ++loans; left > 0; left--) view.total();
+    return object;
+  };
+}
+
+export const order = (id) => new Order(id);
+const till = () => new Till();
+
+/** For each work: how to make an original, and one step, given its view. `cell` holds the original, and keeps a new view alive. */
+export const works = {
+  read: [order, (view) => view.units],
+  call: [order, (view) => view.quote()],
+  loop: [order, (view) => view.total()],
+  write: [order, (view) => view.edit()],
+  JSON: [order, (view) => JSON.stringify(view).length],
+  create: [
+    order,
+    (_, cell, wrap) => {
+      cell.kept = wrap(cell.object);
+      return 1;
+    },
+  ],
+  'create inline, call': [
+    order,
+    (_, cell, wrap) =>
+      wrap(cell.object, {
+        fee() {
+          return cell.id;
+        },
+      }).quote(),
+  ],
+  'Map.get': [(id) => new Map([['id', id]]), (view) => view.get('id')],
+  '#private read': [till, (view) => view.coins()],
+  'lent call': [till, (view) => view.total()],
+  'create, call': [order, (_, cell, wrap) => wrap(cell.object).quote()],
+  'JSON of 20 rows': [
+    (id) => Array.from({ length: 20 }, (_, row) => new User(id + row)),
+    (prepare) => JSON.stringify(prepare()).length,
+  ],
+  await: [till, async (object) => object.coins()],
+  'original, direct call': [() => Object.assign(till(), { note: '' }), (object) => object.total()],
+};
+
+/** [work, ours, theirs, the highest ratio aimed at] */
+export const races = [
+  ['call', 'fixed', 'subclass', 2],
+  ['loop', 'fixed', 'subclass', 2],
+  ['write', 'fixed', 'subclass', 2],
+  ['read', 'live', 'bare Proxy', 1.1],
+  ['call', 'live', 'bare Proxy', 1.1],
+  ['loop', 'live', 'bare Proxy', 1.1],
+  ['write', 'live', 'bare Proxy', 0.6],
+  ['JSON', 'live', 'bare Proxy', 2],
+  ['create', 'live', 'proxy-extend', 3],
+  ['create', 'live, frozen overrides', 'proxy-extend', 3],
+  ['create inline, call', 'live', 'proxy-extend', 4],
+  ['Map.get', 'live', 'proxy-extend', 1.4],
+  ['#private read', 'live', 'forwarding Proxy', 1.5],
+  ['lent call', 'live', 'tinyspy', 0.25],
+  ['call', 'live, super', 'bare Proxy', 1.8],
+  ['call', 'live, stack of two', 'bare Proxy', 1.5],
+  ['call', 'fixed, super', 'subclass', 5],
+  ['call', 'fixed, locals', 'subclass', 3],
+  ['create', 'fixed', 'live', 12],
+  ['create, call', 'live, inline super', 'live, inline', 3],
+  ['create, call', 'live, locals', 'live, inline', 1.2],
+  ['lent call', 'live, 30 overrides', 'live', 3],
+  ['await', 'after loans', 'never lent', 1.2],
+  ['JSON of 20 rows', 'snapshot', 'hand-written map', 1.2],
+  ['JSON of 20 rows', 'snapshot', 'CASL', 0.6],
+  ['JSON of 20 rows', 'strict view', 'CASL', 1],
+  ['JSON of 20 rows', 'open view', 'class-transformer', 1.5],
+  ['JSON of 20 rows', 'open view, 100 rules', 'open view', 1.2],
+  ['JSON of 20 rows', 'open view, in an object', 'class-transformer'],
+  ['original, direct call', 'after loans', 'never lent'],
+  ['original, direct call', 'after loans with a mask', 'never lent'],
+];

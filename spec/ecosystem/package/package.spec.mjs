@@ -1,0 +1,129 @@
+import { readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { expect } from 'chai';
+import { buildSync } from 'esbuild';
+import { installPacked, newProject } from '../../support/install.mjs';
+import { ecosystem, node, program, root, run } from '../../support/processes.mjs';
+import { samples } from '../../support/samples.mjs';
+
+const names = {
+  selfview: [
+    'KeyMap',
+    'ViewError',
+    'createView',
+    'defineView',
+    'explain',
+    'hidden',
+    'isView',
+    'original',
+    'revoke',
+    'runWith',
+    'sameValue',
+  ],
+  'selfview/testing': ['calls', 'clearCalls', 'createDouble', 'formatCalls', 'partial', 'unusedStubs'],
+  'selfview/policy': ['assign', 'callableBy', 'can', 'definePolicy', 'viewerOf', 'visibleTo', 'writableBy'],
+};
+const tool = (name) => join(name === 'mocha' ? root : ecosystem, 'node_modules', '.bin', name);
+
+describe('the packed package', () => {
+  let cwd, tarball;
+  before(() => {
+    cwd = newProject();
+    tarball = installPacked(cwd);
+    symlinkSync(join(ecosystem, 'node_modules', 'sinon'), join(cwd, 'node_modules', 'sinon'));
+    for (const { file, code } of samples) if (file !== undefined) writeFileSync(join(cwd, file), code);
+  });
+  after(() => rmSync(cwd, { recursive: true }));
+
+  it('holds the build, the README and the licence', () => {
+    expect(readdirSync(join(cwd, 'node_modules', 'selfview'))).to.have.members([
+      'LICENSE',
+      'README.md',
+      'dist',
+      'package.json',
+    ]);
+  });
+
+  for (const [entry, expected] of Object.entries(names)) {
+    it(`gives the very same ${entry} to import and to real CommonJS`, () => {
+      const printed = node(
+        program(
+          `
+        import { createRequire } from 'node:module';
+        import * as imported from '${entry}';
+        const required = createRequire(import.meta.url)('${entry}');
+        console.log(JSON.stringify([Object.keys(imported), Object.keys(required).filter((name) => required[name] === imported[name]).sort(), Object.keys(required).sort()]));`,
+          '--no-experimental-require-module',
+        ),
+        { cwd },
+      );
+      expect(JSON.parse(printed)).to.deep.equal([expected, expected, expected]);
+    });
+  }
+
+  it('bundles for a browser without any Node module', () => {
+    const contents = Object.keys(names)
+      .map((entry) => `export * from '${entry}';`)
+      .join('\n');
+    const { metafile } = buildSync({
+      stdin: { contents, resolveDir: cwd },
+      bundle: true,
+      platform: 'browser',
+      format: 'esm',
+      write: false,
+      metafile: true,
+    });
+    expect(Object.values(metafile.outputs).flatMap(({ imports }) => imports)).to.deep.equal([]);
+  });
+
+  const bundle = (contents) =>
+    buildSync({ stdin: { contents, resolveDir: cwd }, bundle: true, minify: true, format: 'esm', write: false })
+      .outputFiles[0];
+
+  it('costs a bundle nothing where it is not used, and at most 72 kB gzipped where it is', () => {
+    const unused = Object.keys(names)
+      .map((entry, index) => `import * as unused${index} from '${entry}';`)
+      .join('\n');
+    expect(bundle(`${unused} console.log(1)`).text).to.equal('console.log(1);\n');
+    expect(gzipSync(bundle("export * from 'selfview'").contents).length).to.be.at.most(72_000);
+  });
+
+  it('gives import and require one engine in a bundle', async () => {
+    const { text } = bundle(
+      "import { isView } from 'selfview'; export default isView(require('selfview/testing').createDouble({}))",
+    );
+    expect((await import(`data:text/javascript,${encodeURIComponent(text)}`)).default).to.equal(true);
+  });
+
+  it('names real functions in a stack trace', () => {
+    const stack = node(
+      program(
+        "import { createView } from 'selfview'; try { createView(null); } catch ({ stack }) { console.log(stack); }",
+      ),
+      { cwd },
+    );
+    expect(stack).to.match(/at buildView .*\n\s+at createView /);
+  });
+
+  it('passes publint', () => expect(run(tool('publint'), ['run', tarball, '--strict'])).to.include('All good'));
+
+  it('passes are-the-types-wrong', () =>
+    expect(run(tool('attw'), [tarball, '--no-definitely-typed'])).to.include('No problems found'));
+
+  /** By the name of a recipe's file: the runner's arguments, and what it prints for a file that passes. */
+  const runners = [
+    [/^mocha/, [tool('mocha'), '--reporter=tap', '--timeout=600000'], /# pass 1\n# fail 0/],
+    [
+      /^jest/,
+      [tool('jest'), '--json', '--testTimeout=600000', '--testMatch=**/*.test.cjs', '--runTestsByPath'],
+      /"numPassedTests":1,/,
+    ],
+    [/^vitest/, [tool('vitest'), 'run', '--reporter=tap-flat', '--testTimeout=600000'], /1\.\.1\nok 1/],
+    [/./, ['--test', '--test-reporter=tap'], /# pass [1-9]\n# fail 0/],
+  ];
+  for (const { file } of samples.filter((sample) => sample.file !== undefined)) {
+    const [, args, passed] = runners.find(([name]) => name.test(file));
+    it(`runs the manual's recipe ${file}`, () => expect(node([...args, file], { cwd })).to.match(passed));
+  }
+});
