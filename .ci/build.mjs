@@ -1,22 +1,55 @@
-// Builds lib/ twice: as CommonJS with types, which Node and Jest load, and as ES modules, which bundlers take.
-import { execFileSync } from 'node:child_process';
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+// Builds dist/ from lib/. `--no-types` keeps the type declarations as they are, which saves most of the time.
+// In each build the three entries share one chunk, so a program has one registry of views.
+import { spawnSync } from 'node:child_process';
+import { rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { leanAcorn } from './lean-acorn.mjs';
+import { basename } from 'node:path';
+import { build } from 'rolldown';
 
-const compiler = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-const tsc = (...flags) => execFileSync(process.execPath, [compiler, ...flags], { stdio: 'inherit' });
+const DEPENDENCIES = ['acorn', 'fastest-levenshtein', 'reflect-metadata'];
 
-rmSync('dist', { recursive: true, force: true });
-try {
-  tsc();
-  tsc('--module', 'preserve', '--outDir', 'dist/esm', '--declaration', 'false', '--sourceMap', 'false', '--noCheck');
-} catch {
-  // The compiler has said what is wrong.
-  process.exit(1);
+const bundle = (extension, output, options) => ({
+  platform: 'neutral',
+  external: DEPENDENCIES,
+  transform: { target: 'es2022' },
+  output: { dir: 'dist', entryFileNames: `[name].${extension}`, chunkFileNames: `engine.${extension}`, ...output },
+  ...options,
+});
+
+const entries = (extension) =>
+  Object.fromEntries(['index', 'testing/index', 'policy/index'].map((name) => [name, `lib/${name}.${extension}`]));
+
+/** A .cts file calls `require` on demand, which an ES module cannot do. So it stays a CommonJS file of its own. */
+const keepCommonJS = {
+  name: 'keep-commonjs',
+  resolveId: (id) => (id.endsWith('.cjs') ? { id: `./${basename(id)}`, external: true } : null),
+};
+
+const withTypes = !process.argv.includes('--no-types');
+if (withTypes) rmSync('dist', { recursive: true, force: true });
+
+await build([
+  // Node and Jest load CommonJS. The source maps are for coverage, and are not published.
+  bundle('js', { format: 'cjs', strict: true, esModule: true, sourcemap: true }, { input: entries('ts') }),
+  // Under Node, `import` reaches that same build through three small wrappers.
+  bundle('mjs', { format: 'esm' }, { input: entries('mts'), external: ['./index.js'] }),
+  // Bundlers take ES modules, which they can shake out.
+  bundle(
+    'mjs',
+    { format: 'esm', dir: 'dist/esm' },
+    {
+      input: { index: 'lib/index.ts', testing: 'lib/testing/index.ts', policy: 'lib/policy/index.ts' },
+      plugins: [keepCommonJS],
+    },
+  ),
+  bundle(
+    'cjs',
+    { format: 'cjs', dir: 'dist/esm' },
+    { input: ['lib/source/syntax/acorn.cts', 'lib/policy/rules/reflect-metadata.cts'] },
+  ),
+]);
+
+if (withTypes) {
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  process.exitCode = spawnSync(process.execPath, [tsc, '--emitDeclarationOnly'], { stdio: 'inherit' }).status;
 }
-writeFileSync('dist/esm/package.json', JSON.stringify({ type: 'module', sideEffects: false }));
-
-const parser = 'dist/esm/source/syntax/parse.js';
-writeFileSync('dist/esm/acorn.js', leanAcorn());
-writeFileSync(parser, readFileSync(parser, 'utf8').replace("from 'acorn'", "from '../../acorn.js'"));

@@ -1,4 +1,4 @@
-import loader from './reflect-metadata.cjs';
+import { loadReflectMetadata } from './reflect-metadata.cjs';
 import { ViewError } from '../../errors.js';
 import { type Key, chainOf, classOf, describeOwn, isFunction, isObject } from '../../objects.js';
 import type { Answer, Grant } from '../types.js';
@@ -8,7 +8,7 @@ import { type CheckedRule, EMPTY_RULE, type Right, requirePermission } from './r
 // this symbol exists.
 const METADATA = (Symbol as { metadata?: symbol }).metadata ?? Symbol.for('Symbol.metadata');
 if (!('metadata' in Symbol)) Reflect.set(Symbol, 'metadata', METADATA);
-loader.loadReflectMetadata();
+loadReflectMetadata();
 
 const rulesByHolder = new WeakMap<object, CheckedRule[]>();
 

@@ -1,9 +1,7 @@
-// This file is CommonJS in both builds, since an `import` cannot be made to depend on anything.
+// This file is CommonJS in both builds, since a static `import` cannot depend on a condition.
 declare const require: (name: string) => unknown;
 
-/** Loads reflect-metadata, for the decorators that stand beside ours. It cannot extend a frozen `Reflect`. */
-function loadReflectMetadata(): void {
+/** Loads reflect-metadata for the user's other decorators, unless `Reflect` is frozen and cannot be extended. */
+export function loadReflectMetadata(): void {
   if (Object.isExtensible(Reflect)) require('reflect-metadata');
 }
-
-export = { loadReflectMetadata };

@@ -1,12 +1,18 @@
-import { type AnyNode, type Class, type Function as FunctionNode, type Options, Parser } from 'acorn';
+import type { AnyNode, Class, Function as FunctionNode, Options, Parser } from 'acorn';
+import { loadAcorn } from './acorn.cjs';
 
-/** The engine has accepted the source, so its regular expressions need no check, and may be newer than acorn. */
-class SourceParser extends Parser {
-  regexpState = { reset(): void {} };
-  validateRegExpFlags(): void {}
-  validateRegExpPattern(): void {}
-  /** Nor can a name be declared twice, and to look for that takes time in the square of their number. */
-  declareName(): void {}
+let parser: typeof Parser | undefined;
+
+/** The engine has already accepted the source, so this parser skips two of acorn's checks. */
+function createParser(): typeof Parser {
+  return class SourceParser extends loadAcorn() {
+    // A regular expression may use syntax that is newer than acorn.
+    regexpState = { reset(): void {} };
+    validateRegExpFlags(): void {}
+    validateRegExpPattern(): void {}
+    // Looking for a name that is declared twice takes quadratic time.
+    declareName(): void {}
+  };
 }
 
 /** A function is cut off from its class and its module, so what it uses of them cannot be checked. */
@@ -24,9 +30,10 @@ const CONTEXTS = [
 
 /** The syntax tree of a function or a class, or undefined where its source cannot be read. */
 export function parseFunction(source: string): (AnyNode & (FunctionNode | Class)) | undefined {
+  parser ??= createParser();
   for (const [index, inContext] of CONTEXTS.entries()) {
     try {
-      const method = onlyMethodOf(SourceParser.parseExpressionAt(inContext(source), 0, OPTIONS));
+      const method = onlyMethodOf(parser.parseExpressionAt(inContext(source), 0, OPTIONS));
       const node = index === 0 ? onlyExpressionOf(method) : method;
       if (node !== undefined && (isFunctionNode(node) || isClassNode(node))) return node;
     } catch {
