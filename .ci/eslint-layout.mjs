@@ -7,9 +7,9 @@ import ts from 'typescript';
 /** A folder imports only from those before it. The last three do not import each other. */
 const RANKS = {
   source: 1,
-  routing: 2,
-  lending: 3,
-  contract: 4,
+  lending: 2,
+  contract: 3,
+  routing: 4,
   overrides: 5,
   calls: 6,
   view: 7,

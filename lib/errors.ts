@@ -43,10 +43,10 @@ export class ViewError extends TypeError {
   }
 }
 
-/** Throws where a write was refused: a setter has no other way to fail. */
+/** Throws if a write failed. A setter cannot return false, as a Proxy trap can. */
 export function assertWritten(done: boolean, key: string | symbol): void {
   if (!done)
-    throw new ViewError('READ_ONLY', `Cannot assign to ${quote(key)}: it is read-only. Leave it as it is.`, key);
+    throw new ViewError('READ_ONLY', `Cannot assign to ${quote(key)}: it is read-only. Change a copy instead.`, key);
 }
 
 /** A key as messages show it. */

@@ -5,7 +5,8 @@ import { viewOf } from '../contract/registry.js';
 import { DEFAULTS, type Locals, type Settings } from '../contract/settings.js';
 import { ViewError, mention, quote } from '../errors.js';
 import { realPrototype } from '../lending/cover.js';
-import { type Key, isFunction, isObject, ownKeys } from '../objects.js';
+import { ownKeys } from '../objects/descriptors.js';
+import { type Key, isFunction, isObject } from '../objects/values.js';
 import { NO_MEMBERS, membersOf } from '../overrides/literal.js';
 import { assertMixin, assertStackable, copyFieldMetadata, membersOfMixin } from '../overrides/mixin.js';
 import { prepareStacked } from '../overrides/resolver.js';
@@ -17,7 +18,7 @@ import { type LevelParts, ViewLevel } from '../view/view.js';
 /** Each level costs a few stack frames in every read and every `super`. */
 const MOST_LEVELS = 200;
 
-/** Makes a level of another kind than the plain one. */
+/** Makes a level of a subclass of `ViewLevel`. */
 export type MakeLevel = (...parts: LevelParts) => View;
 
 /** Checks overrides as far as is possible without a target. */
@@ -43,8 +44,8 @@ function readOverrides(overrides: unknown, target: unknown, lower: View | undefi
 }
 
 /**
- * Makes a view of any value, in the shape that the value and the settings call for. It takes the locals for its
- * own.
+ * Makes a view of any value, in the shape that the value and the settings call for. The view keeps `locals`
+ * without copying it.
  */
 export function buildView(
   target: unknown,
@@ -85,7 +86,7 @@ function inheritSettings(given: Settings, below: Settings): Settings {
   const runOn = below.runOn && given.runOn ? new Map([...below.runOn, ...given.runOn]) : (given.runOn ?? below.runOn);
   // An original has one exclusive loan, and that stays with the view below.
   const lend = given.lend ?? (below.lend === 'exclusive' ? undefined : below.lend);
-  return { ...given, lend, runOn, guarded: given.guarded || below.guarded, recorded: given.recorded || below.recorded };
+  return { ...given, lend, runOn };
 }
 
 function assertRoomAbove(lower: View): void {

@@ -1,10 +1,10 @@
-import { runsOnOriginal } from '../calls/needs.js';
-import { routeFor } from '../calls/placement.js';
 import type { View } from '../contract/level.js';
 import { requireView } from '../contract/registry.js';
 import { realKeys, realProperty, realPrototype } from '../lending/cover.js';
-import { type Key, isAccessor, isFunction, isRootPrototype, keysAlong } from '../objects.js';
-import { type Method, methodsIn } from '../routing/route.js';
+import { isAccessor } from '../objects/descriptors.js';
+import { type Method, isRootPrototype, keysAlong, methodsIn } from '../objects/prototypes.js';
+import { type Key, isFunction } from '../objects/values.js';
+import { planCall } from '../routing/plan.js';
 import type { Explanation, Target } from './types.js';
 
 /** Says for each method and accessor of a view whether it runs on the view or on the original, and why. */
@@ -36,11 +36,11 @@ function explainMember(view: View, key: Key): Explanation | undefined {
 }
 
 function explainRoute(view: View, method: Method): Explanation | undefined {
-  const route = routeFor(view, method);
+  const { route, runsOn } = planCall(view, method);
   if (route === undefined) return undefined;
   const { key } = method;
-  if (runsOnOriginal(view, method, route, view.lentKeys(method))) return { key, runsOn: 'original', why: route.why };
+  if (runsOn === 'original') return { key, runsOn, why: route.why };
   const note =
-    route.place === 'view, with a loan open' ? 'so a loan is open where one is possible' : 'but no loan is possible';
+    route.place === 'view with a loan' ? 'so a loan is open where one is possible' : 'but no loan is possible';
   return { key, runsOn: 'view', why: `${route.why}, ${note}` };
 }

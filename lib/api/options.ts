@@ -1,6 +1,8 @@
 import { DEFAULTS, type Locals, type Settings } from '../contract/settings.js';
 import { ViewError, mention, quote } from '../errors.js';
-import { type Bag, type Descriptor, type Key, describeOwn, newTable, ownKeys } from '../objects.js';
+import { type Descriptor, describeOwn, ownKeys } from '../objects/descriptors.js';
+import { newTable } from '../objects/tables.js';
+import type { Bag, Key } from '../objects/values.js';
 
 /** Checks the options of a view, and gives their settings and locals. */
 export function readViewOptions(options: unknown): { settings: Settings; locals: Locals | undefined } {

@@ -5,8 +5,10 @@ import { requireView } from '../contract/registry.js';
 import { ViewError, mention, quote } from '../errors.js';
 import { hasAsyncContext } from '../lending/context.js';
 import { cover } from '../lending/cover.js';
-import { outside } from '../lending/scope.js';
-import { type Key, classNameOf, isFunction, isThenable, tagOf } from '../objects.js';
+import { outsideLoan } from '../lending/scope.js';
+import { tagOf } from '../objects/built-ins.js';
+import { classNameOf } from '../objects/prototypes.js';
+import { type Key, isFunction, isThenable } from '../objects/values.js';
 import type { Target } from './types.js';
 
 /** Runs an action for which the view's original has the overrides, until its promise settles. Others see no change. */
@@ -23,12 +25,12 @@ export function runWith(given: unknown, action: unknown): unknown {
       'action',
     );
   }
-  if (view.settings.lend === 'exclusive') return outside(view.original, action);
+  if (view.settings.lend === 'exclusive') return outsideLoan(view.original, action);
   assertLendable(view);
   if (tagOf(action) === 'AsyncFunction') assertAsyncContext();
 
   const keys = [...view.lentKeys()];
-  const run = withLoan(view, { member: 'runWith', keys, needs: () => false, locks: false });
+  const run = withLoan(view, { member: 'runWith', keys, isRequired: () => false });
   const stopWatching = watchStack(view, () => {
     // A spy that the action puts on the view is an override too.
     keys.push(...view.lentKeys().filter((key) => !keys.includes(key)));

@@ -1,19 +1,19 @@
 import type { View } from '../contract/level.js';
 import { ViewError, quote } from '../errors.js';
 import { realOwn, realPrototype } from '../lending/cover.js';
-import { findProperty, isFunction } from '../objects.js';
-import type { Method } from '../routing/route.js';
+import { type Method, findProperty } from '../objects/prototypes.js';
+import { isFunction } from '../objects/values.js';
 import { factsOf } from '../source/functions.js';
-import { present, presentUnknown } from './wrappers.js';
+import { wrapMethod, wrapUnknown } from './wrap-method.js';
 
-// An observable store puts an accessor on the instance for each key, which asks a helper that knows only the original.
-// The helper may keep a getter's answer for every caller, so no loan can make that answer the view's.
+// MobX puts an accessor on the instance for each key, which asks a helper that knows only the original.
+// The helper caches a computed value for every caller, so a loan cannot give a view a value of its own.
 
 /** Whether an own getter leaves its answer to a helper under a computed key, as in `this[helper].get(key)`. */
 export function isDelegating({ fn, holder }: Method, view: View): boolean {
   if (holder !== view.original) return false;
-  const { kind, computesKeys, callsOthers, reads } = factsOf(fn);
-  return kind === 'function' && computesKeys && callsOthers && reads.size === 0;
+  const { kind, keyUse, execution } = factsOf(fn);
+  return kind === 'function' && keyUse.isComputed && execution.callsOthers && keyUse.onThis.size === 0;
 }
 
 /** The value of such a getter, as the view has it. */
@@ -24,13 +24,13 @@ export function readDelegated(view: View, getter: Method, receiver: unknown): un
   const isLeftAlone = overridden.length === 0 || settings.lend === 'never' || settings.runOn?.has(key) === true;
   const declared = findProperty(realPrototype(original), key);
   if (!isLeftAlone && declared?.descriptor.get !== undefined) {
-    return Reflect.apply(present(view, { fn: declared.descriptor.get, key, holder: declared.holder }), receiver, []);
+    return Reflect.apply(wrapMethod(view, { fn: declared.descriptor.get, key, holder: declared.holder }), receiver, []);
   }
-  // What is not enumerated is computed from the rest, by code that cannot be seen.
+  // A store's fields are enumerable, and its computed values are not.
   const isComputed = realOwn(original, key)?.enumerable === false;
-  const value = Reflect.apply(present(view, getter), receiver, []);
+  const value = Reflect.apply(wrapMethod(view, getter), receiver, []);
   if (isLeftAlone || settings.lend === 'exclusive') return value;
-  if (isFunction(value)) return presentUnknown(view, { fn: value, key, holder: original });
+  if (isFunction(value)) return wrapUnknown(view, { fn: value, key, holder: original });
   if (!isComputed) return value;
   throw new ViewError(
     'LOAN_IMPOSSIBLE',

@@ -1,12 +1,14 @@
 import type { View } from '../contract/level.js';
 import { ViewError, quote } from '../errors.js';
-import { flight } from '../lending/changes.js';
+import { loanCounts } from '../lending/changes.js';
 import { cover } from '../lending/cover.js';
 import { exclusive } from '../lending/dispatch.js';
 import { Loan } from '../lending/loan.js';
 import { isNativePromise } from '../lending/promises.js';
-import { type Fn, type Key, classNameOf, isFunction, unlisted } from '../objects.js';
-import { borrowerFor } from './borrower.js';
+import { unlisted } from '../objects/descriptors.js';
+import { classNameOf } from '../objects/prototypes.js';
+import { type Fn, type Key, isFunction } from '../objects/values.js';
+import { asLentView } from './lent-view.js';
 
 /** Where a runtime lacks these symbols, compilers of `using` look for the registered ones. */
 function disposalKey(name: 'dispose' | 'asyncDispose'): symbol {
@@ -58,24 +60,24 @@ function disposer(view: View, key: Key): Fn {
 /** Gives the original a view's overrides, for every caller, until the view is revoked. */
 export function lendExclusively(view: View): void {
   const { original } = view;
-  const borrower = borrowerFor(view);
+  const lentView = asLentView(view);
   const keys = new Set<Key>();
   const loan = new Loan();
-  exclusive.set(original, { borrower, keys });
-  flight.displaced++;
-  loan.hold(borrower);
+  exclusive.set(original, { lentView, keys });
+  loanCounts.displaced++;
+  loan.hold(lentView);
 
   function coverAll(): Key[] {
     const lent = view.lentKeys().filter((key) => !disposers.has(view.overrideOf(key)?.value as object));
     keys.clear();
     for (const key of lent) keys.add(key);
-    return cover(original, lent).filter((key) => borrower.overrides(key));
+    return cover(original, lent).filter((key) => lentView.overrides(key));
   }
 
   function end(): void {
     stopWatching();
     exclusive.delete(original);
-    flight.displaced--;
+    loanCounts.displaced--;
     loan.release();
   }
 

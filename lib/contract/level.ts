@@ -1,13 +1,18 @@
-import type { Descriptor, Fn, Key, Table } from '../objects.js';
-import type { Method } from '../routing/route.js';
+import type { Descriptor } from '../objects/descriptors.js';
+import type { Method } from '../objects/prototypes.js';
+import type { Table } from '../objects/tables.js';
+import type { Fn, Key } from '../objects/values.js';
 import type { Members } from './members.js';
+import type { Needs } from './needs.js';
 import type { Locals, Settings } from './settings.js';
 
 /**
- * One storey of a stack of views; the lowest is the original itself. Each answers for what it
- * changes and asks the one below for the rest. `top` is the view that is being used.
+ * One view in a stack of views. The lowest level is the original itself. Each level answers for the keys that it
+ * overrides, and asks the level below for the rest. `top` is the view that is being used.
  */
 export interface Level {
+  /** What this level and those below it ask of the core. */
+  needs(): Needs;
   read(key: Key, receiver: unknown, top: View): unknown;
   write(key: Key, value: unknown, top: View): boolean;
   has(key: Key, top: View): boolean;
@@ -22,7 +27,7 @@ export interface Level {
   preventExtensions(top: View): boolean;
   call(self: unknown, args: unknown[], top: View): unknown;
   construct(args: unknown[], newTarget: object, top: View): object;
-  /** The keys for which a method that runs on the original must come back to the view. */
+  /** The keys that a loan must cover, so that a method which runs on the original reads them from the view. */
   lentKeys(method?: Method): readonly Key[];
 }
 
@@ -45,7 +50,7 @@ export interface View extends Level {
   /** On the lowest view: grows whenever a view of its stacks gains or loses a key, or is revoked. */
   revision: number;
 
-  /** For a lowest view: the methods below it that have been found to run on it as they are, until it changes. */
+  /** On the lowest view: a cache of the methods that `super` gave unwrapped. Any change empties it. */
   inherited: Table<Fn> | undefined;
 
   /** `view[key]`. */
@@ -54,24 +59,24 @@ export interface View extends Level {
   set(key: Key, value: unknown): boolean;
   /** This view and those below it. */
   stack(): View[];
-  /** What this level alone says of a key. */
+  /** This level's own override or local for a key. */
   override(key: Key): Descriptor | undefined;
-  /** What the nearest level of the stack says of a key. */
+  /** The override or local for a key, from the nearest level that has one. */
   overrideOf(key: Key): Descriptor | undefined;
-  /** The keys that this level has a say on. */
+  /** The keys of this level's own overrides and locals. */
   overriddenKeys(): readonly Key[];
   /** Sets a local. */
   keep(key: Key, descriptor: Descriptor): true;
-  /** Defines a property on this view alone, by the language's rules. Putting back what lies below takes it away. */
+  /** Defines a property on this view alone, as a spy does. Defining the former property again removes it. */
   replace(key: Key, descriptor: Descriptor): boolean;
+  /** The view if the value is its original, and otherwise the value. */
   toView(value: unknown): unknown;
+  /** The original if the value is this view, and otherwise the value. */
   toOriginal(value: unknown): unknown;
-  /** Whether a level of the stack converts what it reads from below, so that no read may go around it. */
-  converts(): boolean;
-  /** What to print for a view that has this level in its stack, where the level has a say in that. */
+  /** What `console.log` shows for `top`, if this level wants to decide that. */
   printed?(top: View, args: unknown[]): unknown;
 
-  /** Says that a key no longer reads as it did. */
+  /** Drops the caches and tells the watchers, after a key was added, removed or replaced. */
   changed(): void;
   /** Calls a function after each such change to this level. Returns how to stop that. */
   watch(watcher: (view: View) => void): () => void;

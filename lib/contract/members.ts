@@ -1,9 +1,10 @@
-import type { Descriptor, Key } from '../objects.js';
+import type { Descriptor } from '../objects/descriptors.js';
+import type { Key } from '../objects/values.js';
 
 /** As the value of an override or a local: the view does not have this key. */
 export const hidden: unique symbol = Symbol('hidden');
 
-/** What some overrides held when a view was made. A later change to them reaches later views only. */
+/** The members that an overrides object had when a view was made. A later change to them reaches later views only. */
 export interface Members {
   /** The objects that the members were written in, nearest first. */
   readonly holders: readonly object[];

@@ -1,5 +1,7 @@
 import { ViewError, mention } from '../errors.js';
-import { Adopting, isObject, prototypeOf } from '../objects.js';
+import { prototypeOf } from '../objects/prototypes.js';
+import { ReturnsArgument } from '../objects/tables.js';
+import { isObject } from '../objects/values.js';
 import type { View } from './level.js';
 
 /**
@@ -16,8 +18,8 @@ export function answerProbe(view: View): void {
   answer = view;
 }
 
-/** A private field on a view that is an ordinary object. It is read sooner than any table. */
-class Ordinary extends Adopting {
+/** A private field on a view that is an ordinary object. It is faster to read than a WeakMap. */
+class Ordinary extends ReturnsArgument {
   readonly #view: View;
 
   constructor(view: View) {
@@ -42,7 +44,7 @@ const ordinaryViewOf: ViewLookup = (value) =>
   typeof value === 'object' && value !== null ? Ordinary.viewOf(value) : undefined;
 const registeredViewOf: ViewLookup = (value) => registered.get(value as object);
 
-/** The lookup that suits a value, and others of its shape. Each is slow to fail on the other's views. */
+/** The faster lookup for values of the same shape as this one. */
 export function lookupLike(value: unknown): ViewLookup {
   return ordinaryViewOf(value) === undefined ? registeredViewOf : ordinaryViewOf;
 }
@@ -65,7 +67,7 @@ function probe(value: object): View | undefined {
   }
   const view = answer;
   answer = undefined;
-  // What inherits from a view, or forwards to one, passes the probe on too.
+  // An object that inherits from a view, or a Proxy over one, passes the probe on too.
   return view?.self === value ? view : undefined;
 }
 

@@ -1,4 +1,6 @@
-import type { Descriptor, Key, Table } from '../objects.js';
+import type { Descriptor } from '../objects/descriptors.js';
+import type { Table } from '../objects/tables.js';
+import type { Key } from '../objects/values.js';
 
 /** How long the overrides stay in force on the original. */
 export type Lend = 'call' | 'lifetime' | 'exclusive' | 'never';
@@ -8,10 +10,6 @@ export interface Settings {
   readonly shape: 'live' | 'fixed' | undefined;
   readonly lend: Lend | undefined;
   readonly runOn: ReadonlyMap<Key, 'view' | 'original'> | undefined;
-  /** A policy's guard is in the stack, so every object that is reached through the view is a view. */
-  readonly guarded: boolean;
-  /** A double is in the stack. */
-  readonly recorded: boolean;
   /** The function from `defineView` that made the view. */
   readonly definition: object | undefined;
 }
@@ -24,7 +22,5 @@ export const DEFAULTS: Settings = {
   shape: undefined,
   lend: undefined,
   runOn: undefined,
-  guarded: false,
-  recorded: false,
   definition: undefined,
 };

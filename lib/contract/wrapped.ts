@@ -1,4 +1,4 @@
-import { isObject } from '../objects.js';
+import { isObject } from '../objects/values.js';
 
 const wrapped = new WeakMap<object, object>();
 

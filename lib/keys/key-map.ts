@@ -1,7 +1,7 @@
 import type { Original } from '../api/types.js';
 import { identityOf } from '../contract/registry.js';
 import { ViewError, mention } from '../errors.js';
-import { isObject } from '../objects.js';
+import { isObject } from '../objects/values.js';
 
 /** A Map whose keys are compared by their originals. It keeps each key as it was first given, marked or not. */
 export class KeyMap<K = unknown, V = unknown> extends Map<K, V> {

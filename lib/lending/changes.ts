@@ -1,20 +1,12 @@
-import {
-  type Descriptor,
-  type Fn,
-  type Key,
-  chainOf,
-  describeOwn,
-  inherit,
-  isClassless,
-  isObject,
-  prototypeOf,
-} from '../objects.js';
+import { type Descriptor, describeOwn } from '../objects/descriptors.js';
+import { chainOf, inherit, isClassless, prototypeOf } from '../objects/prototypes.js';
+import { type Fn, type Key, isObject } from '../objects/values.js';
 import { host } from './context.js';
 import { type ChangeKey, dispatchInherited, dispatchOwn, exclusive, sharedDispatch } from './dispatch.js';
-import type { Borrower, LoanInForce } from './scope.js';
+import type { LentView, LoanInForce } from './scope.js';
 
 /** How many originals are lent now, and how many of their keys cannot be read without asking whose call it is. */
-export const flight = { originals: 0, displaced: 0 };
+export const loanCounts = { originals: 0, displaced: 0 };
 
 /**
  * Before version 13, V8 gives an object a new hidden class at every change of prototype, which
@@ -25,9 +17,9 @@ const DISPATCH_AS_OWN_KEYS = parseInt(host?.versions?.v8 ?? '13') < 13;
 const exclusivePrototypes = new WeakMap<object, object>();
 
 /** The borrower of the exclusively lent original that an object inherits from, or is a Proxy over. */
-export function exclusiveBorrowerBehind(object: object): Borrower | undefined {
+export function exclusiveViewBehind(object: object): LentView | undefined {
   const loans = chainOf(object).map((link) => exclusive.get(exclusivePrototypes.get(link) ?? link));
-  return loans.find(isObject)?.borrower;
+  return loans.find(isObject)?.lentView;
 }
 
 /** What the loans in flight have changed on one original, and how to take it back. */
@@ -93,7 +85,7 @@ export class Changes {
     this.uncover(key);
     if (!Reflect.defineProperty(this.#original, key, accessor)) return false;
     this.own.set(key, { get: accessor.get, saved });
-    if (saved !== undefined) flight.displaced++;
+    if (saved !== undefined) loanCounts.displaced++;
     return true;
   }
 
@@ -105,7 +97,7 @@ export class Changes {
     const entry = this.own.get(key);
     if (entry === undefined) return this.#inherited?.has(key) ?? false;
     this.own.delete(key);
-    if (entry.saved !== undefined) flight.displaced--;
+    if (entry.saved !== undefined) loanCounts.displaced--;
     if (describeOwn(this.#original, key)?.get !== entry.get) return true;
     if (entry.saved === undefined) Reflect.deleteProperty(this.#original, key);
     else Reflect.defineProperty(this.#original, key, entry.saved);

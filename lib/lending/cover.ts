@@ -1,25 +1,19 @@
-import {
-  type Descriptor,
-  type Key,
-  type Property,
-  cached,
-  describeOwn,
-  findProperty,
-  ownKeys,
-  prototypeOf,
-} from '../objects.js';
-import { Changes, flight } from './changes.js';
+import { type Descriptor, describeOwn, ownKeys } from '../objects/descriptors.js';
+import { type Property, findProperty, prototypeOf } from '../objects/prototypes.js';
+import { cached } from '../objects/tables.js';
+import type { Key } from '../objects/values.js';
+import { Changes, loanCounts } from './changes.js';
 import { pastDispatch } from './dispatch.js';
 import { type LoanInForce, restWhen } from './scope.js';
 
 const lent = new WeakMap<object, Changes>();
 
 const changesOf = (original: unknown): Changes | undefined =>
-  flight.originals === 0 ? undefined : lent.get(original as object);
+  loanCounts.originals === 0 ? undefined : lent.get(original as object);
 
 /** Counts one more loan of an original. */
 export function open(original: object, loan: LoanInForce): void {
-  if (cached(lent, original, () => new Changes(original, changeKey)).loans.push(loan) === 1) flight.originals++;
+  if (cached(lent, original, () => new Changes(original, changeKey)).loans.push(loan) === 1) loanCounts.originals++;
 }
 
 /** Puts the dispatch in for some keys of a lent original, and returns those for which it cannot. */
@@ -41,12 +35,12 @@ export function close(original: object, loan: LoanInForce): void {
   changes?.loans.splice(changes.loans.lastIndexOf(loan), 1);
   if (changes === undefined || changes.loans.length > 0) return;
   lent.delete(original);
-  flight.originals--;
+  loanCounts.originals--;
   changes.undo();
   if (isIdle()) restWhen(isIdle);
 }
 
-const isIdle = (): boolean => flight.originals === 0;
+const isIdle = (): boolean => loanCounts.originals === 0;
 
 /** The loans of an original that are in flight. */
 export const loansOf = (original: unknown): readonly LoanInForce[] => changesOf(original)?.loans ?? [];

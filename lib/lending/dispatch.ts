@@ -1,6 +1,9 @@
 import { assertWritten } from '../errors.js';
-import { type Descriptor, type Key, NO_PROTOTYPE, cached, inherit, isAccessor } from '../objects.js';
-import { type Borrower, assertNotStray, outside, scopeOf } from './scope.js';
+import { type Descriptor, isAccessor } from '../objects/descriptors.js';
+import { inherit } from '../objects/prototypes.js';
+import { NO_PROTOTYPE, cached } from '../objects/tables.js';
+import type { Key } from '../objects/values.js';
+import { type LentView, assertNotStray, outsideLoan, scopeOf } from './scope.js';
 
 /** What a key of the original does for code that is not part of a loan. */
 interface Real {
@@ -9,7 +12,7 @@ interface Real {
 }
 
 /** The borrowers that answer for every caller, with the keys that they answer for. */
-export const exclusive = new WeakMap<object, { borrower: Borrower; keys: Set<Key> }>();
+export const exclusive = new WeakMap<object, { lentView: LentView; keys: Set<Key> }>();
 
 /** The key whose next access goes to what is real. */
 let passing: Key | undefined;
@@ -25,12 +28,12 @@ export function pastDispatch<R>(key: Key, access: () => R): R {
 }
 
 /** The view that answers for a key of an original in the running code, if any does. */
-export function borrowerOf(original: unknown, key: Key, owner = original): Borrower | undefined {
+export function lentViewOf(original: unknown, key: Key, owner = original): LentView | undefined {
   const scope = scopeOf(original);
-  if (scope?.suspended === false && scope.keys.includes(key)) return scope.loan.borrower;
+  if (scope?.suspended === false && scope.keys.includes(key)) return scope.loan.lentView;
   if (scope === undefined) assertNotStray(original, key);
   const loan = exclusive.get(owner as object);
-  return loan?.keys.has(key) ? loan.borrower : undefined;
+  return loan?.keys.has(key) ? loan.lentView : undefined;
 }
 
 /**
@@ -38,21 +41,21 @@ export function borrowerOf(original: unknown, key: Key, owner = original): Borro
  * receiver. One with an `owner` also serves what inherits from the original, or is a Proxy over it.
  */
 function dispatcher(key: Key, real: Real, enumerable: boolean | undefined, owner?: object): Descriptor {
-  function borrowerFor(receiver: unknown): Borrower | undefined {
-    if (passing !== key) return borrowerOf(receiver, key, owner);
+  function asLentView(receiver: unknown): LentView | undefined {
+    if (passing !== key) return lentViewOf(receiver, key, owner);
     passing = undefined;
     return undefined;
   }
   return {
     get(): unknown {
-      const borrower = borrowerFor(this);
-      return borrower === undefined ? real.read(this) : borrower.read(key, this);
+      const lentView = asLentView(this);
+      return lentView === undefined ? real.read(this) : lentView.read(key, this);
     },
     set(value): void {
-      const borrower = borrowerFor(this);
-      const isOverridden = borrower !== undefined && this === borrower.original && borrower.overrides(key);
+      const lentView = asLentView(this);
+      const isOverridden = lentView !== undefined && this === lentView.original && lentView.overrides(key);
       assertWritten(
-        isOverridden ? outside(borrower.original, () => borrower.write(key, value)) : real.write(this, value),
+        isOverridden ? outsideLoan(lentView.original, () => lentView.write(key, value)) : real.write(this, value),
         key,
       );
     },
@@ -74,7 +77,7 @@ export function dispatchOwn(original: object, key: Key, saved: Descriptor): Desc
     },
   };
   // Only an exclusive loan may change what other callers enumerate.
-  const isHidden = exclusive.get(original)?.borrower.hides(key) === true;
+  const isHidden = exclusive.get(original)?.lentView.hides(key) === true;
   return dispatcher(key, real, saved.enumerable && !isHidden, original);
 }
 

@@ -1,4 +1,4 @@
-import type { Fn } from '../objects.js';
+import type { Fn } from '../objects/values.js';
 
 // A fake timer runs its callback from the test's own code, outside the async context of the call that set it.
 

@@ -1,4 +1,7 @@
-import { type Key, findProperty, inherit, isFunction, isObject, tagOf, unlisted } from '../objects.js';
+import { tagOf } from '../objects/built-ins.js';
+import { unlisted } from '../objects/descriptors.js';
+import { findProperty, inherit } from '../objects/prototypes.js';
+import { type Key, isFunction, isObject } from '../objects/values.js';
 import { afterSettling, isNativePromise } from './promises.js';
 
 /** The keys by which a loop starts. */
@@ -23,7 +26,7 @@ export function isStepped(value: unknown, key: Key = ''): boolean {
 type Run = (step: () => unknown) => unknown;
 
 /** An iterator like the given one, each of whose steps goes through `run`. */
-export function stepping(iterator: object, run: Run): object {
+export function wrapSteps(iterator: object, run: Run): object {
   const stepper = inherit(iterator);
   const runInTurn = inTurn(run);
   for (const key of STEP_KEYS) {

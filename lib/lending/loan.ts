@@ -1,27 +1,27 @@
 import { close, loansOf, open } from './cover.js';
-import { type Borrower, type LoanInForce, scopeOf } from './scope.js';
+import { type LentView, type LoanInForce, scopeOf } from './scope.js';
 
 /** One view's overrides in force on its original, for as long as something holds them. */
 export class Loan implements LoanInForce {
-  borrower: Borrower | undefined;
+  lentView: LentView | undefined;
   #holds = 0;
 
   /** The borrower's loan that the running code is already part of, or a new one. */
-  static for(borrower: Borrower): Loan {
-    const loan = scopeOf(borrower.original)?.loan;
-    return loan instanceof Loan && loan.borrower === borrower ? loan : new Loan();
+  static for(lentView: LentView): Loan {
+    const loan = scopeOf(lentView.original)?.loan;
+    return loan instanceof Loan && loan.lentView === lentView ? loan : new Loan();
   }
 
   /** Ends the loans of an original whose views have been revoked, whatever still holds them. */
   static endRevoked(original: object): void {
-    for (const loan of loansOf(original).filter(({ borrower }) => borrower?.isRevoked())) (loan as Loan).#end();
+    for (const loan of loansOf(original).filter(({ lentView }) => lentView?.isRevoked())) (loan as Loan).#end();
   }
 
   /** Starts or prolongs the loan. Each hold needs a release. */
-  hold(borrower: Borrower): void {
+  hold(lentView: LentView): void {
     if (this.#holds++ > 0) return;
-    this.borrower = borrower;
-    open(borrower.original, this);
+    this.lentView = lentView;
+    open(lentView.original, this);
   }
 
   release(): void {
@@ -29,7 +29,7 @@ export class Loan implements LoanInForce {
   }
 
   #end(): void {
-    if (this.borrower !== undefined) close(this.borrower.original, this);
-    this.borrower = undefined;
+    if (this.lentView !== undefined) close(this.lentView.original, this);
+    this.lentView = undefined;
   }
 }

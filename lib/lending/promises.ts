@@ -1,4 +1,5 @@
-import { classOf, describeOwn, prototypeOf } from '../objects.js';
+import { describeOwn } from '../objects/descriptors.js';
+import { classOf, prototypeOf } from '../objects/prototypes.js';
 
 /** Whether a value is a plain promise of any realm. Calling `then` on anything else could start work. */
 export function isNativePromise(value: unknown): value is Promise<unknown> {

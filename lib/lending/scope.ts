@@ -1,10 +1,10 @@
 import { ViewError, quote } from '../errors.js';
-import type { Fn, Key } from '../objects.js';
+import type { Fn, Key } from '../objects/values.js';
 import { Context } from './context.js';
 import { mayBeInFakeTimer, timersAreFake } from './fake-timers.js';
 
 /** A view, as the original sees it during a loan. */
-export interface Borrower {
+export interface LentView {
   readonly original: object;
   /** The object that the user holds. */
   readonly self: object;
@@ -18,7 +18,7 @@ export interface Borrower {
 
 /** A loan, as running code sees it. It has no borrower once it has ended, so a timer that outlives it holds no view. */
 export interface LoanInForce {
-  readonly borrower: Borrower | undefined;
+  readonly lentView: LentView | undefined;
 }
 
 /** Whose call the running code is part of, for one original; `outer` tells the same for others. */
@@ -41,33 +41,33 @@ export const restWhen = (isIdle: () => boolean): void => scopes.restSoon(isIdle)
 export function scopeOf(original: unknown): Scope | undefined {
   let scope = scopes.current;
   while (scope !== undefined && scope.original !== original) scope = scope.outer;
-  return scope?.loan.borrower === undefined ? strayScopeOf(original) : scope;
+  return scope?.loan.lentView === undefined ? strayScopeOf(original) : scope;
 }
 
 /** The scopes of the calls that doubles have made under fake timers. */
 const offered = new WeakMap<object, Scope[]>();
 
 /** Lets code that has no context take a loan, for as long as that is in flight and timers are fake. */
-export function offerToStrayCode(original: object, loan: LoanInForce, keys: readonly Key[]): void {
+export function offerToFakeTimers(original: object, loan: LoanInForce, keys: readonly Key[]): void {
   if (timersAreFake())
     offered.set(original, [...offersOf(original), { original, loan, keys, suspended: false, outer: undefined }]);
 }
 
 function offersOf(original: unknown): Scope[] {
   const offers = offered.get(original as object);
-  return offers !== undefined && timersAreFake() ? offers.filter(({ loan }) => loan.borrower !== undefined) : [];
+  return offers !== undefined && timersAreFake() ? offers.filter(({ loan }) => loan.lentView !== undefined) : [];
 }
 
 function strayScopeOf(original: unknown): Scope | undefined {
   if (!offered.has(original as object)) return undefined;
   const [first, ...rest] = offersOf(original);
-  if (first === undefined || rest.some(({ loan }) => loan.borrower !== first.loan.borrower)) return undefined;
+  if (first === undefined || rest.some(({ loan }) => loan.lentView !== first.loan.lentView)) return undefined;
   return { ...first, keys: [first, ...rest].flatMap(({ keys }) => keys) };
 }
 
 /** Refuses code without a context a key that several doubles have stubbed, where it may be a fake timer of either. */
 export function assertNotStray(original: unknown, key: Key): void {
-  const isStubbed = ({ loan, keys }: Scope): boolean => keys.includes(key) && loan.borrower?.overrides(key) === true;
+  const isStubbed = ({ loan, keys }: Scope): boolean => keys.includes(key) && loan.lentView?.overrides(key) === true;
   if (!offered.has(original as object) || !offersOf(original).some(isStubbed) || !mayBeInFakeTimer()) return;
   throw new ViewError(
     'NO_ASYNC_CONTEXT',
@@ -84,11 +84,11 @@ export function assertNotStray(original: unknown, key: Key): void {
 function others(scope: Scope | undefined, original: object): Scope | undefined {
   if (scope === undefined) return undefined;
   const outer = others(scope.outer, original);
-  return scope.original === original || scope.loan.borrower === undefined ? outer : { ...scope, outer };
+  return scope.original === original || scope.loan.lentView === undefined ? outer : { ...scope, outer };
 }
 
 /** Runs an action with a loan in force for some keys. */
-export function inside<R>(
+export function insideLoan<R>(
   original: object,
   loan: LoanInForce,
   keys: readonly Key[],
@@ -97,18 +97,18 @@ export function inside<R>(
 ): R {
   // A loan that has ended must not switch the async hooks on again.
   const scope = { original, loan, keys, suspended, outer: others(scopes.current, original) };
-  return scopes.run(scope, action, loan.borrower !== undefined);
+  return scopes.run(scope, action, loan.lentView !== undefined);
 }
 
 /** Runs an action for which the original has its own behaviour, whatever call the running code is part of. */
-export function outside<R>(original: object, action: () => R): R {
+export function outsideLoan<R>(original: object, action: () => R): R {
   const scope = scopeOf(original);
-  return scope === undefined || scope.suspended ? action() : inside(original, scope.loan, scope.keys, action, true);
+  return scope === undefined || scope.suspended ? action() : insideLoan(original, scope.loan, scope.keys, action, true);
 }
 
 /** A function like the given one, each of whose calls is part of the call that a scope belongs to. */
-export function resuming({ original, loan, keys }: Scope, fn: Fn): Fn {
+export function bindToScope({ original, loan, keys }: Scope, fn: Fn): Fn {
   return new Proxy(fn, {
-    apply: (_, self: unknown, args: unknown[]) => inside(original, loan, keys, () => Reflect.apply(fn, self, args)),
+    apply: (_, self: unknown, args: unknown[]) => insideLoan(original, loan, keys, () => Reflect.apply(fn, self, args)),
   });
 }

@@ -1,16 +1,8 @@
 import type { Members } from '../contract/members.js';
 import { ViewError, quote } from '../errors.js';
-import {
-  type Descriptor,
-  type Key,
-  classOf,
-  describeOwn,
-  functionsOf,
-  isRootPrototype,
-  ownKeys,
-  prototypeOf,
-  sameDescriptor,
-} from '../objects.js';
+import { type Descriptor, describeOwn, functionsOf, ownKeys, sameDescriptor } from '../objects/descriptors.js';
+import { classOf, isRootPrototype, prototypeOf } from '../objects/prototypes.js';
+import type { Key } from '../objects/values.js';
 import { factsOf } from '../source/functions.js';
 import { isResolver, resolveSuperIn } from './resolver.js';
 
@@ -53,7 +45,7 @@ export function collect(holders: readonly object[]): Map<Key, Descriptor> {
 
 const endsChain = (link: object | null): boolean => link === null || isRootPrototype(link) || isResolver(link);
 
-function holdersOf(overrides: object): object[] {
+function overridesChainOf(overrides: object): object[] {
   const holders = [overrides];
   for (let link = prototypeOf(overrides); link !== null && !endsChain(link); link = prototypeOf(link))
     holders.push(link);
@@ -63,8 +55,8 @@ function holdersOf(overrides: object): object[] {
 const shared = new WeakMap<object, MemberList>();
 
 /**
- * A literal written inline is never seen again, and an entry costs more than a view. Shared overrides soon get
- * a turn.
+ * An inline literal is never seen again, and a WeakMap entry costs more than a view. So only one miss in this many
+ * adds an entry, which soon catches any overrides that are used again and again.
  */
 const MISSES_FOR_EACH_ENTRY = 101;
 let misses = 0;
@@ -76,7 +68,7 @@ export function membersOf(overrides: object): Members {
     known.frozen ??= known.holders.every(Object.isFrozen);
     return known;
   }
-  const holders = holdersOf(overrides);
+  const holders = overridesChainOf(overrides);
   if (holders.length > 1) holders.slice(1).forEach(assertInheritable);
   const descriptors = collect(holders);
   // A class that extends another keeps its own `super`.
@@ -89,7 +81,7 @@ export function membersOf(overrides: object): Members {
 
 function isCurrent({ holders, descriptors }: Members, overrides: object): boolean {
   const inherits = holders.length > 1 || !endsChain(prototypeOf(overrides));
-  if (inherits) return sameDescriptors(descriptors, collect(holdersOf(overrides)));
+  if (inherits) return sameDescriptors(descriptors, collect(overridesChainOf(overrides)));
   const own = ownKeys(overrides);
   for (const key of own) if (!sameDescriptor(descriptors.get(key), describeOwn(overrides, key))) return false;
   return own.length === descriptors.size;
@@ -115,8 +107,8 @@ export function layersOf(given: Members): WeakMap<object, object> {
 /** A class instance brings its methods, which will run with a view as `this`. */
 function assertInheritable(prototype: object): void {
   for (const [key, descriptor] of collect([prototype])) {
-    for (const { kind, reads } of functionsOf(descriptor).map(factsOf)) {
-      if (kind !== 'native' && ![...reads].some((name) => name.startsWith('#'))) continue;
+    for (const { kind, keyUse } of functionsOf(descriptor).map(factsOf)) {
+      if (kind !== 'native' && ![...keyUse.onThis].some((name) => name.startsWith('#'))) continue;
       throw new ViewError(
         'INVALID_OVERRIDES',
         `Cannot take an instance of ${classOf(prototype)?.name ?? 'this class'} as overrides: ` +

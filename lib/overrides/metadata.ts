@@ -1,4 +1,4 @@
-import type { Key } from '../objects.js';
+import type { Key } from '../objects/values.js';
 
 /** What reflect-metadata adds to `Reflect`, if the program has loaded it. */
 interface Metadata {
@@ -7,7 +7,7 @@ interface Metadata {
   defineMetadata(key: unknown, value: unknown, target: object, member?: Key): void;
 }
 
-/** Metadata is found along a chain. This serves where the chain leaves out the object that has it. */
+/** Copies reflect-metadata's entries to an object that does not inherit from their owner, such as a wrapper. */
 export function copyMetadata(from: object, to: object, members?: Iterable<Key>): void {
   const metadata = Reflect as unknown as Metadata;
   if (metadata.getOwnMetadataKeys === undefined) return;

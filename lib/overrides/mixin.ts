@@ -1,19 +1,10 @@
 import type { View } from '../contract/level.js';
 import type { Members } from '../contract/members.js';
 import { ViewError, mention, quote } from '../errors.js';
-import {
-  type Fn,
-  type Key,
-  NO_PROTOTYPE,
-  cached,
-  chainOf,
-  classOf,
-  inherit,
-  isFunction,
-  nearestClassOf,
-  ownKeys,
-  unlisted,
-} from '../objects.js';
+import { ownKeys, unlisted } from '../objects/descriptors.js';
+import { chainOf, classOf, inherit, nearestClassOf } from '../objects/prototypes.js';
+import { NO_PROTOTYPE, cached } from '../objects/tables.js';
+import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { classesOf } from '../source/classes.js';
 import { isBound } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
@@ -110,7 +101,7 @@ export function copyFieldMetadata({ self, members, locals }: View): void {
   for (const holder of members.holders) copyMetadata(holder, self, ownKeys(locals));
 }
 
-/** Refuses to stack on a view whose mixin is tied to that very view, since `this` would be the upper one. */
+/** Refuses to stack on a view whose mixin has private or bound members, since `this` would be the upper view. */
 export function assertStackable({ members, locals = {} }: View): void {
   if (members.mixin === undefined) return;
   const field = ownKeys(locals).find((key) => isBound(locals[key]?.value));

@@ -1,7 +1,9 @@
 import type { View } from '../contract/level.js';
 import { lookupLike, viewOf } from '../contract/registry.js';
 import { ViewError, assertWritten, quote } from '../errors.js';
-import { type Descriptor, type Key, inherit, isFunction, prototypeOf } from '../objects.js';
+import type { Descriptor } from '../objects/descriptors.js';
+import { inherit, prototypeOf } from '../objects/prototypes.js';
+import { type Key, isFunction } from '../objects/values.js';
 import { factsOfSource, sourceOf } from '../source/functions.js';
 import { noteStacked, readSuper, recallInherited, writeSuper } from './super.js';
 
@@ -18,7 +20,7 @@ export const isResolver = (object: object): boolean => resolvers.has(object);
 export function createResolver(fallback: object | null): object {
   const below = inherit(fallback);
   let room = MOST_ACCESSORS;
-  // A Proxy answers for any key, and an accessor answers sooner. So each key that a view asks for gets one.
+  // The Proxy answers for any key. An accessor is faster, so each key that a view asks for gets one.
   const resolver: object = inherit(
     new Proxy(below, {
       get(_, key, receiver): unknown {
@@ -85,6 +87,6 @@ export function resolveSuperIn(literal: object, descriptors: ReadonlyMap<Key, De
 function usesSuper(fn: unknown): boolean {
   const source = isFunction(fn) ? sourceOf(fn) : '';
   if (!source.includes('super')) return false;
-  const { kind, superReads } = factsOfSource(source);
-  return superReads.size > 0 || kind === 'unknown';
+  const { kind, keyUse } = factsOfSource(source);
+  return keyUse.onSuper.size > 0 || kind === 'unknown';
 }

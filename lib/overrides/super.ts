@@ -3,22 +3,13 @@ import type { Members } from '../contract/members.js';
 import { register, viewBehind, viewOf } from '../contract/registry.js';
 import { markWrapper } from '../contract/wrapped.js';
 import { ViewError, quote } from '../errors.js';
-import { exclusiveBorrowerBehind, flight } from '../lending/changes.js';
+import { exclusiveViewBehind, loanCounts } from '../lending/changes.js';
 import { Context } from '../lending/context.js';
-import { isStepped, stepping } from '../lending/iterators.js';
-import { inside, resuming, scopeOf } from '../lending/scope.js';
-import {
-  type Bag,
-  type Fn,
-  type Key,
-  cached,
-  chainOf,
-  findProperty,
-  isFunction,
-  isObject,
-  newTable,
-  prototypeOf,
-} from '../objects.js';
+import { isStepped, wrapSteps } from '../lending/iterators.js';
+import { bindToScope, insideLoan, scopeOf } from '../lending/scope.js';
+import { chainOf, findProperty, prototypeOf } from '../objects/prototypes.js';
+import { cached, newTable } from '../objects/tables.js';
+import { type Bag, type Fn, type Key, isFunction, isObject } from '../objects/values.js';
 import { factsOf } from '../source/functions.js';
 import { isPlainFunction } from '../source/natives.js';
 
@@ -33,32 +24,34 @@ export function readSuper(resolver: object, fallback: object, key: Key, receiver
   const caller = callerOf(resolver, receiver, key);
   if (caller === undefined) return Reflect.get(belowLayer(resolver, receiver) ?? fallback, key, receiver);
   const { level, top } = caller;
-  const scope = flight.originals > 0 ? scopeOf(top.original) : undefined;
-  const isLent = scope?.suspended === true && scope.loan.borrower?.self === top.self;
+  const scope = loanCounts.originals > 0 ? scopeOf(top.original) : undefined;
+  const isLent = scope?.suspended === true && scope.loan.lentView?.self === top.self;
   if (!isLent) return rememberInherited(top, key, level.below.read(key, receiver, top));
   // An override runs outside the loan, but what it passes on to `super` is still part of the lent call.
-  const value = inside(top.original, scope.loan, scope.keys, () => level.below.read(key, receiver, top));
-  return isPlainFunction(value) ? markWrapper(resuming(scope, value), value) : value;
+  const value = insideLoan(top.original, scope.loan, scope.keys, () => level.below.read(key, receiver, top));
+  return isPlainFunction(value) ? markWrapper(bindToScope(scope, value), value) : value;
 }
 
 /** `super[key]`, where it is a method that a view has used before and the original still has. */
 export function recallInherited(view: View | undefined, key: Key): Fn | undefined {
   const known = view?.inherited?.[key];
-  return known !== undefined && flight.originals === 0 && (view?.original as Bag)[key] === known ? known : undefined;
+  return known !== undefined && loanCounts.originals === 0 && (view?.original as Bag)[key] === known
+    ? known
+    : undefined;
 }
 
 function rememberInherited(view: View, key: Key, value: unknown): unknown {
-  const isAtRest = view.lower === undefined && !view.converts() && flight.originals === 0;
-  if (!isAtRest || !isFunction(value)) return value;
+  const isCacheable = view.lower === undefined && !view.needs().seesEveryRead && loanCounts.originals === 0;
+  if (!isCacheable || !isFunction(value)) return value;
   // Most views are dropped after one call, and should not pay for being registered.
   if (view.inherited?.[key] === value) register(view);
   else if (isPlainMethod(view, key, value)) (view.inherited ??= newTable())[key] = value;
   return value;
 }
 
-/** Whether a view shows the original's very method. One that hands on a function may be wrapped at any time. */
+/** Whether a view shows the original's very method. A method that passes a field on is left out: its route can change. */
 function isPlainMethod({ original }: View, key: Key, fn: Fn): boolean {
-  return findProperty(original, key)?.descriptor.value === fn && factsOf(fn).handed.size === 0;
+  return findProperty(original, key)?.descriptor.value === fn && factsOf(fn).valueUse.passedOn.size === 0;
 }
 
 /** `super[key] = value`, likewise. */
@@ -106,7 +99,7 @@ export function noteStacked(view: View, lower: View): void {
 }
 
 function callerOf(resolver: object, receiver: unknown, key: Key): Caller | undefined {
-  const top = viewBehind(receiver) ?? viewOf(exclusiveBorrowerBehind(Object(receiver) as object)?.self);
+  const top = viewBehind(receiver) ?? viewOf(exclusiveViewBehind(Object(receiver) as object)?.self);
   if (top === undefined) return undefined;
   top.assertLive();
   const caller = repeating.has(top) ? running.current : undefined;
@@ -122,20 +115,21 @@ function callerOf(resolver: object, receiver: unknown, key: Key): Caller | undef
   );
 }
 
-const announcers = new WeakMap<View, WeakMap<Fn, Fn>>();
+const levelWrappers = new WeakMap<View, WeakMap<Fn, Fn>>();
 
-/** An override, made to say which level it belongs to while it runs, where `super` could not tell otherwise. */
-export function announcingLevel(level: View, top: View, fn: Fn, key: Key): Fn {
+/** Wraps an override so that `super` knows its level, where the same literal is in the stack twice. */
+export function withLevelForSuper(level: View, top: View, fn: Fn, key: Key): Fn {
   if (top.lower === undefined || level.members.home === undefined || !repeating.has(top)) return fn;
-  const { superReads, waits, defers } = factsOf(fn);
-  if (superReads.size === 0) return fn;
+  const { keyUse, execution } = factsOf(fn);
+  if (keyUse.onSuper.size === 0) return fn;
 
   function apply(_: Fn, self: unknown, args: unknown[]): unknown {
     const caller = { level, top: viewBehind(self) ?? level };
-    const run = (action: () => unknown): unknown => running.run(caller, action, waits || defers);
+    const run = (action: () => unknown): unknown =>
+      running.run(caller, action, execution.isAsync || execution.runsLater);
     const result = run(() => fn.apply(self, args));
-    return defers && isStepped(result, key) ? stepping(result as object, run) : result;
+    return execution.runsLater && isStepped(result, key) ? wrapSteps(result as object, run) : result;
   }
-  const byFunction = cached(announcers, level, () => new WeakMap<Fn, Fn>());
+  const byFunction = cached(levelWrappers, level, () => new WeakMap<Fn, Fn>());
   return cached(byFunction, fn, () => new Proxy(fn, { apply }));
 }

@@ -1,7 +1,8 @@
 import { identityOf } from '../contract/registry.js';
 import { ViewError, assertWritten, mention } from '../errors.js';
 import { realProperty } from '../lending/cover.js';
-import { type Bag, type Key, isFunction, isObject, isPlainData } from '../objects.js';
+import { isPlainData } from '../objects/prototypes.js';
+import { type Bag, type Key, isFunction, isObject } from '../objects/values.js';
 import type { Guard } from './guards/contract.js';
 import { NOT_ALLOWED, writeRefused } from './guards/refusals.js';
 import { follow, requireGuards } from './questions.js';

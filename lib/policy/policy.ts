@@ -1,6 +1,7 @@
 import { oneOf, readOptions } from '../api/options.js';
 import { ViewError, mention } from '../errors.js';
-import { type Fn, describeOwn, isFunction, isObject } from '../objects.js';
+import { describeOwn } from '../objects/descriptors.js';
+import { type Fn, isFunction, isObject } from '../objects/values.js';
 import { Judge, type Place, WRITABLE, askPredicate, assertMayKnow } from './rules/judge.js';
 import { PatientJudge } from './rules/patient-judge.js';
 import { readRule } from './rules/rule.js';

@@ -2,7 +2,7 @@ import { oneOf } from '../api/options.js';
 import { viewOf } from '../contract/registry.js';
 import { ViewError, mention } from '../errors.js';
 import { realOwn } from '../lending/cover.js';
-import { type Key, isFunction, isObject } from '../objects.js';
+import { type Key, isFunction, isObject } from '../objects/values.js';
 import { BaseGuard } from './guards/base.js';
 import type { Guard } from './guards/contract.js';
 import { viewingOf } from './guards/viewing.js';

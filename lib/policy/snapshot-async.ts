@@ -1,5 +1,6 @@
 import { ViewError } from '../errors.js';
-import { type Key, ownKeys } from '../objects.js';
+import { ownKeys } from '../objects/descriptors.js';
+import type { Key } from '../objects/values.js';
 import { type Place, assertMayKnow } from './rules/judge.js';
 import type { PatientJudge } from './rules/patient-judge.js';
 import { Copier, type Job, LEFT_OUT } from './snapshot.js';

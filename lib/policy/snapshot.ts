@@ -1,6 +1,9 @@
 import type { View } from '../contract/level.js';
 import { viewOf } from '../contract/registry.js';
-import { type Bag, type Key, cached, isFunction, isObject, isPlainData, listed } from '../objects.js';
+import { listed } from '../objects/descriptors.js';
+import { isPlainData } from '../objects/prototypes.js';
+import { cached } from '../objects/tables.js';
+import { type Bag, type Key, isFunction, isObject } from '../objects/values.js';
 import { runsOwnCode } from './guards/json.js';
 import { OpenGuard } from './guards/open.js';
 import { StrictGuard } from './guards/strict.js';

@@ -1,9 +1,10 @@
-import { type Key, type Property, findProperty, prototypeOf } from '../objects.js';
+import { type Method, type Property, findProperty, methodsIn, methodsOf, prototypeOf } from '../objects/prototypes.js';
+import type { Key } from '../objects/values.js';
 import { classesOf } from '../source/classes.js';
 import type { Facts } from '../source/facts.js';
 import { factsOf } from '../source/functions.js';
 import { ITERATING } from '../source/names.js';
-import { type Method, handsOut, methodsIn, methodsOf } from './route.js';
+import { sharesInstances } from './class-route.js';
 
 /** The original as routing sees it: the property behind each of its keys. */
 export type Lookup = (key: Key) => Property | undefined;
@@ -11,7 +12,8 @@ export type Lookup = (key: Key) => Property | undefined;
 /** Which of the keys that a function uses are followed further. */
 type Follow = (facts: Facts) => Iterable<string>;
 
-const everyKey: Follow = ({ reads, closureReads }) => (closureReads.size === 0 ? reads : [...reads, ...closureReads]);
+const everyKey: Follow = ({ keyUse, closureUse }) =>
+  closureUse.keys.size === 0 ? keyUse.onThis : [...keyUse.onThis, ...closureUse.keys];
 
 /** Whether a test holds for a method's code, or for that of any member which it uses, and so on. */
 function someCode(
@@ -33,7 +35,7 @@ function someCode(
     seen.add(facts);
     if (test(facts, holder)) return true;
     for (const key of follow(facts)) if (fromKey(key, holder)) return true;
-    for (const key of facts.superReads) if (methodsOf(prototypeOf(holder), key).some(fromMethod)) return true;
+    for (const key of facts.keyUse.onSuper) if (methodsOf(prototypeOf(holder), key).some(fromMethod)) return true;
     return false;
   }
 
@@ -51,44 +53,44 @@ function boundTargets({ fn, holder }: Method): Method[] {
   return targets.filter((method) => method.fn !== fn);
 }
 
-/** Whether code that cannot be seen may get `this` from this code, or may be tied to it already. */
-function losesSightOfThis(facts: Facts, holder: object): boolean {
-  if (facts.computesKeys) return true;
-  if (facts.escapes.size === 0 && !facts.usesPrivate) return false;
+/** Whether this code may run code that the reader cannot follow: `this[key]`, `helper(this)`, `this.#callback()`. */
+function runsUnknownCode(facts: Facts, holder: object): boolean {
+  if (facts.keyUse.isComputed) return true;
+  if (facts.thisUse.escapes.size === 0 && !facts.privateUse.hasNames) return false;
   const isStore = (name: string): boolean => classesOf(holder).some(({ stores }) => stores.has(name));
   const isPrivateField = (name: string): boolean =>
     name.startsWith('#') && !classesOf(holder).some(({ privateMethods }) => privateMethods.has(name));
-  return ![...facts.escapes].every(isStore) || [...facts.called].some(isPrivateField);
+  return ![...facts.thisUse.escapes].every(isStore) || [...facts.keyUse.called].some(isPrivateField);
 }
 
 /**
  * Whether a method, run on the original, could use one of the keys: itself, through the members
- * that it uses, or through code that is out of sight and is given `this`.
+ * that it uses, or through code that the reader cannot follow and that is given `this`.
  */
 export function mayUse(start: Method, keys: readonly Key[], lookup: Lookup): boolean {
   const usesKey = (facts: Facts, holder: object): boolean => {
     if (facts.kind === 'unknown') return keys.some((key) => key in holder);
-    return [...everyKey(facts)].some((key) => keys.includes(key)) || losesSightOfThis(facts, holder);
+    return [...everyKey(facts)].some((key) => keys.includes(key)) || runsUnknownCode(facts, holder);
   };
   return keys.length > 0 && someCode(start, lookup, usesKey);
 }
 
-/** All the keys that a method can use, where it runs no code but that of the original's own members. */
-export function allKeysUsed(start: Method, lookup: Lookup, isHandedOut: boolean): Set<Key> | undefined {
+/** All the keys that a method can use. Undefined if it may run any code other than the original's own members. */
+export function allKeysUsed(start: Method, lookup: Lookup, isShared: boolean): Set<Key> | undefined {
   const keys = new Set<Key>();
   const isOpenEnded = (facts: Facts, holder: object): boolean => {
     const hasSource = facts.kind !== 'unknown' && facts.kind !== 'native';
-    if (!hasSource || facts.callsOthers || facts.usesClosure) return true;
+    if (!hasSource || facts.execution.callsOthers || facts.closureUse.asObject) return true;
     // A child can run code without a call: in a getter, or as it is converted.
-    if ((isHandedOut && facts.objectFields.size > 0) || losesSightOfThis(facts, holder)) return true;
-    for (const key of facts.called) if (lookup(key)?.descriptor.get !== undefined) return true;
+    if ((isShared && facts.valueUse.asObjects.size > 0) || runsUnknownCode(facts, holder)) return true;
+    for (const key of facts.keyUse.called) if (lookup(key)?.descriptor.get !== undefined) return true;
     for (const key of everyKey(facts)) keys.add(key);
     return false;
   };
   return someCode(start, lookup, isOpenEnded) ? undefined : keys;
 }
 
-/** The code of a method and of the private members that it uses, which no view is asked for. */
+/** The code of a method, and of the private members that it uses. */
 export function ownCodeOf(start: Method): Facts[] {
   const code: Facts[] = [];
   const collect = (facts: Facts): boolean => code.push(facts) === 0;
@@ -98,42 +100,43 @@ export function ownCodeOf(start: Method): Facts[] {
 
 /** Whether a test holds for a method's code, or for that of a member whose result it passes on. */
 export function someCodeBehindResult(start: Method, lookup: Lookup, test: (facts: Facts) => boolean): boolean {
-  return someCode(start, lookup, test, (facts) => facts.returnsFrom);
+  return someCode(start, lookup, test, (facts) => facts.returned.fromMembers);
 }
 
-/** The places of the arguments that are callbacks which a method may give `this`. */
+/** The positions of the callbacks that a method may give `this`, as `forEach` gives its collection. */
 export function callbacksGivenThis(start: Method): number[] {
   if (ITERATING.has(String(start.key))) return [0];
-  const { callbacksGivenThis, callbacksPassedOn } = factsOf(start.fn);
-  const givesThis = (facts: Facts): boolean => facts.callbacksGivenThis.size > 0;
+  const { callbackUse } = factsOf(start.fn);
+  const givesThis = (facts: Facts): boolean => facts.callbackUse.givenThis.size > 0;
   const isGivenFurtherOn =
-    callbacksPassedOn.size > 0 &&
+    callbackUse.passedOn.size > 0 &&
     someCode(
       start,
       (key) => findProperty(start.holder, key),
       givesThis,
-      ({ called }) => called,
+      ({ keyUse }) => keyUse.called,
     );
-  return [...new Set([...callbacksGivenThis, ...(isGivenFurtherOn ? callbacksPassedOn : [])])];
+  return [...new Set([...callbackUse.givenThis, ...(isGivenFurtherOn ? callbackUse.passedOn : [])])];
 }
 
-/** Whether a method, or a member that it uses, gives `this` to other code, which may build something over it. */
-export function letsThisOut(start: Method, lookup: Lookup): boolean {
-  return someCode(start, lookup, (facts) => facts.letsThisOut);
+/** Whether a method, or a member that it uses, gives `this` to other code, which may return it in a result. */
+export function givesThisAway(start: Method, lookup: Lookup): boolean {
+  return someCode(start, lookup, (facts) => facts.thisUse.reachesOtherCode);
 }
 
 /** Whether a method can use no override of any view: it is native, or only reads and writes private fields. */
 export function isSelfContained({ fn, holder }: Method): boolean {
   const facts = factsOf(fn);
   if (facts.kind === 'native') return true;
-  const runsMoreCode = facts.kind === 'unknown' || facts.calls || facts.waits || facts.defers;
-  const usesOtherObjects = facts.foreignPrivate || facts.comparesThis || facts.usesClosure;
-  const usesUnnamedKeys = facts.computesKeys || facts.escapes.size + facts.superReads.size > 0;
+  const runsMoreCode =
+    facts.kind === 'unknown' || facts.execution.calls || facts.execution.isAsync || facts.execution.runsLater;
+  const usesOtherObjects = facts.privateUse.onOtherObjects || facts.thisUse.isCompared || facts.closureUse.asObject;
+  const usesUnnamedKeys = facts.keyUse.isComputed || facts.thisUse.escapes.size + facts.keyUse.onSuper.size > 0;
   if (runsMoreCode || usesOtherObjects || usesUnnamedKeys) return false;
-  if (facts.objectFields.size > 0 && handsOut(holder)) return false;
+  if (facts.valueUse.asObjects.size > 0 && sharesInstances(holder)) return false;
   const classes = classesOf(holder);
   const isPrivateData = (name: string): boolean =>
     name.startsWith('#') &&
-    classes.every(({ privates }) => (privates.get(name) ?? []).every(({ usesThis }) => !usesThis));
-  return [...facts.reads].every(isPrivateData);
+    classes.every(({ privates }) => (privates.get(name) ?? []).every(({ thisUse }) => !thisUse.isUsed));
+  return [...facts.keyUse.onThis].every(isPrivateData);
 }

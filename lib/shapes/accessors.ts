@@ -1,14 +1,16 @@
-import { mayReachOriginal } from '../calls/overriding.js';
+import { mayReachOriginal } from '../calls/wrap-override.js';
 import type { View } from '../contract/level.js';
 import type { Locals } from '../contract/settings.js';
 import { unwrap } from '../contract/wrapped.js';
-import { flight } from '../lending/changes.js';
-import { Adopting, type Descriptor, type Fn, type Key, describeOwn } from '../objects.js';
+import { loanCounts } from '../lending/changes.js';
+import { type Descriptor, describeOwn } from '../objects/descriptors.js';
+import { ReturnsArgument } from '../objects/tables.js';
+import type { Fn, Key } from '../objects/values.js';
 import { forwardRead, forwardWrite } from './forward.js';
 
-/** How one key of a fixed view is read, short of asking the engine. */
+/** How one key of a fixed view is read without asking the engine. */
 export type Plan =
-  /** A field of the original. Whether it held an object at first only tells which test to make first. */
+  /** A field of the original. `holdsObject` only picks the faster order of two type checks. */
   | { kind: 'field'; holdsObject: boolean }
   | { kind: 'local' }
   /** A method of the class, as long as the original still has it. */
@@ -28,7 +30,7 @@ interface Connection {
   set: (view: object, original: object | null, locals: Locals | undefined) => void;
 }
 
-const CONNECTION = `return class extends Adopting {
+const CONNECTION = `return class extends ReturnsArgument {
   #original = null;
   #locals;
   static originalOf = (view) => #original in view ? view.#original : null;
@@ -36,7 +38,7 @@ const CONNECTION = `return class extends Adopting {
   static set = (view, original, locals) => { view.#original = original; view.#locals = locals; };
 };`;
 
-/** Beyond this many for one layer, closures serve. */
+/** A layer's further keys get closures in place of generated code. */
 const MOST_GENERATED = 256;
 let serial = 0;
 
@@ -63,7 +65,7 @@ const IS_OTHER_OBJECT = "value !== original && typeof value !== 'function'";
 function getterFor(plan: Plan, key: string, index: number): string {
   switch (plan.kind) {
     case 'field':
-      return `if (flight.displaced === 0) {
+      return `if (loanCounts.displaced === 0) {
         const value = original[${key}];
         if (${plan.holdsObject ? IS_OTHER_OBJECT : IS_DATA}) return value;
       }`;
@@ -73,18 +75,18 @@ function getterFor(plan: Plan, key: string, index: number): string {
     case 'method':
       return `if (original[${key}] === raw${index}) return shown${index};`;
     case 'getter':
-      return `if (flight.displaced === 0) {
+      return `if (loanCounts.displaced === 0) {
         const value = super[${key}];
         return typeof value === 'object' && value === original ? this : value;
       }`;
     case 'override':
-      return `${mayReachOriginal(plan.shown) ? 'if (flight.originals === 0)' : ''} return shown${index};`;
+      return `${mayReachOriginal(plan.shown) ? 'if (loanCounts.originals === 0)' : ''} return shown${index};`;
   }
 }
 
 function accessorFor(plan: Plan, key: string, index: number): string {
   const store = `const original = originalOf(this);
-    if (original !== null && flight.displaced === 0 && isStorable(value, this)) original[${key}] = value; else`;
+    if (original !== null && loanCounts.displaced === 0 && isStorable(value, this)) original[${key}] = value; else`;
   return `{
     __proto__: prototype,
     get key() {
@@ -107,7 +109,7 @@ function isStorable(value: unknown, self: object): boolean {
  */
 export class Accessors {
   readonly #prototype: object | null;
-  readonly #Connection = evaluate(CONNECTION, { Adopting }) as Connection | undefined;
+  readonly #Connection = evaluate(CONNECTION, { ReturnsArgument }) as Connection | undefined;
   #room = MOST_GENERATED;
 
   constructor(prototype: object | null) {
@@ -138,7 +140,7 @@ export class Accessors {
     if (fresh.length === 0) return;
     this.#room -= fresh.length;
     const { originalOf, localsOf } = this.#Connection as Connection;
-    const helpers = { originalOf, localsOf, isStorable, flight, forwardRead, forwardWrite };
+    const helpers = { originalOf, localsOf, isStorable, loanCounts, forwardRead, forwardWrite };
     const scope: Record<string, unknown> = { ...helpers, prototype: this.#prototype };
     const code = fresh.map(([key, plan], index) => {
       if ('raw' in plan) scope[`raw${index}`] = plan.raw;

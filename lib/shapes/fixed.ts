@@ -1,26 +1,18 @@
-import { replacesBound } from '../calls/overriding.js';
-import { type Dependencies, classRouteOf, isRoutedByValues } from '../calls/placement.js';
-import { classWrapperOf } from '../calls/wrappers.js';
+import { classWrapperOf } from '../calls/wrap-method.js';
+import { replacesBound } from '../calls/wrap-override.js';
 import type { View } from '../contract/level.js';
 import { type Members, hidden } from '../contract/members.js';
 import { registerOrdinary } from '../contract/registry.js';
 import { ViewError } from '../errors.js';
 import { realOwn } from '../lending/cover.js';
-import {
-  type Descriptor,
-  INSPECT,
-  type Key,
-  cached,
-  findProperty,
-  inherit,
-  isAccessor,
-  isFunction,
-  isObject,
-  isTypedArray,
-  memberKeys,
-} from '../objects.js';
+import { INSPECT, isTypedArray } from '../objects/built-ins.js';
+import { type Descriptor, isAccessor } from '../objects/descriptors.js';
+import { findProperty, inherit, memberKeys } from '../objects/prototypes.js';
+import { cached } from '../objects/tables.js';
+import { type Key, isFunction, isObject } from '../objects/values.js';
 import { constructMixin } from '../overrides/mixin.js';
 import { isLayer } from '../overrides/super.js';
+import { classRouteOf, dependsOnValues, isRoutedByValues } from '../routing/view-route.js';
 import type { Facts } from '../source/facts.js';
 import { factsOf } from '../source/functions.js';
 import { Accessors, type Plan } from './accessors.js';
@@ -33,14 +25,8 @@ import { forwardLocals, forwarding, forwardingLayer } from './forward.js';
 class FixedLayer {
   readonly object: object;
   readonly accessors: Accessors;
-  /** The keys whose values have a say in where any method of the class runs. */
-  readonly dependencies: Dependencies = {
-    handed: new Set(),
-    compared: new Set(),
-    identified: new Set(),
-    calledFields: new Set(),
-    givesThisTo: new Set(),
-  };
+  /** The methods of the class whose route depends on the values in an original. */
+  readonly dependent: Facts[] = [];
   /** The generated accessors of the views' own keys. */
   readonly #own = { field: new Map<Key, Descriptor>(), local: new Map<Key, Descriptor>() };
 
@@ -70,20 +56,14 @@ class FixedLayer {
     if (property === undefined || prototype === null || !isFunction(fn)) return undefined;
     const method = { fn, key, holder: property.holder };
     const isRouted = classRouteOf(method, prototype) !== undefined;
-    this.#dependOn(factsOf(fn));
+    if (dependsOnValues(factsOf(fn))) this.dependent.push(factsOf(fn));
     if (isAccessor(property.descriptor)) return isRouted ? undefined : { kind: 'getter' };
     return { kind: 'method', raw: fn, shown: isRouted ? classWrapperOf(method, prototype) : fn };
   }
 
-  #dependOn(facts: Facts): void {
-    for (const [name, keys] of Object.entries(this.dependencies)) {
-      for (const key of facts[name as keyof Dependencies]) keys.add(key);
-    }
-  }
-
   /**
-   * The accessor of a view's own key. `siblings` gives its plan, and those of the keys that may as well be
-   * generated with it.
+   * The accessor of a view's own key. `siblings` gives the plans of this key and of others, which are generated in
+   * the same batch.
    */
   accessorOf(key: Key, kind: 'field' | 'local', siblings: () => [Key, Plan][]): Descriptor {
     const generated = this.#own[kind];
@@ -112,14 +92,14 @@ export function makeFixed(view: View): void {
   forwardLocals(view, configurable, (key) => layer.accessorOf(key, 'local', () => [[key, { kind: 'local' }]]));
   if (configurable) Object.seal(self);
   else Object.preventExtensions(self);
-  if (!mayGoAroundEngine(view, layer)) return;
+  if (!mayReadDirectly(view, layer)) return;
   layer.accessors.connect(view);
   view.watch(layer.accessors.disconnect);
 }
 
 function defineKeys(view: View, layer: FixedLayer, configurable: boolean): void {
   const { self, original } = view;
-  const isDirect = view.lower === undefined && !view.converts();
+  const isDirect = view.lower === undefined && !view.needs().seesEveryRead;
   const keys = view.keys(view);
   const fieldOf = (key: Key): Descriptor | undefined => {
     const own = isDirect && view.override(key) === undefined ? realOwn(original, key) : undefined;
@@ -137,13 +117,13 @@ function defineKeys(view: View, layer: FixedLayer, configurable: boolean): void 
   }
 }
 
-function mayGoAroundEngine(view: View, { dependencies }: FixedLayer): boolean {
+function mayReadDirectly(view: View, { dependent }: FixedLayer): boolean {
   const { lower, settings, members } = view;
   const hasOwnRoutes = settings.runOn !== undefined || settings.lend === 'exclusive';
-  if (lower !== undefined || view.converts() || hasOwnRoutes) return false;
+  if (lower !== undefined || view.needs().seesEveryRead || hasOwnRoutes) return false;
   for (const [key, { value }] of members.descriptors)
     if (isFunction(value) && replacesBound(view, key, value)) return false;
-  return !isRoutedByValues(view, dependencies);
+  return !isRoutedByValues(view, dependent);
 }
 
 function assertFixable(original: object): void {

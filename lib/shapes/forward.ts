@@ -1,22 +1,16 @@
 import type { View } from '../contract/level.js';
 import { viewBehind, viewOf } from '../contract/registry.js';
 import { assertWritten } from '../errors.js';
-import {
-  type Descriptor,
-  type Key,
-  NO_PROTOTYPE,
-  chainOf,
-  describeOwn,
-  isAccessor,
-  isObject,
-  ownKeys,
-} from '../objects.js';
+import { type Descriptor, describeOwn, isAccessor, ownKeys } from '../objects/descriptors.js';
+import { chainOf } from '../objects/prototypes.js';
+import { NO_PROTOTYPE } from '../objects/tables.js';
+import { type Key, isObject } from '../objects/values.js';
 import { emptyLayer } from '../view/layers.js';
 import { makePrintable } from './print.js';
 
 const liveLayers = new WeakMap<object, object>();
 
-/** A new layer for views that are no Proxy. What inherits from it without being a view is served by the live layer. */
+/** A new layer for views that are no Proxy. An object that inherits from it and is no view uses the live layer. */
 export function forwardingLayer(view: View): object {
   const layer = emptyLayer(view.members, view.below.prototype(view));
   liveLayers.set(layer, view.prototype(view) as object);

@@ -1,9 +1,10 @@
 import type { View } from '../contract/level.js';
 import { PROBE, answerProbe } from '../contract/registry.js';
-import { type Key, inherit, isFunction } from '../objects.js';
+import { inherit } from '../objects/prototypes.js';
+import { type Key, isFunction } from '../objects/values.js';
 import { copyMetadata } from '../overrides/metadata.js';
 import { constructMixin } from '../overrides/mixin.js';
-import { StandIn, agree, agreeOnKeys, closeStandIn } from './stand-in.js';
+import { StandIn, closeStandIn, reportKeys, reportProperty } from './stand-in.js';
 
 const { viewOf } = StandIn;
 
@@ -29,31 +30,31 @@ const traps: Required<Omit<ProxyHandler<object>, 'get'>> = {
       return false;
     }
     const view = live(standIn, key);
-    return view.has(key, view) || agree(standIn, key, undefined) !== undefined;
+    return view.has(key, view) || reportProperty(standIn, key, undefined) !== undefined;
   },
 
   getOwnPropertyDescriptor(standIn, key) {
     const view = live(standIn, key);
-    return agree(standIn, key, view.describe(key, view));
+    return reportProperty(standIn, key, view.describe(key, view));
   },
 
   defineProperty(standIn, key, descriptor) {
     const view = live(standIn, key);
     if (!view.define(key, descriptor, view)) return false;
-    agree(standIn, key, view.describe(key, view));
+    reportProperty(standIn, key, view.describe(key, view));
     return true;
   },
 
   deleteProperty(standIn, key) {
     const view = live(standIn, key);
     if (!view.remove(key, view)) return false;
-    agree(standIn, key, view.describe(key, view));
+    reportProperty(standIn, key, view.describe(key, view));
     return true;
   },
 
   ownKeys(standIn) {
     const view = live(standIn);
-    return agreeOnKeys(standIn, view.keys(view));
+    return reportKeys(standIn, view.keys(view));
   },
 
   getPrototypeOf(standIn) {

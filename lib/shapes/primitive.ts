@@ -1,7 +1,9 @@
 import type { View } from '../contract/level.js';
 import { hidden } from '../contract/members.js';
 import { registerOrdinary } from '../contract/registry.js';
-import { INSPECT, type Key, cached } from '../objects.js';
+import { INSPECT } from '../objects/built-ins.js';
+import { cached } from '../objects/tables.js';
+import type { Key } from '../objects/values.js';
 import { constructMixin } from '../overrides/mixin.js';
 import { forwardLocals, forwarding, forwardingLayer } from './forward.js';
 

@@ -1,7 +1,9 @@
 import type { View } from '../contract/level.js';
 import { viewOf } from '../contract/registry.js';
 import { isLent, realOwn } from '../lending/cover.js';
-import { INSPECT, type Key, isFunction, isObject, unlisted } from '../objects.js';
+import { INSPECT } from '../objects/built-ins.js';
+import { unlisted } from '../objects/descriptors.js';
+import { type Key, isFunction, isObject } from '../objects/values.js';
 import { printableCopyOf } from './printable-copy.js';
 
 /** Prints the view that it is called on. Where it returns an object, the runtime formats that. */
@@ -18,7 +20,7 @@ function printedPlainly(view: View, [, options, inspect]: unknown[]): unknown {
   return isFunction(inspect) ? inspect(view.value, options) : String(view.value);
 }
 
-/** What the view's own way of printing gives, if it has one. */
+/** The result of the view's own `inspect.custom` method, if it has one. */
 export function printedByItself(view: View, args: unknown[]): unknown {
   const custom = view.get(INSPECT);
   const printed = isFunction(custom) ? Reflect.apply(custom, view.self, args) : undefined;

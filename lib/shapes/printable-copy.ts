@@ -1,18 +1,8 @@
 import type { View } from '../contract/level.js';
 import { realOwn, realPrototype } from '../lending/cover.js';
-import {
-  type Descriptor,
-  type Key,
-  INSPECT,
-  collectionOf,
-  isAccessor,
-  isFunction,
-  isTypedArray,
-  sameItems,
-  tagOf,
-  timeOf,
-  unlisted,
-} from '../objects.js';
+import { INSPECT, collectionOf, isTypedArray, tagOf, timeOf } from '../objects/built-ins.js';
+import { type Descriptor, isAccessor, unlisted } from '../objects/descriptors.js';
+import { type Key, isFunction, sameItems } from '../objects/values.js';
 import { factsOf } from '../source/functions.js';
 
 type Properties = [Key, Descriptor][];

@@ -1,27 +1,29 @@
 import { isDelegating } from '../calls/delegated.js';
-import { mayReachOriginal } from '../calls/overriding.js';
-import { present } from '../calls/wrappers.js';
+import { wrapMethod } from '../calls/wrap-method.js';
+import { mayReachOriginal } from '../calls/wrap-override.js';
 import type { View } from '../contract/level.js';
 import { hidden } from '../contract/members.js';
 import { register } from '../contract/registry.js';
-import { flight } from '../lending/changes.js';
+import { loanCounts } from '../lending/changes.js';
 import { isLent, realProperty } from '../lending/cover.js';
-import { type Bag, type Fn, type Key, describeOwn, isAccessor, isFunction } from '../objects.js';
+import { describeOwn, isAccessor } from '../objects/descriptors.js';
+import { type Bag, type Fn, type Key, isFunction } from '../objects/values.js';
 import { factsOf } from '../source/functions.js';
 
-/** What a busy view remembers of a key, so that reading it needs neither a descriptor nor routing. */
+/** What a view that is read often remembers of a key, so that reading it needs neither a descriptor nor routing. */
 interface Shortcut {
   kind: 'field' | 'getter' | 'routed getter' | 'method' | 'override' | 'local' | 'none';
-  /** The function that the original had; for a local, its level; for an override, itself if it must leave a loan. */
+  /** For a method or getter: the original's function. For a local: its level. For an override: itself, if it can
+   * reach the original through its closure. */
   raw: unknown;
-  /** What the view has in its place. */
+  /** What the view gives for the key. */
   shown: unknown;
-  /** The keys that the function hands on, if any. It is routed anew once one of them holds a function. */
-  handed: readonly Key[] | undefined;
+  /** The keys whose values the function passes on, if any. It is routed anew once one of them holds a function. */
+  passedOn: readonly Key[] | undefined;
 }
 
-function shortcut(kind: Shortcut['kind'], raw?: unknown, shown?: unknown, handed?: readonly Key[]): Shortcut {
-  return { kind, raw, shown, handed };
+function shortcut(kind: Shortcut['kind'], raw?: unknown, shown?: unknown, passedOn?: readonly Key[]): Shortcut {
+  return { kind, raw, shown, passedOn };
 }
 
 const FIELD = shortcut('field');
@@ -46,15 +48,15 @@ export class Shortcuts {
   read(key: Key, receiver: unknown): unknown {
     const view = this.#view;
     const known = view.bottom.revision === this.#revision ? this.#byKey.get(key) : undefined;
-    if ((known === FIELD || known === GETTER) && flight.displaced === 0) {
+    if ((known === FIELD || known === GETTER) && loanCounts.displaced === 0) {
       // With the view as receiver, the answer is right even if the field has become a getter.
       const value: unknown = Reflect.get(view.original, key, receiver);
       if (typeof value === 'object') return value === view.original ? view.self : value;
       if (typeof value !== 'function' || known === GETTER) return value;
     } else if (known !== undefined) {
-      if (known.kind === 'override' && (flight.originals === 0 || known.raw === undefined)) return known.shown;
+      if (known.kind === 'override' && (loanCounts.originals === 0 || known.raw === undefined)) return known.shown;
       if (known.kind === 'method' && (view.original as Bag)[key] === known.raw) {
-        if (known.handed === undefined || !holdsFunction(view, known.handed)) return known.shown;
+        if (known.passedOn === undefined || !holdsFunction(view, known.passedOn)) return known.shown;
       }
     }
     return this.#readOtherwise(key, receiver, known);
@@ -68,7 +70,7 @@ export class Shortcuts {
     const local = known?.kind === 'local' ? (known.raw as View).locals?.[key]?.value : undefined;
     if (local !== undefined && local !== hidden && !isFunction(local)) return local;
     const value = view.get(key, receiver);
-    // What a view shows during a loan may differ from what it shows at rest.
+    // What a view shows during a loan may differ from what it shows otherwise.
     if (known !== NONE && !isLent(view.original)) this.#remember(key);
     return value;
   }
@@ -104,11 +106,11 @@ function shortcutFor(view: View, key: Key): Shortcut | undefined {
   if (!isFunction(fn) || fn === view.original) return FIELD;
   const method = { fn, key, holder: property.holder };
   if (get !== undefined && isDelegating(method, view)) return NONE;
-  const shown = present(view, method);
-  const handed = [...factsOf(fn).handed];
-  if (handed.length === 0 && get !== undefined) return shown === get ? GETTER : shortcut('routed getter', fn, shown);
-  if (handed.length === 0) return shortcut('method', fn, shown);
-  return get === undefined && !holdsFunction(view, handed) ? shortcut('method', fn, shown, handed) : NONE;
+  const shown = wrapMethod(view, method);
+  const passedOn = [...factsOf(fn).valueUse.passedOn];
+  if (passedOn.length === 0 && get !== undefined) return shown === get ? GETTER : shortcut('routed getter', fn, shown);
+  if (passedOn.length === 0) return shortcut('method', fn, shown);
+  return get === undefined && !holdsFunction(view, passedOn) ? shortcut('method', fn, shown, passedOn) : NONE;
 }
 
 function shortcutForOverride(view: View, level: View, key: Key): Shortcut {

@@ -1,5 +1,9 @@
 import type { View } from '../contract/level.js';
-import { Adopting, type Descriptor, type Fn, INSPECT, type Key, inherit, unlisted } from '../objects.js';
+import { INSPECT } from '../objects/built-ins.js';
+import { type Descriptor, unlisted } from '../objects/descriptors.js';
+import { inherit } from '../objects/prototypes.js';
+import { ReturnsArgument } from '../objects/tables.js';
+import type { Fn, Key } from '../objects/values.js';
 import { makePrintable, print } from './print.js';
 import { Shortcuts } from './shortcuts.js';
 
@@ -8,10 +12,10 @@ const READS_BEFORE_SHORTCUTS = 8;
 
 /**
  * A Proxy's target. The language holds a Proxy to whatever is permanent about its target, so the
- * original cannot be it: a frozen one would forbid every override. The stand-in starts empty and
- * is told each permanent fact just before the view reports it.
+ * original cannot be it: a frozen one would forbid every override. The stand-in starts empty, and
+ * gets each permanent property just before the view reports it.
  */
-export class StandIn extends Adopting {
+export class StandIn extends ReturnsArgument {
   readonly #view: View;
   #shortcuts: Shortcuts | undefined;
   #reads = 0;
@@ -30,7 +34,8 @@ export class StandIn extends Adopting {
     const standIn = target as StandIn;
     if (standIn.#shortcuts !== undefined) return standIn.#shortcuts.read(key, receiver);
     const view = standIn.#view;
-    if (++standIn.#reads === READS_BEFORE_SHORTCUTS && !view.converts()) standIn.#shortcuts = new Shortcuts(view);
+    if (++standIn.#reads === READS_BEFORE_SHORTCUTS && !view.needs().seesEveryRead)
+      standIn.#shortcuts = new Shortcuts(view);
     return view.get(key, receiver);
   }
 
@@ -67,7 +72,7 @@ function isConstructor(fn: Fn): boolean {
 }
 
 /** Lets the view report a property as it is: a permanent one must be on the target, and a missing one must not. */
-export function agree(standIn: object, key: Key, descriptor: Descriptor | undefined): Descriptor | undefined {
+export function reportProperty(standIn: object, key: Key, descriptor: Descriptor | undefined): Descriptor | undefined {
   if (descriptor === undefined) {
     Reflect.deleteProperty(standIn, key);
     return undefined;
@@ -83,7 +88,7 @@ export function agree(standIn: object, key: Key, descriptor: Descriptor | undefi
 }
 
 /** Lets the view report its keys: a closed target must have exactly those. */
-export function agreeOnKeys(standIn: object, keys: Key[]): Key[] {
+export function reportKeys(standIn: object, keys: Key[]): Key[] {
   if (Object.isExtensible(standIn)) return keys;
   const kept = new Set(keys);
   for (const key of Reflect.ownKeys(standIn)) if (!kept.has(key)) Reflect.deleteProperty(standIn, key);

@@ -1,5 +1,8 @@
 import type { AnyNode, Class } from 'acorn';
-import { type Fn, type Key, cached, chainOf, classOf, describeOwn, functionsOf, isFunction } from '../objects.js';
+import { describeOwn, functionsOf } from '../objects/descriptors.js';
+import { chainOf, classOf } from '../objects/prototypes.js';
+import { cached } from '../objects/tables.js';
+import { type Fn, type Key, isFunction } from '../objects/values.js';
 import type { Facts } from './facts.js';
 import { evidentKindOf, factsOf, factsOfCode, sourceOf } from './functions.js';
 import { isGeneric } from './natives.js';
@@ -12,24 +15,24 @@ import { keyOf } from './syntax/tree.js';
 export class ClassFacts {
   /** It has private names, WeakMap state or internal slots. */
   keepsStateByIdentity = false;
-  /** It reads such state from objects other than `this`. */
+  /** It reads private state of objects other than `this`: `other.#count`. */
   readsOthers = false;
-  /** Code that is given an instance can ask for such state: by a store in scope, or by a function of the class. */
+  /** A helper that is given an instance can read its private state, through a shared WeakMap or a static function. */
   opensStateToOthers = false;
-  /** It leaves an instance with a child, a listener or a table of closures, for keeps. */
-  handsOut = false;
+  /** A child, a listener or a table of closures keeps each instance: `this.child = new Child(this)`. */
+  sharesInstances = false;
   /** All its code: members, private ones, and the constructor. */
   readonly code: Facts[] = [];
   /** The constructor, with the initialisers of fields. */
   construction: Facts | undefined;
   /** The code behind each private name. A field without an initialiser has none. */
   readonly privates = new Map<string, Facts[]>();
-  /** Those of the names that are methods, and so can never hold another function. */
+  /** The private names that are methods, and so can never hold another function. */
   readonly privateMethods = new Set<string>();
-  /** The closure variables that its constructor fills with plain data for each instance. */
+  /** The WeakMaps in which its constructor puts data for each instance: `store` in `store.set(this, 0)`. */
   readonly stores = new Set<string>();
-  /** The keys whose values it may need to find again: it looks for them, or hands them on in more than one place. */
-  readonly sought = new Set<string>();
+  /** The keys whose values must keep their identity: it searches for them, or passes them on in two places. */
+  readonly searchedFor = new Set<string>();
   /** The methods as they were declared, where a decorator has since put another in their place. */
   readonly decorated = new Map<Key, Facts>();
 
@@ -61,13 +64,14 @@ function readClass(holder: object, constructor: Fn | undefined): ClassFacts {
   const needsSlots = readMembers(holder, isBuiltIn, found);
   if (constructor !== undefined && !isBuiltIn) readDeclaration(constructor, holder, found);
   readStores(found);
-  readSought(found);
-  found.handsOut ||= found.code.some(({ handsOutThis }) => handsOutThis) || handsOnTiedFunction(found.code);
+  readSearchedKeys(found);
+  found.sharesInstances ||=
+    found.code.some(({ thisUse }) => thisUse.isKeptByOthers) || passesOnBoundFunction(found.code);
   if (needsSlots) found.keepsStateByIdentity = found.readsOthers = true;
   return found;
 }
 
-/** Tells whether any of them needs internal slots. */
+/** Reads the methods and accessors, and returns whether any of them needs internal slots. */
 function readMembers(holder: object, isBuiltIn: boolean, found: ClassFacts): boolean {
   let needsSlots = false;
   for (const key of Reflect.ownKeys(holder)) {
@@ -83,29 +87,30 @@ function readMembers(holder: object, isBuiltIn: boolean, found: ClassFacts): boo
 
 function readStores(found: ClassFacts): void {
   const { code, stores } = found;
-  const isKeyed = found.keepsStateByIdentity || code.some(({ keysByThis }) => keysByThis);
+  const isKeyed = found.keepsStateByIdentity || code.some(({ privateUse }) => privateUse.isKeyedByThis);
   const members = code.filter((facts) => facts !== found.construction);
-  const keyedBy = new Set([...stores, ...members.flatMap(({ helpers }) => [...helpers])]);
-  const asksStoreForOthers = ({ otherCalls }: Facts): boolean => [...otherCalls].some((name) => keyedBy.has(name));
-  const namesStore = ({ escapes }: Facts): boolean => [...escapes].some((name) => stores.has(name));
+  const keyedBy = new Set([...stores, ...members.flatMap(({ privateUse }) => [...privateUse.helpersGivenThis])]);
+  const asksStoreForOthers = ({ privateUse }: Facts): boolean =>
+    [...privateUse.otherHelpers].some((name) => keyedBy.has(name));
+  const namesStore = ({ thisUse }: Facts): boolean => [...thisUse.escapes].some((name) => stores.has(name));
   found.keepsStateByIdentity = isKeyed || found.privates.size > 0;
   found.readsOthers ||=
-    code.some(({ foreignPrivate }) => foreignPrivate) || (isKeyed && members.some(asksStoreForOthers));
+    code.some(({ privateUse }) => privateUse.onOtherObjects) || (isKeyed && members.some(asksStoreForOthers));
   // A compiler's store for a private field is named in each use, and only the class uses it.
   found.opensStateToOthers = found.readsOthers || (isKeyed && !members.some(namesStore));
 }
 
-function readSought({ code, sought }: ClassFacts): void {
-  const handedOnce = new Set<string>();
+function readSearchedKeys({ code, searchedFor }: ClassFacts): void {
+  const passedOnce = new Set<string>();
   for (const facts of code) {
-    for (const key of facts.sought) sought.add(key);
-    for (const key of facts.handed) (handedOnce.has(key) ? sought : handedOnce).add(key);
+    for (const key of facts.valueUse.searchedFor) searchedFor.add(key);
+    for (const key of facts.valueUse.passedOn) (passedOnce.has(key) ? searchedFor : passedOnce).add(key);
   }
 }
 
-function handsOnTiedFunction(code: Facts[]): boolean {
-  const tied = new Set(code.flatMap(({ tiedFunctions }) => [...tiedFunctions]));
-  return code.some(({ handed }) => [...handed].some((key) => tied.has(key)));
+function passesOnBoundFunction(code: Facts[]): boolean {
+  const bound = new Set(code.flatMap(({ valueUse }) => [...valueUse.boundToThis]));
+  return code.some(({ valueUse }) => [...valueUse.passedOn].some((key) => bound.has(key)));
 }
 
 function readDeclaration(constructor: Fn, holder: object, found: ClassFacts): void {
@@ -113,7 +118,7 @@ function readDeclaration(constructor: Fn, holder: object, found: ClassFacts): vo
   const node = parseFunction(source);
   if (node === undefined) {
     // A class that cannot be read may do anything.
-    if (evidentKindOf(constructor) === 'class') found.keepsStateByIdentity = found.handsOut = true;
+    if (evidentKindOf(constructor) === 'class') found.keepsStateByIdentity = found.sharesInstances = true;
     return;
   }
   if (isClassNode(node)) readBody(node, source, holder, found);
@@ -121,7 +126,7 @@ function readDeclaration(constructor: Fn, holder: object, found: ClassFacts): vo
   const { facts, registersThis, sharesThis, stores, privateFunctions } = readConstructor(node, node.id?.name);
   found.code.push((found.construction = facts));
   found.keepsStateByIdentity ||= registersThis;
-  found.handsOut ||= sharesThis;
+  found.sharesInstances ||= sharesThis;
   for (const store of stores) found.stores.add(store);
   for (const [name, code] of privateFunctions) found.privates.get(name)?.push(code);
 }
@@ -131,7 +136,7 @@ function readBody({ body }: Class, source: string, holder: object, found: ClassF
   for (const member of body.body) {
     if (member.type === 'StaticBlock') {
       // Code outside the class can reach a private name only through a function that the class hands out.
-      found.readsOthers ||= read(member).foreignPrivate;
+      found.readsOthers ||= read(member).privateUse.onOtherObjects;
       continue;
     }
     const key = keyOf(member.key, member.computed) ?? '';
@@ -142,7 +147,7 @@ function readBody({ body }: Class, source: string, holder: object, found: ClassF
       if (member.type === 'MethodDefinition') found.code.push(...code);
       if (isMethod) found.privateMethods.add(key);
     } else if (member.static !== isFunction(holder)) {
-      found.readsOthers ||= member.static && !!member.value && read(member.value).foreignPrivate;
+      found.readsOthers ||= member.static && !!member.value && read(member.value).privateUse.onOtherObjects;
     } else if (isMethod && isReplaced(describeOwn(holder, key)?.value, source)) {
       const facts = read(member.value);
       found.decorated.set(key, facts);
@@ -152,6 +157,7 @@ function readBody({ body }: Class, source: string, holder: object, found: ClassF
 }
 
 function isReplaced(method: unknown, classSource: string): boolean {
-  const { forwardsThis = false, passesThis = false } = isFunction(method) ? factsOf(method) : {};
-  return (forwardsThis || passesThis) && !classSource.includes(sourceOf(method as Fn));
+  if (!isFunction(method)) return false;
+  const { thisUse } = factsOf(method);
+  return (thisUse.isForwarded || thisUse.isPassed) && !classSource.includes(sourceOf(method));
 }

@@ -1,12 +1,13 @@
 import type { AnyNode } from 'acorn';
-import { type Fn, cached, isFunction } from '../objects.js';
+import { cached } from '../objects/tables.js';
+import { type Fn, isFunction } from '../objects/values.js';
 import { Facts, type FunctionKind } from './facts.js';
-import { readExchanges } from './read-exchanges.js';
 import { identifiedIn, readIdentity } from './read-identity.js';
 import { readKeys, readTiming } from './read-keys.js';
+import { readResults } from './read-results.js';
 import { readThis } from './read-this.js';
-import { builtOver } from './syntax/built.js';
 import { Code } from './syntax/code.js';
+import { holdersOf } from './syntax/holders.js';
 import { isClassNode, parseFunction } from './syntax/parse.js';
 
 const NATIVE = new Facts('native');
@@ -31,11 +32,11 @@ export function factsOf(fn: Fn): Facts {
   return byFunction.get(fn) ?? cached(byFunction, fn, () => readFunction(fn));
 }
 
-/** Whether a value is a function with a `this` of its own choosing: a bound one, or an arrow that uses `this`. */
+/** Whether a value is a function that ignores the caller's `this`: a bound one, or an arrow that uses `this`. */
 export function isBound(value: unknown): boolean {
   if (!isFunction(value)) return false;
-  const { kind, usesThis } = factsOf(value);
-  return kind === 'unknown' || (kind === 'arrow' && usesThis);
+  const { kind, thisUse } = factsOf(value);
+  return kind === 'unknown' || (kind === 'arrow' && thisUse.isUsed);
 }
 
 function readFunction(fn: Fn): Facts {
@@ -44,12 +45,12 @@ function readFunction(fn: Fn): Facts {
   return kind === 'class' ? CLASS : kind === 'native' ? NATIVE : UNKNOWN;
 }
 
-/** The kind of a class, or of a function without source. It is told without parsing; any other gives undefined. */
+/** The kind of a class or of a function without source, told without parsing. Undefined for any other function. */
 export function evidentKindOf(fn: Fn): FunctionKind | undefined {
   const source = sourceOf(fn);
   if (/^class(?:\s+[^\s(/]|\s*\{)/.test(source)) return 'class';
   if (!/\{\s*\[native code\]\s*\}\s*$/.test(source.slice(-40))) return undefined;
-  // A built-in is printed under its own name. What is bound or behind a Proxy has none there, or another.
+  // A built-in prints as `function get() { [native code] }`. A bound function or a Proxy prints with no name.
   const printed = /^\s*function([^(]*)\(/.exec(source)?.[1]?.trim() ?? '';
   const name: unknown = fn.name;
   const isBuiltIn = typeof name === 'string' && printed !== '' && !name.startsWith('bound ');
@@ -79,9 +80,9 @@ export function factsOfCode(code: Code): Facts {
   readTiming(code, facts);
   readKeys(code, facts);
   readThis(code, facts);
-  const built = builtOver(code, code.selves);
+  const holders = holdersOf(code, code.selves);
   const identified = identifiedIn(code);
-  readIdentity(code, built, identified, facts);
-  readExchanges(code, built, identified, facts);
+  readIdentity(code, holders, identified, facts);
+  readResults(code, holders, identified, facts);
   return facts;
 }

@@ -1,28 +1,28 @@
-// A call shows only its callee's name. These are the names whose meaning the language, or custom, has fixed.
+// Source shows only the name of a callee. These names have a meaning that the language or convention has fixed.
 
 const words = (text: string): ReadonlySet<string> => new Set(text.split(/\s+/));
 
 /** The language's own functions work on any object, so they need no original. */
 export const GENERIC_CALLEES = words('Object Reflect JSON Array String Number Boolean Promise Math Symbol console');
 
-/** These run a function on a `this` that they are given. */
+/** Methods that run a function with a given `this`. */
 export const FORWARDING = words('call apply bind');
 
-/** These close an object for good. */
+/** Functions that make an object non-extensible. */
 export const LOCKING = words('freeze seal preventExtensions');
 
-/** Of the language's own functions, these give back what they are given, or something that holds it. */
+/** Built-in functions whose result is or holds their argument, as in `Object.assign(a, b)`. */
 export const COLLECTING = words('freeze seal assign create fromEntries from of resolve all');
 
-/** These chain on a promise. */
+/** Methods that chain on a promise. */
 export const CHAINING = words('then catch finally');
 
-/** These call a callback later, and never compare it. */
+/** Functions that call a callback later, and never compare it. */
 export const SCHEDULING = words(
   'setTimeout setInterval setImmediate queueMicrotask requestAnimationFrame nextTick then catch finally Promise',
 );
 
-/** These give a callback the items of a collection, and the collection itself. */
+/** Methods that give a callback each item of a collection, and the collection itself. */
 export const ITERATING = words(
   'forEach map flatMap filter find findIndex findLast findLastIndex some every reduce reduceRight',
 );
@@ -40,7 +40,7 @@ export function isGlobalName(name: string): boolean {
 /** Whether a callee of this name uses a callback for a while and then drops it. */
 export const dropsCallback = (name: string): boolean => SCHEDULING.has(name) || ITERATING.has(name) || name === 'sort';
 
-/** These look for their argument in a collection, and run none of its code. */
+/** Methods that search a collection for their argument, and run none of its code. */
 export const SEARCHING = words('indexOf lastIndexOf includes');
 
 const verbs = (text: string): RegExp => new RegExp(`^[_$#]*(?:${text.replaceAll(' ', '|')})(?:$|[A-Z_])`);

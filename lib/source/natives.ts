@@ -1,4 +1,6 @@
-import { type Fn, type Key, classOf, describeOwn, isFunction } from '../objects.js';
+import { describeOwn } from '../objects/descriptors.js';
+import { classOf } from '../objects/prototypes.js';
+import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { evidentKindOf } from './functions.js';
 
 /** For each built-in class, which of its members the language defines for any `this`. */
@@ -30,7 +32,7 @@ function isIteratorPrototype(holder: object): boolean {
   return isFunction(method) && method.name.startsWith('[Symbol.') && !('next' in holder);
 }
 
-/** Whether a function is there to be constructed, so that its identity matters and its `this` does not. */
+/** Whether a function is a class, or an old-style constructor. A view never wraps one. */
 export function isClass(fn: Fn): boolean {
   // Every class has one, and most methods have none.
   if (!Object.hasOwn(fn, 'prototype')) return false;
@@ -40,5 +42,5 @@ export function isClass(fn: Fn): boolean {
   return kind === 'native' || Reflect.ownKeys(prototype).length > 1;
 }
 
-/** Whether a value is a function that is there to be called. */
+/** Whether a value is a function, and no class. */
 export const isPlainFunction = (value: unknown): value is Fn => isFunction(value) && !isClass(value);

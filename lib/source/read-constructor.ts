@@ -2,8 +2,8 @@ import type { AnyNode, Class, Expression, PropertyDefinition } from 'acorn';
 import type { Facts } from './facts.js';
 import { factsOfCode } from './functions.js';
 import { FORWARDING, dropsCallback } from './names.js';
-import { builtOver } from './syntax/built.js';
 import { type Call, Code, helperName, isStoreCall } from './syntax/code.js';
+import { holdersOf } from './syntax/holders.js';
 import { isClassNode } from './syntax/parse.js';
 import { keyOf } from './syntax/tree.js';
 
@@ -12,9 +12,9 @@ export interface ConstructorFacts {
   facts: Facts;
   /** It gives `this` to a store or to a plain function, and is taken to register it there. */
   registersThis: boolean;
-  /** It gives `this`, or something built over it, to other code. */
+  /** It gives `this`, or something that holds it, to other code. */
   sharesThis: boolean;
-  /** The closure variables that it fills with plain data for each instance. */
+  /** The WeakMaps in which it puts data for each instance. */
   stores: string[];
   /** The functions that it puts under private names. */
   privateFunctions: [name: string, Facts][];
@@ -23,7 +23,7 @@ export interface ConstructorFacts {
 /** Reads a class's constructor, or a function that serves as one. */
 export function readConstructor(node: AnyNode, className: string | undefined): ConstructorFacts {
   const code = isClassNode(node) ? new Code(initialisationOf(node)) : new Code(node, true);
-  const { surely } = builtOver(code, code.selves);
+  const { surely } = holdersOf(code, code.selves);
   const calls = code.calls.filter((call) => !call.constructs && !isPartOfConstructing(call, className));
   const registering = calls.filter((call) => code.isSelf(call.args[0]) && mayRegister(call));
   const isTied = (argument: AnyNode): boolean => code.isSelf(argument) || surely.has(argument);
@@ -42,7 +42,7 @@ export function readConstructor(node: AnyNode, className: string | undefined): C
   };
 }
 
-/** All that runs for a new instance, as one piece of code. A field is an assignment in it. */
+/** The constructor and the field initialisers as one expression. Each field becomes `this.key = value`. */
 function initialisationOf({ body }: Class): AnyNode {
   const parts = body.body.flatMap((member): Expression[] => {
     if (member.type === 'MethodDefinition') return member.kind === 'constructor' ? [member.value] : [];

@@ -1,27 +1,26 @@
 import type { AnyNode, AssignmentExpression } from 'acorn';
 import type { Facts } from './facts.js';
 import { findsArgument, keepsArgument, listensWith } from './names.js';
-import type { Built } from './syntax/built.js';
 import type { Call, Code } from './syntax/code.js';
 import { assignsAsIs } from './syntax/flow.js';
+import type { Holders } from './syntax/holders.js';
 import { keyOf } from './syntax/tree.js';
 
-/** Notes what a function does for which it matters which object `this`, or one of its functions, is. */
-export function readIdentity(code: Code, built: Built, identified: AnyNode[], facts: Facts): void {
+/** Notes where a function compares or stores `this`, or one of its values. A view would behave differently there. */
+export function readIdentity(code: Code, holders: Holders, identified: AnyNode[], facts: Facts): void {
   const compared = comparedIn(code);
   const searchedFor = argumentsOf(code, findsArgument);
-  // A function's first argument is what it looks in, as in `hasListener(this, name)`.
+  // `hasListener(this, name)` searches in `this`, not for it.
   const isLookedIn = (node: AnyNode): boolean =>
     code.callGiven(node)?.receiver === undefined && code.callGiven(node)?.args[0] === node;
-  facts.comparesThis = [...compared, ...searchedFor].some((node) => code.selves.has(node) && !isLookedIn(node));
-  facts.compared = code.keysFlowingInto(compared);
-  facts.sought = code.keysFlowingInto([...compared, ...searchedFor]);
-  facts.identified = code.keysFlowingInto(identified);
-  for (const assignment of code.tree.all('AssignmentExpression')) readAssignment(code, assignment, built, facts);
-  for (const call of code.calls) readCall(code, call, built, facts);
+  facts.thisUse.isCompared = [...compared, ...searchedFor].some((node) => code.selves.has(node) && !isLookedIn(node));
+  facts.valueUse.searchedFor = code.keysFlowingInto([...compared, ...searchedFor]);
+  facts.valueUse.registered = code.keysFlowingInto(identified);
+  for (const assignment of code.tree.all('AssignmentExpression')) readAssignment(code, assignment, holders, facts);
+  for (const call of code.calls) readCall(code, call, holders, facts);
 }
 
-/** The values that a function compares, looks for, or leaves where they may be looked for. */
+/** The values that a function compares, searches for, or puts where other code can search for them. */
 export function identifiedIn(code: Code): AnyNode[] {
   const mayIdentify = (name: string): boolean => keepsArgument(name) || findsArgument(name) || listensWith(name);
   return [...comparedIn(code), ...argumentsOf(code, mayIdentify), ...assignedToOthers(code)];
@@ -52,45 +51,45 @@ function argumentsOf(code: Code, hasName: (name: string) => boolean): AnyNode[] 
   return code.calls.filter(isNamed).flatMap(({ args }) => args);
 }
 
-function readAssignment(code: Code, assignment: AssignmentExpression, built: Built, facts: Facts): void {
+function readAssignment(code: Code, assignment: AssignmentExpression, holders: Holders, facts: Facts): void {
   const { left, right, operator } = assignment;
   if (!assignsAsIs(operator)) return;
   const isShared = left.type === 'MemberExpression' || code.closureName(left) !== undefined;
   if (!isShared) return;
   const isOwn = left.type === 'MemberExpression' && code.isSelf(left.object);
   const key = isOwn ? keyOf(left.property, left.computed) : undefined;
-  readStore(code, key, right, built, facts);
-  // `this.x = make(this)` may be a mere result. One that is made only where it is missing is there to stay.
+  readStore(code, key, right, holders, facts);
+  // `this.x = make(this)` may store a plain result, but `this.x ??= make(this)` makes a lasting helper.
   const isLazy = operator !== '=' || (key !== undefined && code.testedKeys.has(key));
-  facts.storesThis ||= isLazy && built.perhaps.has(right);
+  facts.thisUse.isStored ||= isLazy && holders.perhaps.has(right);
 }
 
 /** Notes a value that is put in a property. `key` is that of `this`, if it is one. */
-function readStore(code: Code, key: string | undefined, value: AnyNode, built: Built, facts: Facts): void {
-  const holdsThis = code.selves.has(value) || built.surely.has(value);
-  facts.storesThis ||= holdsThis;
-  if (key !== undefined) facts.assigns.add(key);
+function readStore(code: Code, key: string | undefined, value: AnyNode, holders: Holders, facts: Facts): void {
+  const holdsThis = code.selves.has(value) || holders.surely.has(value);
+  facts.thisUse.isStored ||= holdsThis;
+  if (key !== undefined) facts.keyUse.assigned.add(key);
   if (key !== undefined && code.makesFunction(value)) {
-    // Such a function is a member, and is routed itself.
-    if (holdsThis) facts.tiedFunctions.add(key);
+    // A function in a field of `this` is a member, and has its own route.
+    if (holdsThis) facts.valueUse.boundToThis.add(key);
   } else {
-    facts.handsOutThis ||= holdsThis || built.perhaps.has(value);
+    facts.thisUse.isKeptByOthers ||= holdsThis || holders.perhaps.has(value);
   }
 }
 
-function readCall(code: Code, call: Call, built: Built, facts: Facts): void {
+function readCall(code: Code, call: Call, holders: Holders, facts: Facts): void {
   const { name, args, receiver } = call;
   const field = definedField(code, call);
-  if (field !== undefined) return readStore(code, field.key, field.value, built, facts);
-  const holdsThis = (node: AnyNode): boolean => code.selves.has(node) || built.surely.has(node);
+  if (field !== undefined) return readStore(code, field.key, field.value, holders, facts);
+  const holdsThis = (node: AnyNode): boolean => code.selves.has(node) || holders.surely.has(node);
   if (code.isGeneric(call)) {
     const writes = /^(?:assign|set|definePropert)/.test(name) && args[0]?.type !== 'ObjectExpression';
-    if (writes && args.slice(1).some(holdsThis)) facts.storesThis = facts.handsOutThis = true;
+    if (writes && args.slice(1).some(holdsThis)) facts.thisUse.isStored = facts.thisUse.isKeptByOthers = true;
   } else if (receiver !== undefined && args.some(holdsThis)) {
-    // A listener on another object hears for the caller that added it. One on `this` is part of its state.
+    // `this.on('x', f)` adds to the object's state. `bus.on('x', f)` only serves the present caller.
     const isKept = listensWith(name) ? code.isSelf(receiver) && name !== 'once' : keepsArgument(name);
-    facts.storesThis ||= isKept;
-    facts.handsOutThis ||= isKept || listensWith(name);
+    facts.thisUse.isStored ||= isKept;
+    facts.thisUse.isKeptByOthers ||= isKept || listensWith(name);
   }
 }
 

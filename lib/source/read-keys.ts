@@ -12,15 +12,14 @@ export function readKeys(code: Code, facts: Facts): void {
     if (left.type === 'PrivateIdentifier') readPrivate(code, `#${left.name}`, right, facts);
   }
   const mayKeep = code.calls.filter(({ name }) => !dropsCallback(name));
-  facts.usesThis = code.selves.size > 0 || facts.superReads.size > 0;
-  facts.usesOwnThis = code.tree.all('ThisExpression', 'Super').some((node) => isOfRoot(code, node));
-  facts.called = code.keysFlowingInto(code.calls.map(({ callee }) => callee));
-  facts.handed = code.keysFlowingInto([...mayKeep.flatMap(({ args }) => args), ...assignedToOthers(code)]);
-  facts.objectFields = code.keysFlowingInto(code.tree.nodes.filter((node) => isUsedAsObject(code, node)));
-  for (const key of facts.called) facts.objectFields.delete(key);
-  if (facts.callsOthers) facts.calledFields = facts.objectFields;
-  facts.hasClosure = code.closures.size > 0;
-  facts.usesClosure = [...code.closures].some((node) => isUsedAsObject(code, node) || isResult(node));
+  facts.thisUse.isUsed = code.selves.size > 0 || facts.keyUse.onSuper.size > 0;
+  facts.thisUse.isDirect = code.tree.all('ThisExpression', 'Super').some((node) => isOfRoot(code, node));
+  facts.keyUse.called = code.keysFlowingInto(code.calls.map(({ callee }) => callee));
+  facts.valueUse.passedOn = code.keysFlowingInto([...mayKeep.flatMap(({ args }) => args), ...assignedToOthers(code)]);
+  facts.valueUse.asObjects = code.keysFlowingInto(code.tree.nodes.filter((node) => isUsedAsObject(code, node)));
+  for (const key of facts.keyUse.called) facts.valueUse.asObjects.delete(key);
+  facts.closureUse.isUsed = code.closures.size > 0;
+  facts.closureUse.asObject = [...code.closures].some((node) => isUsedAsObject(code, node) || isResult(node));
 
   function isResult(node: AnyNode): boolean {
     return code.functionReturning(node) === code.tree.root && node.type === 'Identifier';
@@ -31,13 +30,13 @@ export function readKeys(code: Code, facts: Facts): void {
 export function readTiming(code: Code, facts: Facts): void {
   const { tree, calls } = code;
   const functions = tree.nodes.filter(isFunctionNode);
-  facts.calls = calls.length > 0;
-  facts.callsOthers = calls.some(({ receiver }) => !code.isSelf(receiver));
+  facts.execution.calls = calls.length > 0;
+  facts.execution.callsOthers = calls.some(({ receiver }) => !code.isSelf(receiver));
   // An async function is compiled to a generator that is given to a helper.
   const isAsync = (node: AnyNode & FunctionNode): boolean =>
     node.async || (node.generator && code.callGiven(node) !== undefined);
-  facts.waits = functions.some(isAsync) || calls.some(({ name }) => CHAINING.has(name));
-  facts.defers = functions.some((node) => node !== tree.root || node.generator);
+  facts.execution.isAsync = functions.some(isAsync) || calls.some(({ name }) => CHAINING.has(name));
+  facts.execution.runsLater = functions.some((node) => node !== tree.root || node.generator);
 }
 
 function isOfRoot({ tree }: Code, node: AnyNode): boolean {
@@ -47,31 +46,31 @@ function isOfRoot({ tree }: Code, node: AnyNode): boolean {
 }
 
 function readAccess(code: Code, { node, object, key }: Access, facts: Facts): void {
-  facts.computesKeys ||= key === undefined && code.isSelf(object);
-  if (object.type === 'Super') facts.superReads.add(key ?? '');
+  facts.keyUse.isComputed ||= key === undefined && code.isSelf(object);
+  if (object.type === 'Super') facts.keyUse.onSuper.add(key ?? '');
   if (key === undefined) return;
-  facts.mentions.add(key);
-  if (code.selves.has(object)) facts.reads.add(key);
-  if (code.closures.has(object)) facts.closureReads.add(key);
+  facts.keyUse.onAnyObject.add(key);
+  if (code.selves.has(object)) facts.keyUse.onThis.add(key);
+  if (code.closures.has(object)) facts.closureUse.keys.add(key);
   const isPrivate = node.type === 'MemberExpression' && node.property.type === 'PrivateIdentifier';
   if (isPrivate && readPrivate(code, key, object, facts)) readChange(code, node, key, facts);
 }
 
-/** Tells whether a private name is of the function's own class. A class inside it has names of its own. */
+/** Notes a private name and returns true, unless a class nested in the function declares that name. */
 function readPrivate(code: Code, name: string, owner: AnyNode, facts: Facts): boolean {
   if (code.scopes.resolve(name, owner) !== undefined) return false;
-  facts.usesPrivate = true;
-  facts.foreignPrivate ||= !code.selves.has(owner);
+  facts.privateUse.hasNames = true;
+  facts.privateUse.onOtherObjects ||= !code.selves.has(owner);
   return true;
 }
 
 function readChange({ tree }: Code, node: AnyNode, name: string, facts: Facts): void {
   const parent = tree.parentOf(node);
   const isAssigned = parent?.type === 'AssignmentExpression' && parent.left === node;
-  if (isAssigned || parent?.type === 'UpdateExpression') facts.changes.add(name);
+  if (isAssigned || parent?.type === 'UpdateExpression') facts.privateUse.changes.add(name);
   if (parent?.type !== 'MemberExpression' || parent.property.type !== 'Identifier') return;
   const call = tree.parentOf(parent);
-  if (call?.type === 'CallExpression' && call.callee === parent) facts.changes.add(parent.property.name);
+  if (call?.type === 'CallExpression' && call.callee === parent) facts.privateUse.changes.add(parent.property.name);
 }
 
 const USING_OBJECTS = new Set([
@@ -83,8 +82,8 @@ const USING_OBJECTS = new Set([
   'ForOfStatement',
 ]);
 
-/** Whether a value is called, read from, converted or passed on: more than a number in a sum would be. */
-export function isUsedAsObject(code: Code, node: AnyNode): boolean {
+/** Whether a value is called, read from, converted or passed on. `x` in `x + 1` is not. */
+function isUsedAsObject(code: Code, node: AnyNode): boolean {
   const parent = code.tree.parentOf(node);
   if (node.type === 'ObjectPattern' || node.type === 'ArrayPattern') return true;
   if (parent?.type === 'MemberExpression') return parent.object === node;

@@ -4,7 +4,7 @@ import { FORWARDING, LOCKING, SEARCHING } from './names.js';
 import { type Call, type Code, helperName, isStoreCall, literalAround } from './syntax/code.js';
 import { keyOf } from './syntax/tree.js';
 
-/** Notes where a function lets `this` go. */
+/** Notes which other code a function gives `this` to. */
 export function readThis(code: Code, facts: Facts): void {
   const carriers = code.flow.from(code.selves, (node) => [literalAround(code, node) ?? node]);
   const accountedFor = new Set<AnyNode>();
@@ -15,41 +15,42 @@ export function readThis(code: Code, facts: Facts): void {
     for (const argument of given) accountedFor.add(argument);
     readCallGivenThis(code, call, facts);
   }
-  if ([...code.selves].some((node) => !accountedFor.has(node) && !staysInSight(code, node))) facts.escapes.add('');
-  const isOutOfSight = (call: Call): boolean => !code.isGeneric(call) && !SEARCHING.has(call.name);
-  const givenThis = code.calls.filter((call) => isOutOfSight(call) && call.args.some((node) => carriers.has(node)));
-  facts.letsThisOut = givenThis.length > 0;
+  if ([...code.selves].some((node) => !accountedFor.has(node) && !isFollowed(code, node)))
+    facts.thisUse.escapes.add('');
+  const isOtherCode = (call: Call): boolean => !code.isGeneric(call) && !SEARCHING.has(call.name);
+  const givenThis = code.calls.filter((call) => isOtherCode(call) && call.args.some((node) => carriers.has(node)));
+  facts.thisUse.reachesOtherCode = givenThis.length > 0;
   const givenFirst = givenThis.filter(({ name, args }) => code.isSelf(args[0]) && !FORWARDING.has(name));
-  facts.givesThisTo = code.keysFlowingInto(givenFirst.flatMap(({ receiver }) => receiver ?? []));
+  facts.valueUse.givenThis = code.keysFlowingInto(givenFirst.flatMap(({ receiver }) => receiver ?? []));
 }
 
 function readCallGivenThis(code: Code, call: Call, facts: Facts): void {
   const isGeneric = code.isGeneric(call);
   if (isGeneric && LOCKING.has(call.name)) {
-    facts.locksThis = true;
+    facts.thisUse.isFrozen = true;
   } else if (isStoreCall(call) && code.isSelf(call.args[0])) {
-    facts.keysByThis = true;
+    facts.privateUse.isKeyedByThis = true;
   } else if (call.receiver !== undefined && FORWARDING.has(call.name)) {
     const { receiver } = call;
     const isBorrowed = receiver.type === 'MemberExpression' && !code.isSelf(receiver.object);
-    if (isBorrowed) facts.borrowed.add(keyOf(receiver.property, receiver.computed) ?? '');
-    facts.forwardsThis = true;
-    facts.escapes.add('');
+    if (isBorrowed) facts.thisUse.forwardedTo.add(keyOf(receiver.property, receiver.computed) ?? '');
+    facts.thisUse.isForwarded = true;
+    facts.thisUse.escapes.add('');
   } else if (call.receiver === undefined || !SEARCHING.has(call.name)) {
     const isHelper = !isGeneric && call.receiver === undefined;
-    facts.passesThis ||= !isGeneric && !code.isSelf(call.receiver);
-    facts.keysByThis ||= isHelper && call.args.length === 1 && readsFieldOfResult(code, call);
-    facts.escapes.add(closureArgument(code, call) ?? '');
+    facts.thisUse.isPassed ||= !isGeneric && !code.isSelf(call.receiver);
+    facts.privateUse.isKeyedByThis ||= isHelper && call.args.length === 1 && readsFieldOfResult(code, call);
+    facts.thisUse.escapes.add(closureArgument(code, call) ?? '');
   }
 }
 
 function noteCallee(code: Code, call: Call, facts: Facts): void {
   if (code.isGeneric(call) || code.isSelf(call.root)) return;
   if (call.args.slice(0, 2).some((argument) => code.isSelf(argument))) {
-    facts.helpers.add(helperName(call));
+    facts.privateUse.helpersGivenThis.add(helperName(call));
     return;
   }
-  for (const name of [helperName(call), closureArgument(code, call)]) if (name) facts.otherCalls.add(name);
+  for (const name of [helperName(call), closureArgument(code, call)]) if (name) facts.privateUse.otherHelpers.add(name);
 }
 
 /** Compiled private access names its WeakMap in one of the first three arguments. */
@@ -70,8 +71,8 @@ function readsFieldOfResult({ tree }: Code, { node }: Call): boolean {
 
 const CONVERTING = new Set(['==', '!=', '+', '-', '*', '/', '%', '<', '>', '<=', '>=']);
 
-/** Whether no other code gets `this` at this place, and none of its members is run unnamed, as by a conversion. */
-function staysInSight({ tree, scopes }: Code, node: AnyNode): boolean {
+/** Whether the reader can follow this use of `this`. It cannot follow `this + ''`, which calls unnamed members. */
+function isFollowed({ tree, scopes }: Code, node: AnyNode): boolean {
   const parent = tree.parentOf(node);
   if (node.type === 'ObjectPattern' || scopes.isTarget(node)) return true;
   switch (parent?.type) {
@@ -93,7 +94,7 @@ function staysInSight({ tree, scopes }: Code, node: AnyNode): boolean {
   }
 }
 
-/** What these do with a value is followed further, or is the end of it. */
+/** Nodes that drop a value, or pass it on in a way that `Flow` follows. */
 const PASSING_ON = new Set([
   'VariableDeclarator',
   'AssignmentPattern',

@@ -3,7 +3,7 @@ import type { Disposal, None, Target, ViewOptions } from '../api/types.js';
 import { viewOf } from '../contract/registry.js';
 import type { Lend } from '../contract/settings.js';
 import { ViewError, mention } from '../errors.js';
-import { type Fn, type Key, isFunction } from '../objects.js';
+import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { factsOf } from '../source/functions.js';
 import { CALL, Double, buildDouble } from './double.js';
 import { assertMember } from './members.js';

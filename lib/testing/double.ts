@@ -1,30 +1,21 @@
 import { buildView } from '../api/build.js';
 import { revokeView } from '../calls/exclusive.js';
 import { withLoan } from '../calls/lend.js';
-import { isSought } from '../calls/placement.js';
 import type { View } from '../contract/level.js';
+import type { Needs } from '../contract/needs.js';
 import { viewOf } from '../contract/registry.js';
 import { DEFAULTS, type Locals, type Settings } from '../contract/settings.js';
 import { markWrapper, unwrap } from '../contract/wrapped.js';
 import { ViewError, mention, quote } from '../errors.js';
 import { realKeys, realOwn, realProperty, realPrototype } from '../lending/cover.js';
-import {
-  type Descriptor,
-  type Fn,
-  INSPECT,
-  type Key,
-  cached,
-  classOf,
-  functionsOf,
-  isFunction,
-  isObject,
-  isRootPrototype,
-  keysAlong,
-  unlisted,
-} from '../objects.js';
+import { INSPECT } from '../objects/built-ins.js';
+import { type Descriptor, functionsOf, unlisted } from '../objects/descriptors.js';
+import { type Method, classOf, isRootPrototype, keysAlong } from '../objects/prototypes.js';
+import { cached } from '../objects/tables.js';
+import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
 import { copyMetadata } from '../overrides/metadata.js';
-import type { Method } from '../routing/route.js';
 import { ownCodeOf } from '../routing/uses.js';
+import { mustKeepIdentity } from '../routing/view-route.js';
 import { classesOf } from '../source/classes.js';
 import type { Facts } from '../source/facts.js';
 import { factsOf } from '../source/functions.js';
@@ -45,13 +36,7 @@ export function buildDouble(
   locals?: Locals,
   within?: Within,
 ): Double {
-  return buildView(
-    real,
-    stubs,
-    { ...settings, recorded: true },
-    locals,
-    (...parts) => new Double(parts, within),
-  ) as Double;
+  return buildView(real, stubs, settings, locals, (...parts) => new Double(parts, within)) as Double;
 }
 
 /** Where a part is: in which double, and under which key. */
@@ -68,6 +53,7 @@ export class Double extends ViewLevel {
   /** The keys that have been called, whatever has become of the record. */
   readonly called = new Set<Key>();
   readonly #whole: Double | undefined;
+  #needs: Needs | undefined;
   readonly #defined = new WeakSet<Fn>();
   readonly #recorders = new Map<Key, WeakMap<Fn, Fn>>();
   /** For each key with a partial stub, the doubles of the values that it has held. */
@@ -122,8 +108,8 @@ export class Double extends ViewLevel {
     return isObject(value) ? (this.#wholes().find(({ original }) => original === value)?.self ?? value) : value;
   }
 
-  override converts(): boolean {
-    return true;
+  override needs(): Needs {
+    return (this.#needs ??= { ...super.needs(), seesEveryRead: true, wrapsEveryMethod: true, followsFakeTimers: true });
   }
 
   override isRevoked(): boolean {
@@ -165,7 +151,7 @@ export class Double extends ViewLevel {
   }
 
   #reassigns(key: Key): boolean {
-    const assigns = (facts: Facts): boolean => facts.assigns.has(key as string);
+    const assigns = (facts: Facts): boolean => facts.keyUse.assigned.has(key as string);
     const members = classesOf(realPrototype(this.original)).flatMap(({ code, construction }) =>
       code.filter((facts) => facts !== construction),
     );
@@ -189,11 +175,12 @@ export class Double extends ViewLevel {
     const code = method === undefined ? undefined : ownCodeOf(method);
     // A function that is compared, or handed on to be looked for later, must stay itself.
     const isHandedOn = (key: Key): boolean =>
-      code?.some(({ handed, compared }) => handed.has(key as string) || compared.has(key as string)) ?? true;
+      code?.some(({ valueUse }) => valueUse.passedOn.has(key as string) || valueUse.searchedFor.has(key as string)) ??
+      true;
     const isWatched = (key: Key): boolean => {
       const value = realProperty(this.original, key)?.descriptor.value;
       if (this.#toWhole(value) !== value) return true;
-      return this.#isMethod(key, value) && !(isHandedOn(key) && isSought(this, key, code ?? this.#ownCode()));
+      return this.#isMethod(key, value) && !(isHandedOn(key) && mustKeepIdentity(this, key, code ?? this.#ownCode()));
     };
     const watched = [...this.#ownKeys(), ...keysAlong(realPrototype(this.original))].filter(isWatched);
     return [...new Set([...super.lentKeys(method), ...watched])];
@@ -243,7 +230,7 @@ export class Double extends ViewLevel {
   /** A part may hold the real whole where no view can see it: in a closure, or a private field. */
   #lend(member: Key, call: () => unknown): unknown {
     if (this.settings.lend === 'never' || this.settings.lend === 'exclusive') return call();
-    const request = { member, keys: this.lentKeys(), needs: () => false, locks: false };
+    const request = { member, keys: this.lentKeys(), isRequired: () => false };
     return withLoan(this, request)(call, (value) => this.toView(value));
   }
 }

@@ -1,7 +1,8 @@
 import { closest } from 'fastest-levenshtein';
 import type { View } from '../contract/level.js';
 import { ViewError, quote } from '../errors.js';
-import { type Key, classNameOf, memberKeys } from '../objects.js';
+import { classNameOf, memberKeys } from '../objects/prototypes.js';
+import type { Key } from '../objects/values.js';
 
 /** Refuses a key that neither an original nor a view of it has. */
 export function assertMember(view: View | undefined, original: object, key: Key, action: string): void {

@@ -1,7 +1,7 @@
 import { assertOverrides } from '../api/build.js';
 import type { None } from '../api/types.js';
 import { ViewError, quote } from '../errors.js';
-import type { Key } from '../objects.js';
+import type { Key } from '../objects/values.js';
 import type { PartialOf, StubsFor } from './types.js';
 
 const stubsByMarker = new WeakMap<object, { stubs: unknown }>();

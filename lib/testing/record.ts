@@ -1,7 +1,8 @@
 import { viewOf } from '../contract/registry.js';
 import { markWrapper, unwrap } from '../contract/wrapped.js';
 import { afterSettling, isNativePromise } from '../lending/promises.js';
-import { type Fn, type Key, cached } from '../objects.js';
+import { cached } from '../objects/tables.js';
+import type { Fn, Key } from '../objects/values.js';
 import { factsOf } from '../source/functions.js';
 import { show, showAll } from './show.js';
 
@@ -91,7 +92,7 @@ export class CallRecord {
         Object.assign(settlement, { state, shown: unrecorded(show, value) });
       void promise.then(note('resolved'), note('rejected'));
       // A lent member's promise already follows the original's.
-      const isNew = unwrap(promise) !== promise || factsOf(unwrap(fn) as Fn).returnsOnlyNew;
+      const isNew = unwrap(promise) !== promise || factsOf(unwrap(fn) as Fn).returned.isAlwaysNew;
       const given = isNew
         ? markWrapper(
             afterSettling(

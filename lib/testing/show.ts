@@ -1,15 +1,8 @@
 import { viewOf } from '../contract/registry.js';
-import {
-  type Key,
-  classNameOf,
-  collectionOf,
-  describeOwn,
-  isAccessor,
-  isFunction,
-  isObject,
-  isTypedArray,
-  tagOf,
-} from '../objects.js';
+import { collectionOf, isTypedArray, tagOf } from '../objects/built-ins.js';
+import { describeOwn, isAccessor } from '../objects/descriptors.js';
+import { classNameOf } from '../objects/prototypes.js';
+import { type Key, isFunction, isObject } from '../objects/values.js';
 
 const MOST_DEPTH = 3;
 const MOST_ITEMS = 6;

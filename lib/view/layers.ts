@@ -1,22 +1,13 @@
-import { classRouteOf } from '../calls/placement.js';
-import { classWrapperOf } from '../calls/wrappers.js';
+import { classWrapperOf } from '../calls/wrap-method.js';
 import { type Members, hidden } from '../contract/members.js';
-import {
-  type Descriptor,
-  type Key,
-  NO_PROTOTYPE,
-  cached,
-  describeOwn,
-  inherit,
-  isAccessor,
-  isFunction,
-  keysAlong,
-  unlisted,
-} from '../objects.js';
+import { type Descriptor, describeOwn, isAccessor, unlisted } from '../objects/descriptors.js';
+import { inherit, keysAlong, methodsOf } from '../objects/prototypes.js';
+import { NO_PROTOTYPE, cached } from '../objects/tables.js';
+import { type Key, isFunction } from '../objects/values.js';
 import { layersOf } from '../overrides/literal.js';
 import { copyMetadata } from '../overrides/metadata.js';
 import { isLayer, noteLayer } from '../overrides/super.js';
-import { methodsOf } from '../routing/route.js';
+import { classRouteOf } from '../routing/view-route.js';
 
 const routedMembers = new WeakMap<object, Map<Key, Descriptor>>();
 

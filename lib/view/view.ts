@@ -1,28 +1,16 @@
-import { presentOverride } from '../calls/overriding.js';
+import { wrapOverride } from '../calls/wrap-override.js';
 import type { Level, View } from '../contract/level.js';
 import { type Members, hidden } from '../contract/members.js';
+import { NO_NEEDS, type Needs } from '../contract/needs.js';
 import type { Locals, Settings } from '../contract/settings.js';
 import { ViewError, quote } from '../errors.js';
-import {
-  type Bag,
-  type Descriptor,
-  type Fn,
-  type Key,
-  type Table,
-  describeOwn,
-  inherit,
-  isAccessor,
-  isFunction,
-  isObject,
-  newTable,
-  ownKeys,
-  sameDescriptor,
-  unlisted,
-} from '../objects.js';
+import { type Descriptor, describeOwn, isAccessor, ownKeys, sameDescriptor, unlisted } from '../objects/descriptors.js';
+import { type Method, inherit } from '../objects/prototypes.js';
+import { type Table, newTable } from '../objects/tables.js';
+import { type Bag, type Fn, type Key, isFunction, isObject } from '../objects/values.js';
 import { isUnderConstruction } from '../overrides/mixin.js';
-import type { Method } from '../routing/route.js';
-import { ground } from './ground.js';
 import { layerOf } from './layers.js';
+import { originalLevel } from './original-level.js';
 
 /** A local or a mask that was deleted: the view lacks the key, and a new value for it still stays in the view. */
 const DELETED: Descriptor = unlisted(hidden);
@@ -38,7 +26,7 @@ export type LevelParts = [
 
 /** The engine behind one view: what it overrides, over what lies below. Its shapes all answer from here. */
 export class ViewLevel implements View {
-  // A field that is merely declared is written once, in the constructor, and an engine then takes it as constant.
+  // With `declare`, a field is written only once, in the constructor, so V8 treats it as a constant.
   declare readonly original: object;
   declare readonly value: unknown;
   declare readonly lower: View | undefined;
@@ -71,7 +59,7 @@ export class ViewLevel implements View {
   }
 
   get below(): Level {
-    return this.lower ?? ground;
+    return this.lower ?? originalLevel;
   }
 
   stack(): View[] {
@@ -80,8 +68,8 @@ export class ViewLevel implements View {
     return stack;
   }
 
-  converts(): boolean {
-    return this.lower?.converts() ?? false;
+  needs(): Needs {
+    return this.lower?.needs() ?? NO_NEEDS;
   }
 
   changed(): void {
@@ -172,16 +160,16 @@ export class ViewLevel implements View {
     const override = this.override(key);
     if (override === undefined) return this.below.read(key, receiver, top);
     const { value, get } = override;
-    if (get !== undefined) return Reflect.apply(presentOverride(this, top, key, get), receiver, []);
+    if (get !== undefined) return Reflect.apply(wrapOverride(this, top, key, get), receiver, []);
     if (value === hidden) return undefined;
-    return isFunction(value) ? presentOverride(this, top, key, value) : value;
+    return isFunction(value) ? wrapOverride(this, top, key, value) : value;
   }
 
   write(key: Key, value: unknown, top: View): boolean {
     const override = this.#visibleOverride(key, 'assign to');
     if (override === undefined) return this.below.write(key, value, top);
     if (override.set !== undefined) {
-      Reflect.apply(presentOverride(this, top, key, override.set), top.self, [value]);
+      Reflect.apply(wrapOverride(this, top, key, override.set), top.self, [value]);
       return true;
     }
     if (isAccessor(override)) {

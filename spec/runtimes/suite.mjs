@@ -18,7 +18,7 @@ await import('../api/errors.spec.mjs');
 await import('../routing/route.spec.mjs');
 await import('../calls/loans.spec.mjs');
 await import('../calls/identity.spec.mjs');
-await import('../calls/handed-back.spec.mjs');
+await import('../calls/results.spec.mjs');
 await import('../calls/exclusive.spec.mjs');
 await import('../api/run-with.spec.mjs');
 await import('../lending/async.spec.mjs');

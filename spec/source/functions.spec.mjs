@@ -122,8 +122,15 @@ describe('the source reader', () => {
       fc.property(member, (source) => {
         const instance = new Function(`return new class { #p; #q; #ü; ${source} }`)();
         const fn = instance.m ?? instance.class ?? instance.async;
-        const { kind, usesThis, usesPrivate, foreignPrivate, reads, superReads } = factsOf(fn);
-        expect({ kind, usesThis, usesPrivate, foreignPrivate, reads, superReads }).to.deep.equal(parse(source));
+        const { kind, thisUse, privateUse, keyUse } = factsOf(fn);
+        expect({
+          kind,
+          usesThis: thisUse.isUsed,
+          usesPrivate: privateUse.hasNames,
+          foreignPrivate: privateUse.onOtherObjects,
+          reads: keyUse.onThis,
+          superReads: keyUse.onSuper,
+        }).to.deep.equal(parse(source));
       }),
       { seed: 20261221, numRuns: Number(process.env.RUNS ?? 1500) },
     );
@@ -162,12 +169,12 @@ describe('the source reader', () => {
       'const self = this; return { self: 1 }.self.a': [],
     };
     for (const [body, keys] of Object.entries(bodies))
-      expect([...read(`m() { ${body} }`).reads], body).to.have.members(keys);
+      expect([...read(`m() { ${body} }`).keyUse.onThis], body).to.have.members(keys);
   });
 
   it("follows a closure's variables likewise", () => {
-    const { closureReads } = read('m() { const me = self, { b } = me; [1].map((self) => self.no); return me["a"]; }');
-    expect([...closureReads]).to.have.members(['a', 'b']);
+    const { closureUse } = read('m() { const me = self, { b } = me; [1].map((self) => self.no); return me["a"]; }');
+    expect([...closureUse.keys]).to.have.members(['a', 'b']);
   });
 
   it('reads private methods, sloppy code and import.meta', () => {
@@ -212,7 +219,7 @@ describe('the source reader', () => {
       `[${'1,'.repeat(200_000)}].map((b) => b)`,
       Array.from({ length: 30_000 }, (_, index) => `const v${index} = this.k${index}`).join(';'),
     ];
-    for (const body of bodies) expect(read(`m(a) { ${body}; return this.#p }`).usesPrivate).to.equal(true);
+    for (const body of bodies) expect(read(`m(a) { ${body}; return this.#p }`).privateUse.hasNames).to.equal(true);
   });
 
   it('parses the source of an inline function once', () => {

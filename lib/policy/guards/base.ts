@@ -1,6 +1,10 @@
 import type { View } from '../../contract/level.js';
+import { NO_NEEDS, type Needs } from '../../contract/needs.js';
+import { quote } from '../../errors.js';
 import { realProperty } from '../../lending/cover.js';
-import { type Bag, type Descriptor, type Fn, type Key, cached } from '../../objects.js';
+import type { Descriptor } from '../../objects/descriptors.js';
+import { cached } from '../../objects/tables.js';
+import type { Bag, Fn, Key } from '../../objects/values.js';
 import { isPlainFunction } from '../../source/natives.js';
 import { type LevelParts, ViewLevel } from '../../view/view.js';
 import { Access, type Exemption } from '../rules/access.js';
@@ -14,6 +18,13 @@ import {
   whyIrreplaceable,
   writeRefused,
 } from './refusals.js';
+
+const ADDED_NEEDS = {
+  seesEveryRead: true,
+  viewsEveryObject: true,
+  wayOut: (member: Key): string => `List ${quote(member)} under callable, or use a strict policy.`,
+};
+const GUARD_NEEDS: Needs = { ...NO_NEEDS, ...ADDED_NEEDS };
 
 /** What the guards of both kinds of policy share. */
 export abstract class BaseGuard extends ViewLevel implements Guard {
@@ -79,8 +90,8 @@ export abstract class BaseGuard extends ViewLevel implements Guard {
     });
   }
 
-  override converts(): boolean {
-    return true;
+  override needs(): Needs {
+    return this.lower === undefined ? GUARD_NEEDS : { ...super.needs(), ...ADDED_NEEDS };
   }
 
   override isRevoked(): boolean {

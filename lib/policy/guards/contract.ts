@@ -1,5 +1,6 @@
 import type { View } from '../../contract/level.js';
-import type { Bag, Descriptor, Fn, Key } from '../../objects.js';
+import type { Descriptor } from '../../objects/descriptors.js';
+import type { Bag, Fn, Key } from '../../objects/values.js';
 import type { Access } from '../rules/access.js';
 import type { Judge, Place } from '../rules/judge.js';
 

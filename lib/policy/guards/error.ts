@@ -1,28 +1,12 @@
 import { buildView } from '../../api/build.js';
-import { classRouteOf } from '../../calls/placement.js';
 import { DEFAULTS } from '../../contract/settings.js';
 import { ViewError } from '../../errors.js';
-import {
-  type Bag,
-  type Descriptor,
-  type Fn,
-  type Key,
-  NO_PROTOTYPE,
-  describeOwn,
-  findProperty,
-  inherit,
-  isAccessor,
-  isFunction,
-  isObject,
-  listed,
-  memberKeys,
-  nearestClassOf,
-  ownKeys,
-  prototypeOf,
-  tagOf,
-  unlisted,
-} from '../../objects.js';
-import { methodsOf } from '../../routing/route.js';
+import { tagOf } from '../../objects/built-ins.js';
+import { type Descriptor, describeOwn, isAccessor, listed, ownKeys, unlisted } from '../../objects/descriptors.js';
+import { findProperty, inherit, memberKeys, methodsOf, nearestClassOf, prototypeOf } from '../../objects/prototypes.js';
+import { NO_PROTOTYPE } from '../../objects/tables.js';
+import { type Bag, type Fn, type Key, isFunction, isObject } from '../../objects/values.js';
+import { classRouteOf } from '../../routing/view-route.js';
 import { WRITABLE } from '../rules/judge.js';
 import type { Viewing } from './contract.js';
 

@@ -1,6 +1,7 @@
 import type { View } from '../../contract/level.js';
 import { unwrap } from '../../contract/wrapped.js';
-import { type Fn, type Key, describeOwn, isObject, ownKeys } from '../../objects.js';
+import { describeOwn, ownKeys } from '../../objects/descriptors.js';
+import { type Fn, type Key, isObject } from '../../objects/values.js';
 import type { Facts } from '../../source/facts.js';
 import { factsOf } from '../../source/functions.js';
 import { isClass, isPlainFunction } from '../../source/natives.js';
@@ -34,19 +35,10 @@ export function needsNoGuard(fn: Fn): boolean {
 }
 
 /** Whether code does nothing but call other members of `this`, if that. */
-function onlyDelegates({
-  kind,
-  hasClosure,
-  callsOthers,
-  computesKeys,
-  defers,
-  reads,
-  called,
-  superReads,
-}: Facts): boolean {
-  const usesOtherCode = hasClosure || callsOthers || superReads.size > 0;
-  const usesData = computesKeys || reads.size > called.size;
-  return kind === 'function' && !usesOtherCode && !usesData && !defers;
+function onlyDelegates({ kind, closureUse, execution, keyUse }: Facts): boolean {
+  const usesOtherCode = closureUse.isUsed || execution.callsOthers || keyUse.onSuper.size > 0;
+  const usesData = keyUse.isComputed || keyUse.onThis.size > keyUse.called.size;
+  return kind === 'function' && !usesOtherCode && !usesData && !execution.runsLater;
 }
 
 /** In an open policy, the guard of a method or of any other function: what comes out of a call is viewed too. */
@@ -90,14 +82,14 @@ export class FunctionGuard extends OpenGuard {
 function assertMayRun(holder: Guard, fn: Fn): void {
   const { original, readOnly } = holder;
   const access = holder.access();
-  const { kind, changes } = factsOf(fn);
+  const { kind, privateUse } = factsOf(fn);
   const isContainer = 'has' in original || 'byteLength' in original;
   const changesByName = isChanging(fn.name) && (isContainer || (kind === 'native' && fn.name.startsWith('set')));
-  const changesBySource = readOnly && [...changes].some((name) => name.startsWith('#') || isChanging(name));
+  const changesBySource = readOnly && [...privateUse.changes].some((name) => name.startsWith('#') || isChanging(name));
   const why = readOnly ? REACHED_READ_ONLY : NOT_ALLOWED;
   if ((changesByName || changesBySource) && !access.mayWrite(fn.name)) throw writeRefused(holder, 'call', fn.name, why);
   // `#salary` is taken to be the store behind a key `salary` that a rule names.
-  for (const key of [...changes].filter((name) => name.startsWith('#')).map((name) => name.slice(1))) {
+  for (const key of [...privateUse.changes].filter((name) => name.startsWith('#')).map((name) => name.slice(1))) {
     if (access.rules.named.has(key) && !access.mayWrite(key)) throw writeRefused(holder, 'write', key, why);
   }
 }

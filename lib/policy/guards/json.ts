@@ -1,5 +1,8 @@
 import { viewOf } from '../../contract/registry.js';
-import { type Bag, type Fn, classNameOf, describeOwn, isObject, tagOf } from '../../objects.js';
+import { tagOf } from '../../objects/built-ins.js';
+import { describeOwn } from '../../objects/descriptors.js';
+import { classNameOf } from '../../objects/prototypes.js';
+import { type Bag, type Fn, isObject } from '../../objects/values.js';
 import { Access } from '../rules/access.js';
 import { type Place, READ_ONLY } from '../rules/judge.js';
 import { OTHERS } from '../rules/rule.js';

@@ -1,20 +1,9 @@
 import type { View } from '../../contract/level.js';
-import { flight } from '../../lending/changes.js';
+import { loanCounts } from '../../lending/changes.js';
 import { realKeys, realOwn, realProperty, realPrototype } from '../../lending/cover.js';
-import {
-  type Bag,
-  type Descriptor,
-  type Fn,
-  type Key,
-  classOf,
-  describeOwn,
-  isAccessor,
-  isFunction,
-  isObject,
-  isRootPrototype,
-  keysAlong,
-} from '../../objects.js';
-import type { Method } from '../../routing/route.js';
+import { type Descriptor, describeOwn, isAccessor } from '../../objects/descriptors.js';
+import { type Method, classOf, isRootPrototype, keysAlong } from '../../objects/prototypes.js';
+import { type Bag, type Fn, type Key, isFunction, isObject } from '../../objects/values.js';
 import { printedByItself } from '../../shapes/print.js';
 import { printableCopyOf } from '../../shapes/printable-copy.js';
 import type { Access, Reading } from '../rules/access.js';
@@ -115,7 +104,7 @@ export class OpenGuard extends BaseGuard {
 
   /** Whether a key is a field of the original that nothing stands in front of, with nothing in it to view. */
   #holdsPrimitive(key: Key): boolean {
-    const isDirect = this.lower === undefined && this.replaced === undefined && flight.displaced === 0;
+    const isDirect = this.lower === undefined && this.replaced === undefined && loanCounts.displaced === 0;
     const own = isDirect ? realOwn(this.original, key) : undefined;
     return own !== undefined && !isAccessor(own) && !isObject(own.value);
   }

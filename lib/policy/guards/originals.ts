@@ -2,18 +2,11 @@ import type { View } from '../../contract/level.js';
 import { viewOf } from '../../contract/registry.js';
 import { unwrap } from '../../contract/wrapped.js';
 import { ViewError, quote } from '../../errors.js';
-import {
-  type Key,
-  cached,
-  classNameOf,
-  collectionOf,
-  describeOwn,
-  inherit,
-  isObject,
-  isPlainData,
-  prototypeOf,
-  sameItems,
-} from '../../objects.js';
+import { collectionOf } from '../../objects/built-ins.js';
+import { describeOwn } from '../../objects/descriptors.js';
+import { classNameOf, inherit, isPlainData, prototypeOf } from '../../objects/prototypes.js';
+import { cached } from '../../objects/tables.js';
+import { type Key, isObject, sameItems } from '../../objects/values.js';
 
 /** What lies behind a view, and whether that was made by code that had views in its hands. */
 export type Behind = (view: View) => { original: object; mayHoldViews: boolean };

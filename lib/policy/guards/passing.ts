@@ -1,4 +1,4 @@
-import { tagOf } from '../../objects.js';
+import { tagOf } from '../../objects/built-ins.js';
 import type { Arrival, Viewing } from './contract.js';
 
 // What only passes by the viewer is not guarded, but made anew with views in it: promises and iterators.

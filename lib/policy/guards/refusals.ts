@@ -1,7 +1,8 @@
 import { ViewError, quote } from '../../errors.js';
 import { realOwn } from '../../lending/cover.js';
-import { outside } from '../../lending/scope.js';
-import { type Bag, type Key, classNameOf, isObject, isPlainData } from '../../objects.js';
+import { outsideLoan } from '../../lending/scope.js';
+import { classNameOf, isPlainData } from '../../objects/prototypes.js';
+import { type Bag, type Key, isObject } from '../../objects/values.js';
 import { Access } from '../rules/access.js';
 import { type Judge, type Place, WRITABLE } from '../rules/judge.js';
 import { kindOf } from '../rules/kinds.js';
@@ -59,7 +60,7 @@ export function whyIrreplaceable(judge: Judge, access: Access, key: Key, next: u
   // A getter is run only where a rule could make its value matter.
   const mayRead = judge.rulebook.hidesObjects || access.rules.branches.has(key) || access.place.paths.length > 0;
   const old: unknown = mayRead
-    ? outside(access.object, (): unknown => Reflect.get(access.object, key))
+    ? outsideLoan(access.object, (): unknown => Reflect.get(access.object, key))
     : realOwn(access.object, key)?.value;
   if (Object.is(old, next)) return undefined;
   if (judge.rulebook.hidesObjects && leavesRowsOut(judge, old)) return LEAVES_ROWS_OUT;

@@ -1,7 +1,9 @@
 import type { View } from '../../contract/level.js';
 import { viewOf } from '../../contract/registry.js';
 import { realPrototype } from '../../lending/cover.js';
-import { type Descriptor, type Key, isFunction, isObject, listed, nearestClassOf } from '../../objects.js';
+import { type Descriptor, listed } from '../../objects/descriptors.js';
+import { nearestClassOf } from '../../objects/prototypes.js';
+import { type Key, isFunction, isObject } from '../../objects/values.js';
 import { printableCopyOf } from '../../shapes/printable-copy.js';
 import type { Access } from '../rules/access.js';
 import { READ_ONLY } from '../rules/judge.js';

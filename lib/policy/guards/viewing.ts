@@ -1,9 +1,12 @@
 import { buildView } from '../../api/build.js';
 import type { View } from '../../contract/level.js';
 import { viewOf } from '../../contract/registry.js';
-import { DEFAULTS, type Settings } from '../../contract/settings.js';
+import { DEFAULTS } from '../../contract/settings.js';
 import { ViewError } from '../../errors.js';
-import { type Fn, cached, findProperty, isFunction, isObject, ownKeys, prototypeOf } from '../../objects.js';
+import { ownKeys } from '../../objects/descriptors.js';
+import { findProperty, prototypeOf } from '../../objects/prototypes.js';
+import { cached } from '../../objects/tables.js';
+import { type Fn, isFunction, isObject } from '../../objects/values.js';
 import { factsOf } from '../../source/functions.js';
 import type { LevelParts } from '../../view/view.js';
 import { type Judge, type Place, READ_ONLY, WRITABLE, assertCovered, samePaths } from '../rules/judge.js';
@@ -23,8 +26,6 @@ import { seeIterator, seePromise } from './passing.js';
 import { StrictGuard } from './strict.js';
 
 type GuardClass = new (parts: LevelParts, assignment: Assignment) => Guard;
-
-const GUARDED: Settings = { ...DEFAULTS, guarded: true };
 
 /** The levels that hold a rule's overrides, each with the viewing and the target that it was made for. */
 const overriding = new WeakMap<View, Pick<Assignment, 'viewing' | 'target'>>();
@@ -195,7 +196,7 @@ export class PolicyViewing implements Viewing {
     }
     const fixed: Place = { ...place, isReadOnly: (readOnly ? READ_ONLY : WRITABLE).isReadOnly };
     const assignment: Assignment = { viewing: this, target, place: fixed, readOnly, made };
-    const guard = buildView(below, undefined, GUARDED, undefined, (...parts) => new Class(parts, assignment)) as Guard;
+    const guard = buildView(below, undefined, DEFAULTS, undefined, (...parts) => new Class(parts, assignment)) as Guard;
     this.#guards.set(target, known === undefined ? [guard] : [...known, guard]);
     return guard;
   }

@@ -1,6 +1,7 @@
 import { realProperty } from '../../lending/cover.js';
-import { outside } from '../../lending/scope.js';
-import { type Fn, type Key, isFunction, isObject, isPlainData, isRootPrototype } from '../../objects.js';
+import { outsideLoan } from '../../lending/scope.js';
+import { isPlainData, isRootPrototype } from '../../objects/prototypes.js';
+import { type Fn, type Key, isFunction, isObject } from '../../objects/values.js';
 import { type Judge, type Path, type Place, WRITABLE, placeOfData } from './judge.js';
 import { hasToJSON, isInner, kindOf } from './kinds.js';
 import { type Allowance, type CheckedRule, OTHERS, type Right, keysCovering } from './rule.js';
@@ -178,7 +179,7 @@ export class Access {
   /** A primitive has no parts, so it would be shown whole. */
   #holdsObject(owner: object, path: Key): boolean {
     const last = owner === this.object ? path : (String(path).split('.').at(-1) as string);
-    const value: unknown = outside(this.object, (): unknown => Reflect.get(this.object, last));
+    const value: unknown = outsideLoan(this.object, (): unknown => Reflect.get(this.object, last));
     return value === null || (typeof value === 'object' && !['date', 'bytes', 'value'].includes(kindOf(value)));
   }
 
@@ -232,7 +233,7 @@ export class Access {
  * inner ones.
  */
 function dataKeysOf(object: object): Set<Key> {
-  const json = hasToJSON(object) ? outside(object, () => object.toJSON()) : undefined;
+  const json = hasToJSON(object) ? outsideLoan(object, () => object.toJSON()) : undefined;
   return new Set(Object.keys(isObject(json) ? json : object).filter((key) => !isInner(key)));
 }
 

@@ -1,7 +1,9 @@
-import { loadReflectMetadata } from './reflect-metadata.cjs';
 import { ViewError } from '../../errors.js';
-import { type Key, chainOf, classOf, describeOwn, isFunction, isObject } from '../../objects.js';
+import { describeOwn } from '../../objects/descriptors.js';
+import { chainOf, classOf } from '../../objects/prototypes.js';
+import { type Key, isFunction, isObject } from '../../objects/values.js';
 import type { Answer, Grant } from '../types.js';
+import { loadReflectMetadata } from './reflect-metadata.cjs';
 import { type CheckedRule, EMPTY_RULE, type Right, requirePermission } from './rule.js';
 
 // A standard decorator can reach its class only through `context.metadata`, which compilers provide only if

@@ -1,10 +1,12 @@
 import { viewOf } from '../../contract/registry.js';
 import { ViewError, mention, quote } from '../../errors.js';
-import { flight } from '../../lending/changes.js';
+import { loanCounts } from '../../lending/changes.js';
 import { realPrototype } from '../../lending/cover.js';
 import { isNativePromise } from '../../lending/promises.js';
-import { outside } from '../../lending/scope.js';
-import { type Fn, type Key, NO_PROTOTYPE, classNameOf, isFunction, isObject, isPlainData } from '../../objects.js';
+import { outsideLoan } from '../../lending/scope.js';
+import { classNameOf, isPlainData } from '../../objects/prototypes.js';
+import { NO_PROTOTYPE } from '../../objects/tables.js';
+import { type Fn, type Key, isFunction, isObject } from '../../objects/values.js';
 import { type Kind, kindOf } from './kinds.js';
 import type { Allowance } from './rule.js';
 import { NO_RULES, type Rulebook, type Rules } from './rulebook.js';
@@ -98,9 +100,9 @@ export class Judge {
   protected call(fn: Fn, object: object, key: Key | undefined): unknown {
     const name = typeof key === 'symbol' ? String(key) : key;
     try {
-      return flight.originals === 0
+      return loanCounts.originals === 0
         ? fn(this.viewer, object, name)
-        : outside(object, () => fn(this.viewer, object, name));
+        : outsideLoan(object, () => fn(this.viewer, object, name));
     } catch (cause) {
       throw ruleFailed(cause, object, key);
     }
@@ -111,7 +113,7 @@ export class Judge {
 export function askPredicate(predicate: Fn, object: object): boolean {
   let answer: unknown;
   try {
-    answer = outside(object, () => predicate(object));
+    answer = outsideLoan(object, () => predicate(object));
   } catch (cause) {
     throw ruleFailed(cause, object, undefined);
   }

@@ -1,18 +1,7 @@
 import { isNativePromise } from '../../lending/promises.js';
-import {
-  type Bag,
-  type Key,
-  collectionOf,
-  findProperty,
-  isFunction,
-  isObject,
-  isPlainData,
-  isThenable,
-  isTypedArray,
-  prototypeOf,
-  tagOf,
-  timeOf,
-} from '../../objects.js';
+import { collectionOf, isTypedArray, tagOf, timeOf } from '../../objects/built-ins.js';
+import { findProperty, isPlainData, prototypeOf } from '../../objects/prototypes.js';
+import { type Bag, type Key, isFunction, isObject, isThenable } from '../../objects/values.js';
 
 /** What an object without a rule is to a policy. */
 export type Kind =

@@ -1,4 +1,5 @@
-import { type Fn, type Key, cached, isThenable } from '../../objects.js';
+import { cached } from '../../objects/tables.js';
+import { type Fn, type Key, isThenable } from '../../objects/values.js';
 import { Judge, ruleFailed } from './judge.js';
 
 interface Answer {

@@ -1,6 +1,8 @@
 import { assertOverrides } from '../../api/build.js';
 import { ViewError, mention, quote } from '../../errors.js';
-import { type Bag, type Fn, type Key, classNameOf, isFunction, ownKeys } from '../../objects.js';
+import { ownKeys } from '../../objects/descriptors.js';
+import { classNameOf } from '../../objects/prototypes.js';
+import { type Bag, type Fn, type Key, isFunction } from '../../objects/values.js';
 
 /** What a rule can be asked about a key. */
 export type Right = 'visible' | 'writable' | 'callable';

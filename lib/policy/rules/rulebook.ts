@@ -1,4 +1,6 @@
-import { type Fn, type Key, cached, chainOf } from '../../objects.js';
+import { chainOf } from '../../objects/prototypes.js';
+import { cached } from '../../objects/tables.js';
+import type { Fn, Key } from '../../objects/values.js';
 import { declaredRules, decorations } from './decorators.js';
 import { languageKindOf } from './kinds.js';
 import { type Allowance, type CheckedRule, OTHERS, keysCovering } from './rule.js';

@@ -1,5 +1,7 @@
 import { realOwn, realProperty } from '../../lending/cover.js';
-import { type Key, isAccessor, isFunction, isObject, isPlainData, isRootPrototype } from '../../objects.js';
+import { isAccessor } from '../../objects/descriptors.js';
+import { isPlainData, isRootPrototype } from '../../objects/prototypes.js';
+import { type Key, isFunction, isObject } from '../../objects/values.js';
 import type { Path } from './judge.js';
 import { isInner, languageKindOf } from './kinds.js';
 import { OTHERS } from './rule.js';

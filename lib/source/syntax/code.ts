@@ -27,7 +27,7 @@ export interface Call {
   constructs: boolean;
 }
 
-/** One function, laid out for questions about what it does. */
+/** One parsed function, with its accesses, calls and data flow indexed. */
 export class Code {
   readonly tree: Tree;
   readonly scopes: Scopes;
@@ -39,7 +39,7 @@ export class Code {
   /** The nodes that may be a variable of the function's closure. */
   readonly closures: Set<AnyNode>;
 
-  /** The keys of `this` whose values it tests, or falls back from. */
+  /** The keys of `this` whose values it tests: `a` in `if (this.a)` and `this.a ?? b`. */
   readonly testedKeys: Set<string>;
   readonly #callsByArgument = new Map<AnyNode, Call>();
 
@@ -155,7 +155,7 @@ export function isStoreCall({ receiver, name, args }: Call): boolean {
   return name === 'set' ? args.length === 2 : ['get', 'has', 'delete'].includes(name) && args.length === 1;
 }
 
-/** The name by which a call is known across the functions of a class: the store's for `store.get(x)`, else its own. */
+/** `store` for `store.get(x)`, and `helper` for `helper(x)`. */
 export function helperName(call: Call): string {
   return call.receiver !== undefined && call.root.type === 'Identifier' ? call.root.name : call.name;
 }

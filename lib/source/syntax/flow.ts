@@ -1,5 +1,5 @@
 import type { AnyNode } from 'acorn';
-import { cached } from '../../objects.js';
+import { cached } from '../../objects/tables.js';
 import { isClassNode, isFunctionNode } from './parse.js';
 import type { Scopes, Variable } from './scopes.js';
 import type { Tree } from './tree.js';

@@ -1,5 +1,5 @@
 import type { AnyNode, Identifier } from 'acorn';
-import { cached } from '../../objects.js';
+import { cached } from '../../objects/tables.js';
 import { isClassNode, isFunctionNode } from './parse.js';
 import { type Tree, keyOf } from './tree.js';
 

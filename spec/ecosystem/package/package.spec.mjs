@@ -103,7 +103,7 @@ describe('the packed package', () => {
       ),
       { cwd },
     );
-    expect(stack).to.match(/at buildView .*\n\s+at createView /);
+    expect(stack).to.match(/at (\w+\.)?buildView .*\n\s+at (\w+\.)?createView /);
   });
 
   it('passes publint', () => expect(run(tool('publint'), ['run', tarball, '--strict'])).to.include('All good'));

@@ -7,11 +7,12 @@ import { createView, explain } from 'selfview';
 import ts from 'typescript';
 import { labelled } from '../../support/classes.mjs';
 import { refused, shapeOf } from '../../support/helpers.mjs';
+import { ecosystem } from '../../support/processes.mjs';
 
 const source = readFileSync(new URL('fixture.mjs', import.meta.url), 'utf8');
 const tsc = (target) => () => ts.transpileModule(source, { compilerOptions: { target, module: 'esnext' } }).outputText;
 const preset = (targets) => () =>
-  babel.transformSync(source, { presets: [['@babel/preset-env', { targets, modules: false }]] }).code;
+  babel.transformSync(source, { cwd: ecosystem, presets: [['@babel/preset-env', { targets, modules: false }]] }).code;
 const bySwc = (target) => () => swc.transformSync(source, { jsc: { target } }).code;
 const byEsbuild = (target) => () => esbuild.transformSync(source, { target }).code;
 

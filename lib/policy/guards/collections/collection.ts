@@ -1,6 +1,7 @@
 import type { View } from '../../../contract/level.js';
 import { realPrototype } from '../../../lending/cover.js';
-import { type Descriptor, type Key, isFunction } from '../../../objects.js';
+import type { Descriptor } from '../../../objects/descriptors.js';
+import { type Key, isFunction } from '../../../objects/values.js';
 import { printableCopyOf } from '../../../shapes/printable-copy.js';
 import { OpenGuard } from '../open.js';
 import { LEAVES_ROWS_OUT, NOT_ALLOWED, REACHED_READ_ONLY, whyPartIsKept, writeRefused } from '../refusals.js';

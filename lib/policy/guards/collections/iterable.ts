@@ -1,6 +1,7 @@
 import type { View } from '../../../contract/level.js';
 import { ITERATOR_KEYS, STEP_KEYS } from '../../../lending/iterators.js';
-import { type Key, findProperty, isFunction, keysAlong } from '../../../objects.js';
+import { findProperty, keysAlong } from '../../../objects/prototypes.js';
+import { type Key, isFunction } from '../../../objects/values.js';
 import { factsOf } from '../../../source/functions.js';
 import { isInner } from '../../rules/kinds.js';
 import { OpenGuard } from '../open.js';

@@ -1,4 +1,4 @@
-import type { Bag, Fn, Key } from '../../../objects.js';
+import type { Bag, Fn, Key } from '../../../objects/values.js';
 import { CollectionGuard } from './collection.js';
 
 type Keyed = Map<unknown, unknown> & Set<unknown>;

@@ -1,5 +1,6 @@
 import type { View } from '../../../contract/level.js';
-import { type Bag, type Descriptor, type Fn, type Key, isFunction, listed } from '../../../objects.js';
+import { type Descriptor, listed } from '../../../objects/descriptors.js';
+import { type Bag, type Fn, type Key, isFunction } from '../../../objects/values.js';
 import { CollectionGuard } from './collection.js';
 
 const ADDING = new Set<Key>(['push', 'unshift']);

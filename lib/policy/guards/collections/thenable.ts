@@ -1,5 +1,5 @@
 import type { View } from '../../../contract/level.js';
-import type { Bag, Fn, Key } from '../../../objects.js';
+import type { Bag, Fn, Key } from '../../../objects/values.js';
 import { CHAINING } from '../../../source/names.js';
 import { seePromise } from '../passing.js';
 import { IterableGuard } from './iterable.js';

@@ -1,25 +1,18 @@
 import { isDelegating, readDelegated } from '../calls/delegated.js';
-import { noteWritten } from '../calls/placement.js';
-import { present, presentUnknown } from '../calls/wrappers.js';
+import { wrapMethod, wrapUnknown } from '../calls/wrap-method.js';
 import type { Level, View } from '../contract/level.js';
+import { NO_NEEDS } from '../contract/needs.js';
 import { unwrap } from '../contract/wrapped.js';
 import { ViewError } from '../errors.js';
-import { flight } from '../lending/changes.js';
+import { loanCounts } from '../lending/changes.js';
 import { changeKey, isLent, realKeys, realOwn, realProperty, realPrototype } from '../lending/cover.js';
 import { exclusive, pastDispatch } from '../lending/dispatch.js';
-import type { Borrower } from '../lending/scope.js';
-import {
-  type Bag,
-  type Descriptor,
-  type Fn,
-  type Key,
-  isAccessor,
-  isFunction,
-  isRootPrototype,
-  listed,
-  tagOf,
-} from '../objects.js';
-import type { Method } from '../routing/route.js';
+import type { LentView } from '../lending/scope.js';
+import { tagOf } from '../objects/built-ins.js';
+import { type Descriptor, isAccessor, listed } from '../objects/descriptors.js';
+import { type Method, isRootPrototype } from '../objects/prototypes.js';
+import { type Bag, type Fn, type Key, isFunction } from '../objects/values.js';
+import { noteWritten } from '../routing/view-route.js';
 
 const NO_KEYS: readonly Key[] = [];
 const BOXES = new Set(['Number', 'String', 'Boolean']);
@@ -28,10 +21,12 @@ const BOXES = new Set(['Number', 'String', 'Boolean']);
  * The lowest level of every stack: the original, with its members routed. State goes to it, and behaviour stays
  * in the view.
  */
-export const ground: Level = {
+export const originalLevel: Level = {
+  needs: () => NO_NEEDS,
+
   read(key, receiver, top) {
     const { original } = top;
-    const other = flight.originals > 0 ? otherExclusiveBorrower(top, key) : undefined;
+    const other = loanCounts.originals > 0 ? otherExclusiveView(top, key) : undefined;
     if (other !== undefined) return top.toView(other.read(key, original));
     const property = realProperty(original, key);
     const holder = property?.holder ?? original;
@@ -44,7 +39,7 @@ export const ground: Level = {
     if (value === undefined && property === undefined) return impliedBySlots(original, key);
     if (!isFunction(value) || value === original) return top.toView(value);
     const isFromTrap = property !== undefined && value !== property.descriptor.value;
-    return isFromTrap ? presentUnknown(top, { fn: value, key, holder }) : present(top, { fn: value, key, holder });
+    return isFromTrap ? wrapUnknown(top, { fn: value, key, holder }) : wrapMethod(top, { fn: value, key, holder });
   },
 
   write(key, value, top) {
@@ -53,7 +48,7 @@ export const ground: Level = {
     if (property !== undefined) {
       const { holder, descriptor } = property;
       if (descriptor.set !== undefined) {
-        Reflect.apply(present(top, { fn: descriptor.set, key, holder }), top.self, [value]);
+        Reflect.apply(wrapMethod(top, { fn: descriptor.set, key, holder }), top.self, [value]);
         return true;
       }
       if (descriptor.writable !== true) return false;
@@ -79,9 +74,9 @@ export const ground: Level = {
     const { value, get, set } = descriptor;
     if (typeof value === 'object' && value === holder) descriptor.value = top.self;
     else if (isFunction(value))
-      descriptor.value = value === holder ? top.self : present(top, { fn: value, key, holder });
-    if (get !== undefined) descriptor.get = present(top, { fn: get, key, holder });
-    if (set !== undefined) descriptor.set = present(top, { fn: set, key, holder });
+      descriptor.value = value === holder ? top.self : wrapMethod(top, { fn: value, key, holder });
+    if (get !== undefined) descriptor.get = wrapMethod(top, { fn: get, key, holder });
+    if (set !== undefined) descriptor.set = wrapMethod(top, { fn: set, key, holder });
     return descriptor;
   },
 
@@ -104,11 +99,11 @@ export const ground: Level = {
 
   prototype: ({ original }) => realPrototype(original),
 
-  setPrototype: (prototype, top) => Reflect.setPrototypeOf(atRest(top), prototype),
+  setPrototype: (prototype, top) => Reflect.setPrototypeOf(unlentOriginalOf(top), prototype),
 
   isExtensible: ({ original }) => Object.isExtensible(original),
 
-  preventExtensions: (top) => Reflect.preventExtensions(atRest(top)),
+  preventExtensions: (top) => Reflect.preventExtensions(unlentOriginalOf(top)),
 
   call: (self, args, top) => top.toView(Reflect.apply(top.original as Fn, self, args)),
 
@@ -120,7 +115,7 @@ export const ground: Level = {
 function readGetter(top: View, getter: Method, receiver: unknown): unknown {
   return isDelegating(getter, top)
     ? readDelegated(top, getter, receiver)
-    : Reflect.apply(present(top, getter), receiver, []);
+    : Reflect.apply(wrapMethod(top, getter), receiver, []);
 }
 
 function readPastDispatch(original: object, key: Key, receiver: unknown): unknown {
@@ -128,10 +123,10 @@ function readPastDispatch(original: object, key: Key, receiver: unknown): unknow
 }
 
 /** An exclusive loan is for every user of the original, and so for other views of it too. */
-function otherExclusiveBorrower(top: View, key: Key): Borrower | undefined {
+function otherExclusiveView(top: View, key: Key): LentView | undefined {
   const loan = exclusive.get(top.original);
-  const isOther = loan?.keys.has(key) && !top.stack().some(({ self }) => self === loan.borrower.self);
-  return isOther ? loan?.borrower : undefined;
+  const isOther = loan?.keys.has(key) && !top.stack().some(({ self }) => self === loan.lentView.self);
+  return isOther ? loan?.lentView : undefined;
 }
 
 /** Puts a value in the original. A function that was put there through this view reads back as itself. */
@@ -142,12 +137,12 @@ function store(top: View, key: Key, value: unknown, put: (stored: unknown) => bo
   return true;
 }
 
-/** Data may be stored under a name that `Object.prototype` has too. */
+/** `view.toString = 'text'` stores data, although `Object.prototype` has a method of that name. */
 function replacesMethod(holder: object, value: unknown): boolean {
   return isFunction(value) || !isRootPrototype(holder);
 }
 
-/** Some spies are installed by assignment, even over an own field. They carry this mark by convention. */
+/** Jest and Vitest install a spy by assignment, even over an own field, and mark it with this flag. */
 function isMock(value: unknown): boolean {
   return isFunction(value) && (value as { _isMockFunction?: unknown })._isMockFunction === true;
 }
@@ -156,7 +151,7 @@ function isBehaviour(current: Descriptor, next: Descriptor, holder: object): boo
   return isAccessor(current) || isAccessor(next) || (isFunction(current.value) && replacesMethod(holder, next.value));
 }
 
-/** The language reads some things from internal slots, which a Proxy lacks. These keys say the same. */
+/** `Object.prototype.toString` and `JSON.stringify` read internal slots, which a Proxy lacks. Two keys make up for that. */
 function impliedBySlots(original: object, key: Key): unknown {
   if (key !== Symbol.toStringTag && key !== 'toJSON') return undefined;
   const tag = tagOf(original);
@@ -168,7 +163,7 @@ function unbox(this: object): unknown {
   return this.valueOf();
 }
 
-function atRest({ original }: View): object {
+function unlentOriginalOf({ original }: View): object {
   if (!isLent(original)) return original;
   throw new ViewError(
     'LOAN_IN_FLIGHT',

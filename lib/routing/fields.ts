@@ -1,23 +1,17 @@
-import {
-  type Fn,
-  type Key,
-  collectionOf,
-  describeOwn,
-  isFunction,
-  isObject,
-  isPlainData,
-  ownKeys,
-} from '../objects.js';
+import { collectionOf } from '../objects/built-ins.js';
+import { describeOwn, ownKeys } from '../objects/descriptors.js';
+import { isPlainData } from '../objects/prototypes.js';
+import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
 import { factsOf } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
 
-// Source tells what a class does with its instances. What other code has wired to one shows only in the values.
+// Source shows what a class does with its instances. A child that other code attached shows only in the fields.
 
-/** A look must stay cheap beside the call that it is made for. */
+/** A search of the fields must stay cheap beside the call that it is made for. */
 const MOST_PARTS = 64;
 const tooLarge = new WeakSet<object>();
 
-/** The values that an object holds in plain sight: of a collection, the first few. No getter is run. */
+/** The first few values in an object's own keys and collection entries. No getter is run. */
 export function partsOf(object: object, most = MOST_PARTS): unknown[] {
   try {
     if (Array.isArray(object))
@@ -47,7 +41,8 @@ export function leadsBackTo(original: object, value: unknown): boolean {
   const ofFirstChild = isObject(first) ? partsOf(first, 1) : [];
   if (parts.includes(original) || ofFirstChild.includes(original)) return true;
   const isMember = (key: string): boolean => isFunction(ownValue(original, key));
-  const callsOriginal = (part: unknown): boolean => isFunction(part) && [...factsOf(part).closureReads].some(isMember);
+  const callsOriginal = (part: unknown): boolean =>
+    isFunction(part) && [...factsOf(part).closureUse.keys].some(isMember);
   return isPlainData(original) && parts.some(callsOriginal);
 }
 
@@ -58,9 +53,9 @@ export function listsAmongItems(original: object, value: unknown): boolean {
   return typeof value === 'object' && value !== null && partsOf(value, 1).some(lists);
 }
 
-/** Whether a function may have some object with it: bound, as its `this`, or in its closure. */
+/** Whether a function may hold an object: as a bound `this`, or in its closure. */
 export function mayHoldObject(fn: Fn): boolean {
   if (isClass(fn)) return false;
-  const { kind, usesThis, usesClosure } = factsOf(fn);
-  return kind === 'unknown' || usesClosure || usesThis;
+  const { kind, thisUse, closureUse } = factsOf(fn);
+  return kind === 'unknown' || closureUse.asObject || thisUse.isUsed;
 }

@@ -4,30 +4,18 @@ import { markWrapper, unwrap } from '../contract/wrapped.js';
 import { realPrototype } from '../lending/cover.js';
 import { isStepped } from '../lending/iterators.js';
 import { isNativePromise } from '../lending/promises.js';
-import {
-  type Descriptor,
-  type Fn,
-  type Key,
-  cached,
-  collectionOf,
-  describeOwn,
-  findProperty,
-  inherit,
-  isFunction,
-  isObject,
-  isPlainData,
-  ownKeys,
-  prototypeOf,
-} from '../objects.js';
-import { mayHoldObject, partsOf } from '../routing/holders.js';
+import { collectionOf } from '../objects/built-ins.js';
+import { type Descriptor, describeOwn, ownKeys } from '../objects/descriptors.js';
+import { findProperty, inherit, isPlainData, prototypeOf } from '../objects/prototypes.js';
+import { cached } from '../objects/tables.js';
+import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
+import { mayHoldObject, partsOf } from '../routing/fields.js';
+import type { Likelihood } from '../routing/plan.js';
 import { classesOf } from '../source/classes.js';
 import { factsOf } from '../source/functions.js';
 import { ITERATING } from '../source/names.js';
 import { isGeneric } from '../source/natives.js';
-import { type Run, steppingIfNeeded } from './lend.js';
-
-/** How sure it is that a value was built over the original for this caller. */
-export type Tie = 'sure' | 'possible' | 'if a function' | 'none';
+import { type Run, lendEachStep } from './lend.js';
 
 /** Deep enough for a list of objects of closures. */
 const MOST_DEPTH = 3;
@@ -35,71 +23,79 @@ const MOST_DEPTH = 3;
 const wrappers = new WeakMap<View, WeakMap<object, object>>();
 
 /**
- * Wraps what a lent member hands back, so that it is lent for each of its calls and shows the view for the
- * original.
+ * Wraps a result that holds the original, such as a query builder or a closure. Each call on the wrapper has a loan
+ * open, and gives the view in place of the original.
  */
-export class HandedBack {
+export class ResultWrapper {
   readonly #view: View;
   readonly #run: Run;
-  /** The objects that tie a value to the original by being held: the member's `this`, and what has been wrapped. */
-  readonly #ties: Set<unknown>;
+  /** The member's `this`, and the objects that have been wrapped. A value that holds one of them is wrapped too. */
+  readonly #holders: Set<unknown>;
 
   /** The classes of what has been wrapped. A query makes more queries. */
-  readonly #tiedClasses = new Set<object | null>();
+  readonly #holderClasses = new Set<object | null>();
 
   constructor(view: View, run: Run, self: object) {
     this.#view = view;
     this.#run = run;
-    this.#ties = new Set([self]);
+    this.#holders = new Set([self]);
   }
 
   /** A value as the caller gets it. */
-  convert(value: unknown, tie: Tie): unknown {
+  convert(value: unknown, likelihood: Likelihood): unknown {
     const view = this.#view;
     if (!isObject(value) || value === view.original) return view.toView(value);
-    if (tie === 'none' || viewOf(value) !== undefined || unwrap(value) !== value) return value;
+    if (likelihood === 'none' || viewOf(value) !== undefined || unwrap(value) !== value) return value;
     if (isNativePromise(value) || isStepped(value)) return value;
     const known = wrappers.get(view)?.get(value);
-    if (known !== undefined || !this.#isTied(value, tie, MOST_DEPTH)) return known ?? value;
-    if (tie === 'possible' && this.#isStateOfOriginal(value)) return value;
-    this.#ties.add(value);
-    this.#tiedClasses.add(prototypeOf(value));
-    const wrapper = markWrapper(isFunction(value) ? this.#wrapFunction(value) : this.#wrapObject(value, tie), value);
+    if (known !== undefined || !this.#holdsOriginal(value, likelihood, MOST_DEPTH)) return known ?? value;
+    if (likelihood === 'possible' && this.#isStateOfOriginal(value)) return value;
+    this.#holders.add(value);
+    this.#holderClasses.add(prototypeOf(value));
+    const wrapper = markWrapper(
+      isFunction(value) ? this.#wrapFunction(value) : this.#wrapObject(value, likelihood),
+      value,
+    );
     cached(wrappers, view, () => new WeakMap<object, object>()).set(value, wrapper);
     return wrapper;
   }
 
-  #isTied(value: unknown, tie: Tie, depth: number): boolean {
-    if (!isObject(value) || this.#ties.has(value)) return isObject(value);
-    if (isFunction(value)) return (tie === 'sure' || depth === MOST_DEPTH) && mayHoldObject(value);
-    if (depth === 0 || tie === 'if a function' || viewOf(value) !== undefined) return false;
-    if (isContainer(value)) return partsOf(value).some((part) => this.#isTied(part, tie, depth - 1));
-    if (partsOf(value).some((part) => this.#ties.has(part))) return true;
-    if (hidesState(value) && this.#tiedClasses.has(prototypeOf(value))) return true;
+  #holdsOriginal(value: unknown, likelihood: Likelihood, depth: number): boolean {
+    if (!isObject(value) || this.#holders.has(value)) return isObject(value);
+    if (isFunction(value)) return (likelihood === 'sure' || depth === MOST_DEPTH) && mayHoldObject(value);
+    if (depth === 0 || likelihood === 'if a function' || viewOf(value) !== undefined) return false;
+    if (isContainer(value)) return partsOf(value).some((part) => this.#holdsOriginal(part, likelihood, depth - 1));
+    if (partsOf(value).some((part) => this.#holders.has(part))) return true;
+    if (hidesState(value) && this.#holderClasses.has(prototypeOf(value))) return true;
     // Another instance of the original's class is a copy of it, and its closures and private state are its own.
-    if (tie !== 'sure' || prototypeOf(value) === realPrototype(this.#view.original)) return false;
-    return hidesState(value) || partsOf(value).some((part) => this.#isTied(part, tie, depth - 1));
+    if (likelihood !== 'sure' || prototypeOf(value) === realPrototype(this.#view.original)) return false;
+    return hidesState(value) || partsOf(value).some((part) => this.#holdsOriginal(part, likelihood, depth - 1));
   }
 
-  #call(fn: Fn, self: unknown, args: unknown[], tie: Tie): unknown {
+  #call(fn: Fn, self: unknown, args: unknown[], likelihood: Likelihood): unknown {
     this.#view.assertLive();
-    const convert = (value: unknown): unknown => this.convert(value, tie);
+    const convert = (value: unknown): unknown => this.convert(value, likelihood);
     const real = (value: unknown): unknown => (isFunction(value) ? value : unwrap(value));
     const result = this.#run(() => Reflect.apply(fn, real(self), args.map(real)), convert);
-    return steppingIfNeeded(this.#view, this.#run, '', result, convert);
+    return lendEachStep(this.#view, this.#run, '', result, convert);
   }
 
   #wrapFunction(fn: Fn, isInherited = false): Fn {
-    // What a closure or a query builds in its turn is tied too. Whatever else they return may be anything.
-    const tie = factsOf(fn).returnsBuilt || factsOf(fn).kind === 'native' ? 'sure' : 'possible';
+    // `query.where()` returns another query, which holds the original too. `query.first()` may return anything.
+    const likelihood = factsOf(fn).returned.holdsThis || factsOf(fn).kind === 'native' ? 'sure' : 'possible';
     const apply = (_: Fn, self: unknown, args: unknown[]): unknown => {
       const givesItems = isInherited && ITERATING.has(fn.name) && isFunction(args[0]);
-      return this.#call(fn, self, givesItems ? [this.#givenConverted(args[0] as Fn), ...args.slice(1)] : args, tie);
+      return this.#call(
+        fn,
+        self,
+        givesItems ? [this.#convertingArguments(args[0] as Fn), ...args.slice(1)] : args,
+        likelihood,
+      );
     };
     return new Proxy(fn, { apply });
   }
 
-  #givenConverted(callback: Fn): Fn {
+  #convertingArguments(callback: Fn): Fn {
     return new Proxy(callback, {
       apply: (_, self: unknown, args: unknown[]) =>
         callback.apply(
@@ -109,7 +105,7 @@ export class HandedBack {
     });
   }
 
-  #wrapObject(object: object, tie: Tie): object {
+  #wrapObject(object: object, likelihood: Likelihood): object {
     const methods = new WeakMap<Fn, Fn>();
     const read = (key: Key): unknown => {
       const property = findProperty(object, key);
@@ -118,13 +114,13 @@ export class HandedBack {
       const value: unknown = Reflect.get(object, key);
       const isInherited = isFunction(value) && property !== undefined && property.holder !== object;
       if (!isInherited)
-        return this.#isStateOfOriginal(value) ? value : this.convert(value, isFunction(value) ? 'sure' : tie);
+        return this.#isStateOfOriginal(value) ? value : this.convert(value, isFunction(value) ? 'sure' : likelihood);
       // An array's methods work through the wrapper, and so give its items converted.
       if (key === 'constructor' || (isGeneric(value, key, property.holder) && factsOf(value).kind === 'native'))
         return value;
       return cached(methods, value, () => markWrapper(this.#wrapFunction(value, true), value));
     };
-    // A Proxy must give a frozen property of its target as it is, so a frozen container is stood in for by a copy.
+    // A Proxy must give a frozen property of its target as it is, so a frozen container is replaced by a copy.
     const isLocked = Object.isFrozen(object) && (isPlainData(object) || Array.isArray(object));
     if (isLocked) return frozenCopyOf(object, read);
     return new Proxy(object, {
@@ -133,7 +129,7 @@ export class HandedBack {
     });
   }
 
-  /** What the original holds itself is shared state, and stays itself. */
+  /** An object that the original keeps in a field is shared state, and is never wrapped. */
   #isStateOfOriginal(value: unknown): boolean {
     const { original } = this.#view;
     const holds = (part: unknown): boolean => part === value || (Array.isArray(part) && part.includes(value));
@@ -145,7 +141,7 @@ function isContainer(object: object): boolean {
   return isPlainData(object) || Array.isArray(object) || collectionOf(object) !== undefined;
 }
 
-/** Whether an object may hold the original where no look can find it. */
+/** Whether an object may hold the original in a private field. */
 function hidesState(object: object): boolean {
   return classesOf(prototypeOf(object)).some(({ hasPrivateState }) => hasPrivateState);
 }

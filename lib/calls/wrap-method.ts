@@ -2,19 +2,21 @@ import type { View } from '../contract/level.js';
 import { viewOf } from '../contract/registry.js';
 import { markWrapper } from '../contract/wrapped.js';
 import { realPrototype } from '../lending/cover.js';
-import { type Fn, cached } from '../objects.js';
+import type { Method } from '../objects/prototypes.js';
+import { cached } from '../objects/tables.js';
+import type { Fn } from '../objects/values.js';
 import { copyMetadata } from '../overrides/metadata.js';
-import { type Method, ROUTES, type Route } from '../routing/route.js';
+import { ROUTES, type Route } from '../routing/routes.js';
+import { classRouteOf, routeFor } from '../routing/view-route.js';
 import { factsOf } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
-import { classRouteOf, routeFor } from './placement.js';
-import { Routed } from './routed.js';
+import { RoutedMethod } from './routed-call.js';
 
 const classWrappers = new WeakMap<object, WeakMap<Fn, Fn>>();
 const ownWrappers = new WeakMap<View, WeakMap<Fn, Fn>>();
 
 /** A function of a view's original as the view shows it: itself, or a wrapper that runs it by its route. */
-export function present(view: View, method: Method): Fn {
+export function wrapMethod(view: View, method: Method): Fn {
   if (routeFor(view, method) === undefined) return method.fn;
   const isForced = view.settings.runOn?.has(method.key) === true;
   const isOwn = method.holder === view.original;
@@ -22,24 +24,24 @@ export function present(view: View, method: Method): Fn {
   return ownWrapperOf(view, method, isForced ? ROUTES.forced : undefined);
 }
 
-/** The same for a function that a Proxy's trap or a store's helper gives. It knows the original, and no view of it. */
-export function presentUnknown(view: View, method: Method): Fn {
+/** Wraps a function that came from a Proxy's trap or an observable store. It may hold the original, so it is lent. */
+export function wrapUnknown(view: View, method: Method): Fn {
   const isLeftAsItIs = view.settings.runOn?.get(method.key) === 'view' || isClass(method.fn);
   return isLeftAsItIs ? method.fn : ownWrapperOf(view, method, ROUTES.unknown);
 }
 
 function ownWrapperOf(view: View, method: Method, route: Route | undefined): Fn {
   const byFunction = cached(ownWrappers, view, () => new WeakMap<Fn, Fn>());
-  return cached(byFunction, method.fn, () => wrapOwn(new Routed(method, route), view));
+  return cached(byFunction, method.fn, () => wrapOwn(new RoutedMethod(method, route), view));
 }
 
 /** The one wrapper that all instances of a prototype share for a method that they inherit. */
 export function classWrapperOf(method: Method, prototype: object): Fn {
   const byFunction = cached(classWrappers, prototype, () => new WeakMap<Fn, Fn>());
-  return cached(byFunction, method.fn, () => wrapInherited(new Routed(method, classRouteOf(method, prototype))));
+  return cached(byFunction, method.fn, () => wrapInherited(new RoutedMethod(method, classRouteOf(method, prototype))));
 }
 
-function wrapInherited(routed: Routed): Fn {
+function wrapInherited(routed: RoutedMethod): Fn {
   const { fn } = routed.method;
   function general(this: unknown, ...args: unknown[]): unknown {
     if (new.target !== undefined) return Reflect.construct(fn, args);
@@ -53,7 +55,7 @@ function wrapInherited(routed: Routed): Fn {
     view.assertLive();
     return view.toView(Reflect.apply(fn, view.original, args));
   }
-  const wrapper = routed.isPlain && fn.prototype === undefined ? quick : general;
+  const wrapper = routed.isSimple && fn.prototype === undefined ? quick : general;
   wrapper.prototype = fn.prototype as unknown;
   Object.defineProperties(wrapper, { name: { value: fn.name }, length: { value: fn.length } });
   // Inheriting from the function brings its properties and its metadata.
@@ -61,10 +63,10 @@ function wrapInherited(routed: Routed): Fn {
 }
 
 /** An arrow or a closure takes no `this`, so its wrapper belongs to one view. */
-function wrapOwn(routed: Routed, owner: View): Fn {
+function wrapOwn(routed: RoutedMethod, owner: View): Fn {
   const { fn } = routed.method;
-  const { kind, usesThis } = factsOf(fn);
-  const takesThis = kind === 'function' && usesThis;
+  const { kind, thisUse } = factsOf(fn);
+  const takesThis = kind === 'function' && thisUse.isUsed;
   const wrapper = new Proxy(fn, {
     apply(_, self: unknown, args: unknown[]): unknown {
       const caller = viewOf(self);

@@ -3,22 +3,23 @@ import { hidden } from '../contract/members.js';
 import { viewOf } from '../contract/registry.js';
 import { markWrapper, unwrap } from '../contract/wrapped.js';
 import { realProperty } from '../lending/cover.js';
-import { borrowerOf } from '../lending/dispatch.js';
-import { type Borrower, outside, resuming, scopeOf } from '../lending/scope.js';
-import { type Fn, type Key, cached, isFunction } from '../objects.js';
-import { mayHoldObject } from '../routing/holders.js';
+import { lentViewOf } from '../lending/dispatch.js';
+import { type LentView, bindToScope, outsideLoan, scopeOf } from '../lending/scope.js';
+import { cached } from '../objects/tables.js';
+import { type Fn, type Key, isFunction } from '../objects/values.js';
+import { mayHoldObject } from '../routing/fields.js';
 import { factsOf } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
 
-const borrowers = new WeakMap<View, ViewBorrower>();
+const lentViews = new WeakMap<View, LentViewAdapter>();
 
 /** A view as its original sees it during a loan. */
-export function borrowerFor(view: View): Borrower {
-  return borrowers.get(view) ?? cached(borrowers, view, () => new ViewBorrower(view));
+export function asLentView(view: View): LentView {
+  return lentViews.get(view) ?? cached(lentViews, view, () => new LentViewAdapter(view));
 }
 
-/** Each side is given itself in place of the other. */
-class ViewBorrower implements Borrower {
+/** Values that pass from the original to the view have the original swapped for the view, and the other way round. */
+class LentViewAdapter implements LentView {
   readonly original: object;
   readonly self: object;
   readonly #view: View;
@@ -38,11 +39,11 @@ class ViewBorrower implements Borrower {
     return this.#callableFor(key, value);
   }
 
-  /** A getter of the overrides, and a guard's rules, run outside the loan. */
+  /** A getter of the overrides, and the code of a level that sees every read, run outside the loan. */
   #get(key: Key, receiver: unknown): unknown {
     const view = this.#view;
-    const runsNoCode = view.overrideOf(key)?.value !== undefined && !view.converts();
-    return runsNoCode ? view.get(key, receiver) : outside(this.original, () => view.get(key, receiver));
+    const runsNoCode = view.overrideOf(key)?.value !== undefined && !view.needs().seesEveryRead;
+    return runsNoCode ? view.get(key, receiver) : outsideLoan(this.original, () => view.get(key, receiver));
   }
 
   /** The function that the view has for a key, as the original may call it. */
@@ -59,17 +60,17 @@ class ViewBorrower implements Borrower {
   /** An override runs on its view, outside the loan. A closure that it is given is still part of the lent call. */
   #onView(fn: Fn): Fn {
     const view = this.#view;
-    if (isConstant(fn) && !view.converts()) return fn;
-    const { callbacks } = factsOf(unwrap(fn) as Fn);
+    if (isConstant(fn) && !view.needs().seesEveryRead) return fn;
+    const { callbackUse } = factsOf(unwrap(fn) as Fn);
     const apply = (_: Fn, self: unknown, given: unknown[]): unknown => {
-      const scope = callbacks.size > 0 ? scopeOf(view.original) : undefined;
+      const scope = callbackUse.all.size > 0 ? scopeOf(view.original) : undefined;
       const args = given.map((value, index) =>
-        scope !== undefined && callbacks.has(index) && isFunction(value) && mayHoldObject(value)
-          ? resuming(scope, value)
+        scope !== undefined && callbackUse.all.has(index) && isFunction(value) && mayHoldObject(value)
+          ? bindToScope(scope, value)
           : view.toView(value),
       );
       return view.toOriginal(
-        outside(view.original, () =>
+        outsideLoan(view.original, () =>
           Reflect.apply(fn, viewOf(self)?.original === view.original ? view.self : view.toView(self), args),
         ),
       );
@@ -83,7 +84,7 @@ class ViewBorrower implements Borrower {
 
   overrides(key: Key): boolean {
     const view = this.#view;
-    return view.overrideOf(key) !== undefined || view.settings.guarded;
+    return view.overrideOf(key) !== undefined || view.needs().viewsEveryObject;
   }
 
   hides(key: Key): boolean {
@@ -97,8 +98,8 @@ class ViewBorrower implements Borrower {
 
 /** Whether a function uses nothing but what is written in it, and so runs the same anywhere. */
 function isConstant(fn: Fn): boolean {
-  const { kind, calls, hasClosure, usesThis } = factsOf(unwrap(fn) as Fn);
-  const usesAnything = calls || hasClosure || usesThis;
+  const { kind, execution, closureUse, thisUse } = factsOf(unwrap(fn) as Fn);
+  const usesAnything = execution.calls || closureUse.isUsed || thisUse.isUsed;
   return kind !== 'unknown' && !usesAnything && fn.length === 0;
 }
 
@@ -112,7 +113,8 @@ function forwarderFor(original: object, key: Key, real: Fn): Fn {
   const byKey = cached(forwarders, original, () => new Map<Key, Fn>());
   const known = byKey.get(key);
   if (known !== undefined && unwrap(known) === real) return known;
-  const current = (): Fn => ((borrowerOf(original, key) as ViewBorrower | undefined)?.functionFor(key) ?? real) as Fn;
+  const current = (): Fn =>
+    ((lentViewOf(original, key) as LentViewAdapter | undefined)?.functionFor(key) ?? real) as Fn;
   // A bound function has no fixed `prototype` that the `get` trap would have to agree with.
   const forwarder = new Proxy(Function.prototype.bind.call(real, undefined) as Fn, {
     apply: (_, self: unknown, args: unknown[]) => Reflect.apply(current(), self, args),

@@ -2,22 +2,22 @@ import type { AnyNode } from 'acorn';
 import { COLLECTING, dropsCallback, findsArgument, listensWith } from '../names.js';
 import { type Call, type Code, isStoreCall, literalAround } from './code.js';
 
-/** What a function makes that holds some object, usually `this`. */
-export interface Built {
+/** The values that a function makes which hold some object, usually `this`. */
+export interface Holders {
   /** Literals, instances, closures and bound functions that hold it. */
   surely: Set<AnyNode>;
-  /** Those, and the results of the calls that are given it or any of them. */
+  /** All of `surely`, and the result of any call that is given the object or one of these values. */
   perhaps: Set<AnyNode>;
 }
 
-/** Finds what is built over the object that some nodes stand for. */
-export function builtOver(code: Code, objects: Set<AnyNode>): Built {
-  const holdersOf = (node: AnyNode): AnyNode[] => surelyHolding(code, node);
-  const withResults = (node: AnyNode): AnyNode[] => [...holdersOf(node), ...perhapsHolding(code, node)];
+/** Finds the values that hold an object. `objects` are the nodes that may be that object. */
+export function holdersOf(code: Code, objects: Set<AnyNode>): Holders {
+  const direct = (node: AnyNode): AnyNode[] => surelyHolding(code, node);
+  const withResults = (node: AnyNode): AnyNode[] => [...direct(node), ...perhapsHolding(code, node)];
   const closures = closuresOver(code, objects);
   const from = (step: (node: AnyNode) => AnyNode[]): Set<AnyNode> =>
     code.flow.from([...closures, ...[...objects].flatMap(step)], step);
-  return { surely: from(holdersOf), perhaps: from(withResults) };
+  return { surely: from(direct), perhaps: from(withResults) };
 }
 
 /** The nested functions that have one of the objects in their closure. */

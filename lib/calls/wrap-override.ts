@@ -1,31 +1,32 @@
 import type { View } from '../contract/level.js';
 import { markWrapper } from '../contract/wrapped.js';
-import { flight } from '../lending/changes.js';
+import { loanCounts } from '../lending/changes.js';
 import { realOwn } from '../lending/cover.js';
-import { outside, scopeOf } from '../lending/scope.js';
-import { type Fn, type Key, cached } from '../objects.js';
-import { announcingLevel } from '../overrides/super.js';
+import { outsideLoan, scopeOf } from '../lending/scope.js';
+import { cached } from '../objects/tables.js';
+import type { Fn, Key } from '../objects/values.js';
+import { withLevelForSuper } from '../overrides/super.js';
 import { factsOf, isBound } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
 
-/** A function of a level's overrides, as a view shows it. It is the function itself unless something forbids that. */
-export function presentOverride(level: View, top: View, key: Key, override: Fn): Fn {
-  const announcing = announcingLevel(level, top, override, key);
+/** An override as a view gives it. It is wrapped only if it must be bound, leave a loan, or tell `super` its level. */
+export function wrapOverride(level: View, top: View, key: Key, override: Fn): Fn {
+  const announcing = withLevelForSuper(level, top, override, key);
   const mustBind = replacesBound(top, key, override) && level.members.descriptors.get(key)?.value === override;
   const fn = mustBind ? boundTo(top, announcing) : announcing;
-  return flight.originals > 0 && mustLeaveLoan(top, override) ? leavingLoan(top, fn) : fn;
+  return loanCounts.originals > 0 && mustLeaveLoan(top, override) ? leavingLoan(top, fn) : fn;
 }
 
-/** Whether an override needs its `this`, and stands for a function that callers may detach from the original. */
+/** Whether an override uses `this` and replaces a bound function, which callers may detach: `const { save } = view`. */
 export function replacesBound({ original }: View, key: Key, override: Fn): boolean {
   const real = Object.hasOwn(original, key) ? realOwn(original, key)?.value : undefined;
   if (!isBound(real) || isClass(override)) return false;
-  const { kind, usesThis } = factsOf(override);
-  return kind === 'function' && usesThis;
+  const { kind, thisUse } = factsOf(override);
+  return kind === 'function' && thisUse.isUsed;
 }
 
 /** Whether an override could reach the original by another path than `this`. */
-export const mayReachOriginal = (override: Fn): boolean => factsOf(override).usesClosure;
+export const mayReachOriginal = (override: Fn): boolean => factsOf(override).closureUse.asObject;
 
 function mustLeaveLoan({ original }: View, override: Fn): boolean {
   return scopeOf(original)?.suspended === false && mayReachOriginal(override) && !isClass(override);
@@ -47,5 +48,5 @@ function boundTo(view: View, fn: Fn): Fn {
 }
 
 function leavingLoan(view: View, fn: Fn): Fn {
-  return wrap(leaving, view, fn, (_, self, args) => outside(view.original, () => Reflect.apply(fn, self, args)));
+  return wrap(leaving, view, fn, (_, self, args) => outsideLoan(view.original, () => Reflect.apply(fn, self, args)));
 }

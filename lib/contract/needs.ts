@@ -1,0 +1,30 @@
+import { quote } from '../errors.js';
+import type { Key } from '../objects/values.js';
+
+/** What the levels of a stack ask of the core. A level that only has overrides asks for nothing. */
+export interface Needs {
+  /** A level changes the values that it reads from below, so no shortcut may go around it. */
+  readonly seesEveryRead: boolean;
+  /**
+   * A level gives a view in place of every object, and has a say on every key that it lends. Code that compares `this`
+   * with another object must then run on the view.
+   */
+  readonly viewsEveryObject: boolean;
+  /** A level wraps every method. Code that passes a method on should pass the wrapper, so it runs on the view. */
+  readonly wrapsEveryMethod: boolean;
+  /** The loans of the view also serve the callbacks of fake timers, which keep no async context. */
+  readonly followsFakeTimers: boolean;
+  /** The last sentence of an error for a member that cannot be lent: what the user can do instead. */
+  readonly wayOut: (member: Key) => string;
+}
+
+/** The needs of a plain view. */
+export const NO_NEEDS: Needs = {
+  seesEveryRead: false,
+  viewsEveryObject: false,
+  wrapsEveryMethod: false,
+  followsFakeTimers: false,
+  wayOut: (member) =>
+    `Override ${quote(member)} itself, or pass lend: 'never' to run it without the overrides. ` +
+    "lend: 'exclusive' needs no async context.",
+};

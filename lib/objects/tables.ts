@@ -1,0 +1,33 @@
+import { inherit } from './prototypes.js';
+import type { Key } from './values.js';
+
+/** A Map or a WeakMap. */
+interface Cache<K, V> {
+  get(key: K): V | undefined;
+  set(key: K, value: V): unknown;
+}
+
+/** The entry for a key, made on first use. */
+export function cached<K, V>(table: Cache<K, V>, key: K, make: () => V): V {
+  let value = table.get(key);
+  if (value === undefined) table.set(key, (value = make()));
+  return value;
+}
+
+/** Replaces a null prototype as a WeakMap key, which must be an object. */
+export const NO_PROTOTYPE: object = inherit(null);
+
+/** An object that inherits no key. V8 keeps it in fast mode, unlike the result of `Object.create(null)`. */
+export type Table<V> = Record<Key, V | undefined>;
+
+const TABLE_PROTOTYPE: object = inherit(null);
+
+/** An empty table. */
+export const newTable = <V>(): Table<V> => inherit(TABLE_PROTOTYPE) as Table<V>;
+
+/** Returns its argument, so that a subclass puts its private fields on an object that already exists. */
+export class ReturnsArgument {
+  constructor(object: object) {
+    return object;
+  }
+}

@@ -1,0 +1,138 @@
+import type { View } from '../contract/level.js';
+import { hasAsyncContext } from '../lending/context.js';
+import { realProperty, realPrototype } from '../lending/cover.js';
+import { describeOwn } from '../objects/descriptors.js';
+import { type Method, chainOf } from '../objects/prototypes.js';
+import { type Key, isFunction } from '../objects/values.js';
+import { classesOf } from '../source/classes.js';
+import { factsOf } from '../source/functions.js';
+import { sharesInstances } from './class-route.js';
+import { ROUTES, type Route } from './routes.js';
+import { type Lookup, allKeysUsed, givesThisAway, mayUse, someCodeBehindResult } from './uses.js';
+import { routeFor } from './view-route.js';
+
+// Step 3 of routing: the whole answer for one call. calls/ carries a plan out, and decides nothing.
+
+/** The keys to lend for a call, and when to refuse it. */
+export interface LoanPlan {
+  /** The member that is called, for messages. */
+  readonly member: Key;
+  readonly keys: readonly Key[];
+  /** Whether the call could give a wrong answer if these of the keys were not lent. */
+  readonly isRequired: (keys: readonly Key[]) => boolean;
+  /** The member freezes the original, so a dispatch could never be taken off again. */
+  readonly freezes?: boolean;
+  /** The loan is known to be needed after the member returns, which takes an async context. */
+  readonly outlivesCall?: boolean;
+}
+
+/** Where one call runs, and what is lent for it. */
+export interface CallPlan {
+  readonly route: Route | undefined;
+  readonly runsOn: 'view' | 'original';
+  /** Undefined where the call needs no loan. */
+  readonly loan: LoanPlan | undefined;
+  /** Whether code that outlives the call, such as a returned closure, could use an override. */
+  readonly hasOverrides: boolean;
+}
+
+const NO_KEYS: readonly Key[] = [];
+
+/** The properties of a view's original, as they are without loans. */
+export function lookupIn({ original }: View): Lookup {
+  return (key) => realProperty(original, key);
+}
+
+/** Plans a call through a view. `known` is the route, where the caller knows that it is the same for every view. */
+export function planCall(view: View, method: Method, known?: Route): CallPlan {
+  const { lend } = view.settings;
+  const route = lend === 'exclusive' && known !== undefined ? ROUTES.exclusive : (known ?? routeFor(view, method));
+  const needsNoLoan = route === undefined || route === ROUTES.exclusive || lend === 'never';
+  const keys = needsNoLoan ? NO_KEYS : view.lentKeys(method);
+  const runsOn = route !== undefined && runsOnOriginal(view, method, route, keys) ? 'original' : 'view';
+  if (route === undefined || keys.length === 0) return { route, runsOn, loan: undefined, hasOverrides: false };
+  const loan = runsOn === 'original' ? loanOnOriginal(view, method, route, keys) : loanOnView(method, keys);
+  return { route, runsOn, loan, hasOverrides: true };
+}
+
+/** A method that is only better off on the original runs there unless it could then miss an override. */
+function runsOnOriginal(view: View, method: Method, { place }: Route, keys: readonly Key[]): boolean {
+  if (place !== 'original if lendable') return place === 'original';
+  const { execution, thisUse } = factsOf(method.fn);
+  const lookup = lookupIn(view);
+  if (view.settings.lend === 'never') return !execution.callsOthers && !mayUse(method, view.lentKeys(method), lookup);
+  const cannotBeLent = thisUse.isFrozen || (execution.isAsync && !hasAsyncContext());
+  return !mayUse(method, cannotBeLent ? keys : closedKeys(view.original, keys), lookup);
+}
+
+/** The keys that an original cannot be lent, as far as can be told without trying. */
+function closedKeys(original: object, keys: readonly Key[]): Key[] {
+  const isExtensible = Object.isExtensible(original);
+  return keys.filter((key) => !(describeOwn(original, key)?.configurable ?? isExtensible));
+}
+
+/** With the view as `this`, the method itself sees the overrides. So it is not refused where a key cannot be lent. */
+function loanOnView(method: Method, keys: readonly Key[]): LoanPlan {
+  return { member: method.key, keys, isRequired: () => false, freezes: factsOf(method.fn).thisUse.isFrozen };
+}
+
+function loanOnOriginal(view: View, method: Method, route: Route, all: readonly Key[]): LoanPlan | undefined {
+  const isForced = route === ROUTES.forced;
+  const keys = isForced ? all : usedKeys(view, method, all);
+  if (keys.length === 0) return undefined;
+  const { execution, thisUse } = factsOf(method.fn);
+  return {
+    member: method.key,
+    keys,
+    isRequired: (some) => isForced || (route.place === 'original' && mayUse(method, some, lookupIn(view))),
+    freezes: thisUse.isFrozen,
+    outlivesCall: execution.isAsync || view.settings.lend === 'lifetime',
+  };
+}
+
+function usedKeys(view: View, method: Method, keys: readonly Key[]): readonly Key[] {
+  // Lending one key too many costs less than finding that out.
+  if (keys.length <= 2 && keys.some((key) => factsOf(method.fn).keyUse.onThis.has(key as string))) return keys;
+  const used = allKeysUsed(method, lookupIn(view), sharesInstances(realPrototype(view.original)));
+  return used === undefined ? keys : keys.filter((key) => used.has(key));
+}
+
+/** The loan for a view that is passed as its original: `a.equals(b)` may call `b`'s overridden methods. */
+export function planArgumentLoan(argument: View, method: Method): LoanPlan {
+  const { onAnyObject } = factsOf(method.fn).keyUse;
+  return {
+    member: method.key,
+    keys: argument.settings.lend === 'never' ? NO_KEYS : argument.lentKeys(method),
+    isRequired: (some) => some.some((key) => onAnyObject.has(key as string)),
+  };
+}
+
+/** Whether a method that runs on the original must get the original of a view that is passed to it. */
+export function takesOriginalOf(argument: View, view: View, method: Method): boolean {
+  const { kind, thisUse, privateUse } = factsOf(method.fn);
+  const isSameOriginal = argument.original === view.original;
+  if (isSameOriginal && (argument === view || thisUse.isCompared)) return true;
+  const hidesCode = thisUse.isForwarded || kind === 'unknown';
+  const readsOthers = privateUse.onOtherObjects || classesOf(method.holder).some((found) => found.readsOthers);
+  return (hidesCode || readsOthers) && (isSameOriginal || hasClassOf(method, argument.original, view));
+}
+
+/** An instance of the method's class has the private names that the method reads. */
+function hasClassOf({ holder }: Method, object: object, view: View): boolean {
+  const ofInstance = holder === view.original ? realPrototype(holder) : holder;
+  const prototype: unknown = isFunction(holder) ? holder.prototype : ofInstance;
+  return prototype !== Object.prototype && chainOf(object).includes(prototype as object);
+}
+
+/** How likely it is that a result holds the original and was made for this caller, as a query builder is. */
+export type Likelihood = 'sure' | 'possible' | 'if a function' | 'none';
+
+/** The likelihood for the results of a method. */
+export function likelihoodOfResults(view: View, method: Method): Likelihood {
+  const lookup = lookupIn(view);
+  if (someCodeBehindResult(method, lookup, ({ returned }) => returned.holdsThis)) return 'sure';
+  if (someCodeBehindResult(method, lookup, ({ returned }) => returned.isFromHelper)) return 'possible';
+  if (!givesThisAway(method, lookup)) return 'none';
+  // The result may be a child that the original keeps, and a wrapper would not be `===` that child.
+  return sharesInstances(realPrototype(view.original)) ? 'if a function' : 'possible';
+}
