@@ -21,10 +21,12 @@ const RANKS = {
   'index.ts': 11,
   'index.mts': 12,
 };
+/** The same for lib/policy. `strict` and `patches` come before `open`, so their reader never meets it. */
+const POLICY_RANKS = { 'types.ts': 0, rules: 1, guards: 2, snapshots: 3, strict: 4, patches: 5, open: 6 };
 const MOST_FILES = 12;
 const lib = fileURLToPath(new URL('../lib', import.meta.url));
 
-const folderOf = (file) => relative(lib, file).split(sep)[0];
+const foldersOf = (file) => relative(lib, file).split(sep);
 const fileOf = (specifier, importer) => resolve(dirname(importer), specifier).replace(/js$/, 'ts');
 
 function importsOf(file) {
@@ -52,7 +54,11 @@ const importRule = (faultOf) => ({
 export const layout = {
   rules: {
     'folder-order': importRule((importer, imported) => {
-      const [from, to] = [importer, imported].map(folderOf);
+      const [[from, fromPart], [to, toPart]] = [importer, imported].map(foldersOf);
+      if (from === 'policy' && to === 'policy') {
+        const [above, below] = [fromPart, toPart].map((part) => POLICY_RANKS[part] ?? Infinity);
+        return below > above && `policy/${fromPart} may not import from policy/${toPart}.`;
+      }
       const [above, below] = [from, to].map((folder) => RANKS[folder] ?? 0);
       return below > 0 && from !== to && below >= above && `${from} may not import from ${to}.`;
     }),

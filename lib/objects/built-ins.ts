@@ -34,3 +34,10 @@ export function timeOf(object: object): number | undefined {
     return undefined;
   }
 }
+
+/** Replaces the entries of a Map or a Set, without running the methods of a subclass. */
+export function refill(collection: object, entries: unknown[][]): void {
+  const isMap = 'get' in collection;
+  Reflect.apply((isMap ? Map : Set).prototype.clear, collection, []);
+  for (const entry of entries) Reflect.apply(isMap ? Map.prototype.set : Set.prototype.add, collection, entry);
+}

@@ -1,5 +1,5 @@
-export { assign } from './assign.js';
 export { definePolicy } from './policy.js';
-export { can, viewerOf } from './questions.js';
 export { callableBy, visibleTo, writableBy } from './rules/decorators.js';
-export type { Permission, Policy, Rule } from './types.js';
+export { defineModel } from './rules/row-types.js';
+export type { Model, Permission, Policy, Rule } from './types.js';
+export { assign, can, viewerOf } from './view-functions.js';

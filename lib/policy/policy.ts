@@ -1,14 +1,15 @@
 import { oneOf, readOptions } from '../api/options.js';
 import { ViewError, mention } from '../errors.js';
 import { describeOwn } from '../objects/descriptors.js';
-import { type Fn, isFunction, isObject } from '../objects/values.js';
-import { Judge, type Place, WRITABLE, askPredicate, assertMayKnow } from './rules/judge.js';
-import { PatientJudge } from './rules/patient-judge.js';
-import { readRule } from './rules/rule.js';
-import { NO_RULES, Rulebook } from './rules/rulebook.js';
-import { PatientCopier } from './snapshot-async.js';
-import { Copier, newViewing } from './snapshot.js';
+import { isFunction, isObject } from '../objects/values.js';
+import { OpenPolicy } from './open/policy.js';
+import { askPredicate } from './rules/checker.js';
+import type { PolicyKind } from './rules/policy-kind.js';
+import { RowModel, isConstructorLike } from './rules/row-types.js';
+import { readRule, refuseRule } from './rules/rule.js';
+import { StrictPolicy } from './strict-policy.js';
 import type { Answer, Policy } from './types.js';
+import { requirePatch } from './view-functions.js';
 
 /** Starts a policy whose permissions answer at once. It allows all but what its rules and decorators forbid. */
 export function definePolicy<Viewer = unknown>(): Policy<Viewer>;
@@ -17,74 +18,51 @@ export function definePolicy<Viewer = unknown>(
   options: { strict?: boolean } | undefined,
 ): Policy<Viewer, Answer | PromiseLike<Answer>>;
 export function definePolicy(options?: unknown): unknown {
-  const rulebook = new Rulebook(oneOf(readOptions(options, ['strict']).strict, 'strict', [true, false]) ?? false);
+  const isStrict = oneOf(readOptions(options, ['strict']).strict, 'strict', [true, false]);
+  const kind: PolicyKind = isStrict ? new StrictPolicy() : new OpenPolicy();
 
   const policy = {
-    rule(Class: unknown, rule: unknown): unknown {
-      if (!isClassLike(Class)) {
-        throw new ViewError(
-          'INVALID_RULE',
-          `rule() takes a class, and ${mention(Class)} is not one. For a predicate, use ruleWhen().`,
+    rule(type: unknown, rule: unknown): unknown {
+      if (!isConstructorLike(type) && !(type instanceof RowModel)) {
+        refuseRule(
+          `rule() takes a class or a model, and ${mention(type)} is not one. For a predicate, use ruleWhen().`,
         );
       }
-      rulebook.addForClass(Class, readRule(rule, rulebook.ofPrototype(Class.prototype as object).all));
+      kind.addRule(type, readRule(rule));
       return policy;
     },
 
     ruleWhen(predicate: unknown, rule: unknown): unknown {
       if (!isFunction(predicate) || describeOwn(predicate, 'prototype')?.writable === false) {
-        throw new ViewError(
-          'INVALID_RULE',
-          `ruleWhen() takes a predicate, and ${mention(predicate)} is not one. For a class, use rule().`,
-        );
+        refuseRule(`ruleWhen() takes a predicate, and ${mention(predicate)} is not one. For a class, use rule().`);
       }
-      rulebook.addForPredicate((object) => askPredicate(predicate, object), readRule(rule));
+      kind.addRuleWhen((object) => askPredicate(predicate, object), readRule(rule));
       return policy;
     },
 
-    view(object: unknown, viewer: unknown, options?: unknown): unknown {
-      if (!isObject(object)) {
-        throw new ViewError(
-          'INVALID_TARGET',
-          `A policy views objects, and ${mention(object)} is not one. Check for it first.`,
-        );
-      }
-      const [judge, place] = [new Judge(rulebook, viewer), rootPlace(rulebook, options)];
-      assertMayKnow(judge, object, place);
-      return newViewing(judge).open(object, place);
-    },
+    view: (object: unknown, viewer: unknown, options?: unknown) =>
+      kind.view(requireObject(object), viewer, asIn(options)),
 
-    snapshot(value: unknown, viewer: unknown, options?: unknown): unknown {
-      const [judge, place] = [new Judge(rulebook, viewer), rootPlace(rulebook, options)];
-      assertMayKnow(judge, value, place);
-      return new Copier(judge).copyAll(value, place);
-    },
+    snapshot: (value: unknown, viewer: unknown, options?: unknown) => kind.snapshot(value, viewer, asIn(options)),
 
-    async snapshotAsync(value: unknown, viewer: unknown, options?: unknown): Promise<unknown> {
-      return new PatientCopier(new PatientJudge(rulebook, viewer)).copyAllAsync(value, rootPlace(rulebook, options));
-    },
+    snapshotAsync: async (value: unknown, viewer: unknown, options?: unknown) =>
+      kind.snapshotAsync(value, viewer, asIn(options)),
+
+    changes: (row: unknown, viewer: unknown, patch: unknown, options?: unknown) =>
+      kind.changes(requireObject(row), viewer, requirePatch(patch), asIn(options)),
+
+    changesAsync: async (row: unknown, viewer: unknown, patch: unknown, options?: unknown) =>
+      kind.changesAsync(requireObject(row), viewer, requirePatch(patch), asIn(options)),
   };
   return policy;
 }
 
-const isClassLike = (value: unknown): value is Fn => isFunction(value) && isObject(value.prototype);
+const asIn = (options: unknown): unknown => (options === undefined ? undefined : readOptions(options, ['as']).as);
 
-const ROOT: Place = { ...WRITABLE, takesData: false };
-
-function rootPlace(rulebook: Rulebook, options: unknown): Place {
-  const { as } = options === undefined ? { as: undefined } : readOptions(options, ['as']);
-  if (as === undefined) return ROOT;
-  if (!isClassLike(as))
-    throw new ViewError(
-      'INVALID_OPTION',
-      `Cannot take ${mention(as)} for the option as. Pass a class that has a rule.`,
-      'as',
-    );
-  const prototype = as.prototype as object;
-  if (rulebook.ofPrototype(prototype) !== NO_RULES) return { ...ROOT, as: prototype };
+function requireObject(value: unknown): object {
+  if (isObject(value)) return value;
   throw new ViewError(
-    'NO_RULE',
-    `Cannot show rows as ${as.name}: this policy has no rule for it. Add one with policy.rule().`,
-    'as',
+    'INVALID_TARGET',
+    `A policy views objects, and ${mention(value)} is not one. Check for it first.`,
   );
 }

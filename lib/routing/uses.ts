@@ -16,7 +16,7 @@ const everyKey: Follow = ({ keyUse, closureUse }) =>
   closureUse.keys.size === 0 ? keyUse.onThis : [...keyUse.onThis, ...closureUse.keys];
 
 /** Whether a test holds for a method's code, or for that of any member which it uses, and so on. */
-function someCode(
+export function someCodeReached(
   start: Method,
   lookup: Lookup,
   test: (facts: Facts, holder: object) => boolean,
@@ -72,7 +72,7 @@ export function mayUse(start: Method, keys: readonly Key[], lookup: Lookup): boo
     if (facts.kind === 'unknown') return keys.some((key) => key in holder);
     return [...everyKey(facts)].some((key) => keys.includes(key)) || runsUnknownCode(facts, holder);
   };
-  return keys.length > 0 && someCode(start, lookup, usesKey);
+  return keys.length > 0 && someCodeReached(start, lookup, usesKey);
 }
 
 /** All the keys that a method can use. Undefined if it may run any code other than the original's own members. */
@@ -87,20 +87,20 @@ export function allKeysUsed(start: Method, lookup: Lookup, isShared: boolean): S
     for (const key of everyKey(facts)) keys.add(key);
     return false;
   };
-  return someCode(start, lookup, isOpenEnded) ? undefined : keys;
+  return someCodeReached(start, lookup, isOpenEnded) ? undefined : keys;
 }
 
 /** The code of a method, and of the private members that it uses. */
 export function ownCodeOf(start: Method): Facts[] {
   const code: Facts[] = [];
   const collect = (facts: Facts): boolean => code.push(facts) === 0;
-  someCode(start, () => undefined, collect);
+  someCodeReached(start, () => undefined, collect);
   return code;
 }
 
 /** Whether a test holds for a method's code, or for that of a member whose result it passes on. */
 export function someCodeBehindResult(start: Method, lookup: Lookup, test: (facts: Facts) => boolean): boolean {
-  return someCode(start, lookup, test, (facts) => facts.returned.fromMembers);
+  return someCodeReached(start, lookup, test, (facts) => facts.returned.fromMembers);
 }
 
 /** The positions of the callbacks that a method may give `this`, as `forEach` gives its collection. */
@@ -110,7 +110,7 @@ export function callbacksGivenThis(start: Method): number[] {
   const givesThis = (facts: Facts): boolean => facts.callbackUse.givenThis.size > 0;
   const isGivenFurtherOn =
     callbackUse.passedOn.size > 0 &&
-    someCode(
+    someCodeReached(
       start,
       (key) => findProperty(start.holder, key),
       givesThis,
@@ -121,7 +121,7 @@ export function callbacksGivenThis(start: Method): number[] {
 
 /** Whether a method, or a member that it uses, gives `this` to other code, which may return it in a result. */
 export function givesThisAway(start: Method, lookup: Lookup): boolean {
-  return someCode(start, lookup, (facts) => facts.thisUse.reachesOtherCode);
+  return someCodeReached(start, lookup, (facts) => facts.thisUse.reachesOtherCode);
 }
 
 /** Whether a method can use no override of any view: it is native, or only reads and writes private fields. */

@@ -7,17 +7,10 @@ import { cached } from '../../objects/tables.js';
 import type { Bag, Fn, Key } from '../../objects/values.js';
 import { isPlainFunction } from '../../source/natives.js';
 import { type LevelParts, ViewLevel } from '../../view/view.js';
-import { Access, type Exemption } from '../rules/access.js';
-import { type Place, READ_ONLY } from '../rules/judge.js';
-import type { Assignment, Guard, Stores, Viewing } from './contract.js';
-import {
-  NOT_ALLOWED,
-  REACHED_READ_ONLY,
-  bindsEveryViewer,
-  callRefused,
-  whyIrreplaceable,
-  writeRefused,
-} from './refusals.js';
+import type { Access } from '../rules/access.js';
+import type { Place } from '../rules/place.js';
+import type { Guard, GuardOptions, Session } from './contract.js';
+import { bindsEveryViewer, callRefused, writeRefused } from './refusals.js';
 
 const ADDED_NEEDS = {
   seesEveryRead: true,
@@ -27,47 +20,37 @@ const ADDED_NEEDS = {
 const GUARD_NEEDS: Needs = { ...NO_NEEDS, ...ADDED_NEEDS };
 
 /** What the guards of both kinds of policy share. */
-export abstract class BaseGuard extends ViewLevel implements Guard {
-  readonly viewing: Viewing;
+export abstract class BaseGuard<S extends Session = Session, P extends Place = Place>
+  extends ViewLevel
+  implements Guard
+{
+  readonly session: S;
   readonly target: object;
-  readonly place: Place;
-  readonly readOnly: boolean;
-  readonly made: boolean;
-  owner: Guard | undefined;
+  readonly place: P;
+  readonly isResult: boolean;
   #callables: Map<Key, Fn> | undefined;
 
-  constructor(parts: LevelParts, { viewing, target, place, readOnly, made }: Assignment) {
+  constructor(parts: LevelParts, { session, target, place, isResult }: GuardOptions<S, P>) {
     super(...parts);
-    this.viewing = viewing;
+    this.session = session;
     this.target = target;
     this.place = place;
-    this.readOnly = readOnly;
-    this.made = made;
+    this.isResult = isResult;
   }
 
-  abstract store(key: Key, value: unknown, top: View): boolean;
+  abstract access(): Access;
+  abstract can(action: 'read' | 'write' | 'call', key: Key): boolean;
+  abstract hasPathInto(key: Key): boolean;
+  abstract assign(patch: object): void;
+  /** Why a key may not be given a value. Undefined if it may. */
+  abstract whyRefused(key: Key, value: unknown): string | undefined;
 
   get unguarded(): Bag {
     return (this.lower?.self ?? this.original) as Bag;
   }
 
-  access(exempts?: Exemption): Access {
-    const { judge } = this.viewing;
-    return new Access(judge, this.original, judge.rulesOf(this.original, this.place), this.place, exempts);
-  }
-
   propertyOf(key: Key): Descriptor | undefined {
     return this.overrideOf(key) ?? realProperty(this.original, key)?.descriptor;
-  }
-
-  run<R>(_stores: Stores, action: () => R): R {
-    return this.viewing.attempt(action);
-  }
-
-  whyRefused(key: Key, value: unknown): string | undefined {
-    const access = this.access();
-    if (!access.mayWrite(key)) return this.readOnly ? REACHED_READ_ONLY : NOT_ALLOWED;
-    return whyIrreplaceable(this.viewing.judge, access, key, this.viewing.toStore(value));
   }
 
   protected assertMayWrite(action: string, key: Key, value: unknown): void {
@@ -75,19 +58,23 @@ export abstract class BaseGuard extends ViewLevel implements Guard {
     if (why !== undefined) throw writeRefused(this, action, key, why);
   }
 
-  /** A method that a rule lists. The permission is asked at each call; then it runs with no guard. */
+  /** A method that `callable` lists. Each call asks the permission, and then runs with no guard. */
   protected callable(key: Key): Fn {
     return cached((this.#callables ??= new Map<Key, Fn>()), key, () => {
       const call = (...args: unknown[]): unknown => {
         this.assertLive(key);
         const access = this.access();
-        if (access.mayCall(key) !== true || !this.viewing.judge.admits(this.original, access.rules))
-          throw callRefused(this, key);
-        return callTrusted(this.viewing, this.unguarded[key] as Fn, this.unguarded, args, key);
+        const isAllowed = access.mayCall(key) === true && this.session.checker.passesVisibleIf(access);
+        if (!isAllowed) throw callRefused(this, key);
+        return this.callAllowed(key, args);
       };
       const { name, length } = this.unguarded[key] as Fn;
       return Object.defineProperties(call, { name: { value: name }, length: { value: length } });
     });
+  }
+
+  protected callAllowed(key: Key, args: unknown[]): unknown {
+    return callTrusted(this.session, this.unguarded[key] as Fn, this.unguarded, args, key);
   }
 
   override needs(): Needs {
@@ -95,7 +82,7 @@ export abstract class BaseGuard extends ViewLevel implements Guard {
   }
 
   override isRevoked(): boolean {
-    return this.viewing.hasEnded() || super.isRevoked();
+    return this.session.hasEnded() || super.isRevoked();
   }
 
   /** A guard adds no members, so it needs no layer. */
@@ -117,12 +104,10 @@ export abstract class BaseGuard extends ViewLevel implements Guard {
   }
 }
 
-/** Calls the object's own code with originals, and views what comes of it. */
-export function callTrusted(viewing: Viewing, fn: Fn, self: unknown, args: unknown[], key?: Key): unknown {
-  const given = args.map((value) => (isPlainFunction(value) ? viewing.callback(value, true) : viewing.toStore(value)));
-  // The result may be a part of the object that no writable rule has opened.
-  return viewing.see(
-    viewing.attempt(() => Reflect.apply(fn, self, given)),
-    { place: READ_ONLY, made: true, key },
-  );
+/** Calls the object's own code with originals, and views the result. */
+export function callTrusted(session: Session, fn: Fn, self: unknown, args: unknown[], key?: Key): unknown {
+  const given = args.map((value) => (isPlainFunction(value) ? session.callback(value, true) : session.toStore(value)));
+  // The result is read-only, since it may be a part of the object that the viewer may not write.
+  const result = session.viewingErrors(() => Reflect.apply(fn, self, given));
+  return session.viewResult(result, true, key);
 }

@@ -2,13 +2,13 @@ import type { View } from '../../contract/level.js';
 import { viewOf } from '../../contract/registry.js';
 import { unwrap } from '../../contract/wrapped.js';
 import { ViewError, quote } from '../../errors.js';
-import { collectionOf } from '../../objects/built-ins.js';
+import { collectionOf, refill } from '../../objects/built-ins.js';
 import { describeOwn } from '../../objects/descriptors.js';
 import { classNameOf, inherit, isPlainData, prototypeOf } from '../../objects/prototypes.js';
 import { cached } from '../../objects/tables.js';
 import { type Key, isObject, sameItems } from '../../objects/values.js';
 
-/** What lies behind a view, and whether that was made by code that had views in its hands. */
+/** Gives the object behind a view, and whether code that ran on views may have put views in it. */
 export type Behind = (view: View) => { original: object; mayHoldViews: boolean };
 
 /** The copy that was last made of an object, and what was put in it. */
@@ -121,10 +121,10 @@ function fill(from: object, to: object, replace: (part: unknown) => unknown): vo
       'value' in descriptor ? { ...descriptor, value: replace(descriptor.value) } : descriptor,
     );
   }
-  const entries = entriesOf(from);
-  const Kind = 'get' in from ? Map : Set;
-  if (entries.length > 0) Reflect.apply(Kind.prototype.clear, to, []);
-  for (const entry of entries)
-    Reflect.apply(Kind === Map ? Map.prototype.set : Set.prototype.add, to, entry.map(replace));
+  if (collectionOf(from) !== undefined)
+    refill(
+      to,
+      entriesOf(from).map((entry) => entry.map(replace)),
+    );
   if (!Object.isExtensible(from)) Object.preventExtensions(to);
 }

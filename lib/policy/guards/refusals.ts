@@ -1,13 +1,11 @@
 import { ViewError, quote } from '../../errors.js';
-import { realOwn } from '../../lending/cover.js';
-import { outsideLoan } from '../../lending/scope.js';
-import { classNameOf, isPlainData } from '../../objects/prototypes.js';
-import { type Bag, type Key, isObject } from '../../objects/values.js';
-import { Access } from '../rules/access.js';
-import { type Judge, type Place, WRITABLE } from '../rules/judge.js';
-import { kindOf } from '../rules/kinds.js';
-import { NO_RULES } from '../rules/rulebook.js';
-import type { Guard } from './contract.js';
+import { isPlainData } from '../../objects/prototypes.js';
+import type { Key } from '../../objects/values.js';
+import type { PermissionChecker } from '../rules/checker.js';
+import { itemsOf } from '../rules/kinds.js';
+import type { Place } from '../rules/place.js';
+import { nameOfType } from '../rules/row-types.js';
+import type { CollectionChange, CollectionGuard, Guard } from './contract.js';
 
 /** The causes of a refused write, each with its way out. */
 export const NOT_ALLOWED = 'the policy does not allow it to this viewer. Change a copy, or allow it in a writable rule';
@@ -16,12 +14,12 @@ export const REACHED_READ_ONLY =
 export const LEAVES_ROWS_OUT =
   'that could drop or move rows that this viewer does not see. Add rows with push, add or set, or use original(view)';
 
-/** The name of a guarded object's class, or of the one whose rules it was given. Data is named by its owner too. */
+/** The name of a guarded object's class or model. Data without a rule is also named by where it was found. */
 function nameOf(guard: Guard): string {
-  const { original, place } = guard;
-  const name = classNameOf(isPlainData(original) ? (place.as ?? original) : original);
-  if (place.origin === undefined || guard.access().isRuled) return name;
-  return `the ${name} in ${quote(place.origin.key)} of ${classNameOf(place.origin.object)}`;
+  const { rules, place } = guard.access();
+  const name = nameOfType(rules.type);
+  if (place.origin === undefined || !rules.isEmpty) return name;
+  return `the ${name} in ${quote(place.origin.path)} of ${nameOfType(place.origin.type)}`;
 }
 
 /** The error for a change that the viewer may not make. */
@@ -50,71 +48,26 @@ export function bindsEveryViewer(guard: Guard, key?: Key): ViewError {
   );
 }
 
-/**
- * Why the value of a writable key may not be replaced all the same: it has parts that are not the viewer's to
- * change.
- */
-export function whyIrreplaceable(judge: Judge, access: Access, key: Key, next: unknown): string | undefined {
-  const mayHaveParts = judge.rulebook.hidesObjects || access.isRuled || access.place.paths.length > 0;
-  if (!mayHaveParts) return undefined;
-  // A getter is run only where a rule could make its value matter.
-  const mayRead = judge.rulebook.hidesObjects || access.rules.branches.has(key) || access.place.paths.length > 0;
-  const old: unknown = mayRead
-    ? outsideLoan(access.object, (): unknown => Reflect.get(access.object, key))
-    : realOwn(access.object, key)?.value;
-  if (Object.is(old, next)) return undefined;
-  if (judge.rulebook.hidesObjects && leavesRowsOut(judge, old)) return LEAVES_ROWS_OUT;
-  const sample = isObject(old) ? old : next;
-  return isObject(sample) ? whyPartIsKept(judge, access.placeOf(key, sample), old, next) : undefined;
-}
-
-/**
- * Whether a value has a collection in it, short of any object with rules, that holds an object the viewer does
- * not see.
- */
-function leavesRowsOut(judge: Judge, value: unknown): boolean {
+/** Whether a value holds a collection with an item that fails its `visibleIf`. Objects with a rule are not entered. */
+export function holdsHiddenRows(checker: PermissionChecker, value: unknown, place: Place): boolean {
+  if (!checker.rulebook.hidesObjects) return false;
   const queue = new Set([value]);
   for (const holder of queue) {
-    if (typeof holder !== 'object' || holder === null || judge.rulesOf(holder, WRITABLE) !== NO_RULES) continue;
+    if (typeof holder !== 'object' || holder === null || !checker.rulesOf(holder, place).isEmpty) continue;
     const parts = isPlainData(holder) ? Object.values(holder) : itemsOf(holder);
-    if (parts.some((part) => !judge.mayKnow(part, WRITABLE))) return true;
+    if (parts.some((part) => !checker.mayKnow(part, place))) return true;
     for (const part of parts) queue.add(part);
   }
   return false;
 }
 
-function itemsOf(object: object): unknown[] {
-  const kind = kindOf(object);
-  if (kind === 'map') return [...(object as Map<unknown, unknown>)].flat();
-  return kind === 'list' || kind === 'set' || kind === 'iterable' ? [...(object as Iterable<unknown>)] : [];
-}
+/** The cause for a value that may not be replaced or removed because of one of its keys. */
+export const protectedPart = (key: Key): string =>
+  `its ${quote(key)} is not this viewer's to change. Write the other keys, as assign() does`;
 
-/** Why data may not go from one value to another at a place: a key in it that the viewer may not write would change. */
-export function whyPartIsKept(judge: Judge, place: Place, old: unknown, next: unknown): string | undefined {
-  if (!place.paths.some(({ to }) => to === 'data' || to === 'store') || Object.is(old, next)) return undefined;
-  const sides = [old, next].filter(isObject);
-  if (sides.some((side) => Symbol.iterator in side)) {
-    const [before = [], after = []] = [old, next].map((side) =>
-      isObject(side) && Symbol.iterator in side ? itemsOf(side) : [side],
-    );
-    const changed = [
-      ...before.filter((item) => !after.includes(item)),
-      ...after.filter((item) => !before.includes(item)),
-    ];
-    return changed.map((item) => whyPartIsKept(judge, place, undefined, item)).find(Boolean);
-  }
-  for (const side of sides) {
-    const access = new Access(judge, side, NO_RULES, place);
-    for (const key of Object.keys(side)) {
-      const [was, is] = [old, next].map((holder) => (isObject(holder) ? (holder as Bag)[key] : undefined));
-      // To let a hidden value pass where it is unchanged would confirm a guess.
-      if (Object.is(was, is) && (access.reading(key) === 'shown' || access.isStored(key))) continue;
-      if (!access.mayWrite(key))
-        return `its ${quote(key)} is not this viewer's to change. Write the other keys, as assign() does`;
-      const part = (side as Bag)[key];
-      const why = isObject(part) ? whyPartIsKept(judge, access.placeOf(key, part), was, is) : undefined;
-      if (why !== undefined) return why;
-    }
-  }
-  return undefined;
+/** Throws unless the viewer may make a change to a collection by calling one of its methods. */
+export function assertMayChange(guard: CollectionGuard, method: Key, change: CollectionChange): void {
+  guard.assertLive(method);
+  const why = guard.whyUnchangeable(change);
+  if (why !== undefined) throw writeRefused(guard, 'call', method, why);
 }

@@ -4,7 +4,7 @@ import { chainOf, classOf } from '../../objects/prototypes.js';
 import { type Key, isFunction, isObject } from '../../objects/values.js';
 import type { Answer, Grant } from '../types.js';
 import { loadReflectMetadata } from './reflect-metadata.cjs';
-import { type CheckedRule, EMPTY_RULE, type Right, requirePermission } from './rule.js';
+import { type CheckedRule, EMPTY_RULE, type PermissionPart, requirePermission } from './rule.js';
 
 // A standard decorator can reach its class only through `context.metadata`, which compilers provide only if
 // this symbol exists.
@@ -30,8 +30,7 @@ export interface RuleDecorator {
 }
 
 /**
- * How many rules decorators have declared. What is remembered of a class's rules holds only while this stays
- * the same.
+ * How many rules decorators have declared. A rulebook drops its cache when this changes.
  */
 export const decorations = { count: 0 };
 
@@ -52,7 +51,7 @@ export function callableBy<Viewer = never, T = never>(permission: Declared<Viewe
   return decorator('callable', permission);
 }
 
-function decorator(right: Right, given: unknown): RuleDecorator {
+function decorator(part: PermissionPart, given: unknown): RuleDecorator {
   const permission = requirePermission(given);
   return (target: unknown, member: MemberContext | Key) => {
     const [holder, key] = isObject(member)
@@ -69,7 +68,7 @@ function decorator(right: Right, given: unknown): RuleDecorator {
         key,
       );
     }
-    const rule: CheckedRule = { ...EMPTY_RULE, [right]: new Map([[key, permission]]) };
+    const rule: CheckedRule = { ...EMPTY_RULE, [part]: new Map([[key, permission]]) };
     rulesByHolder.set(holder, [...ownRules(holder), rule]);
     decorations.count++;
   };

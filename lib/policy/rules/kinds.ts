@@ -1,9 +1,9 @@
 import { isNativePromise } from '../../lending/promises.js';
 import { collectionOf, isTypedArray, tagOf, timeOf } from '../../objects/built-ins.js';
 import { findProperty, isPlainData, prototypeOf } from '../../objects/prototypes.js';
-import { type Bag, type Key, isFunction, isObject, isThenable } from '../../objects/values.js';
+import { type Key, isFunction, isObject, isThenable } from '../../objects/values.js';
 
-/** What an object without a rule is to a policy. */
+/** The kinds of object that a policy tells apart. */
 export type Kind =
   | 'list'
   | 'map'
@@ -14,7 +14,7 @@ export type Kind =
   | 'iterator'
   /** Any other iterable. */
   | 'iterable'
-  /** It stands for a primitive, which its `toJSON` gives: an id, a decimal, a URL. */
+  /** A value object: its `toJSON` gives a primitive, as that of an id, a decimal or a URL does. */
   | 'value'
   | 'plain'
   | 'instance';
@@ -36,8 +36,8 @@ export function kindOf(object: object): Kind {
   const kind = languageKindOf(object);
   if (kind !== undefined) return kind;
   if (isIterator(object)) return 'iterator';
-  if (isPlainData(object)) return 'plain';
   if (isThenable(object)) return 'promise';
+  if (isPlainData(object)) return 'plain';
   if (Symbol.iterator in object) return 'iterable';
   return hasToJSON(object) && !isObject(object.toJSON()) ? 'value' : 'instance';
 }
@@ -48,12 +48,12 @@ export function isIterator(object: object): boolean {
   return Symbol.asyncIterator in object;
 }
 
-/** Whether an object has its own way to be serialised. */
+/** Whether an object has a `toJSON` method. */
 export function hasToJSON(object: object): object is { toJSON(): unknown } {
   return 'toJSON' in object && isFunction(object.toJSON);
 }
 
-/** A date or bytes, as a new real one. */
+/** A copy of a date, or of bytes. */
 export function copyOfLeaf(real: object): object {
   const time = timeOf(real);
   if (time !== undefined) return new Date(time);
@@ -63,13 +63,36 @@ export function copyOfLeaf(real: object): object {
   return new DataView(real.buffer.slice(real.byteOffset, real.byteOffset + real.byteLength));
 }
 
-/** Whether a key is named as an object's inner workings are. */
-export const isInner = (key: Key): boolean => typeof key === 'symbol' || key[0] === '_' || key[0] === '$';
+/** Whether a key is named like an object's internals: `_doc`, `$parent`, or a symbol. */
+export const isInternalName = (key: Key): boolean => typeof key === 'symbol' || key[0] === '_' || key[0] === '$';
 
-/** Whether an object has a key as data, and not merely as every object has it. */
-export function hasData(object: object, { isRuled }: { isRuled: boolean }, key: Key): boolean {
-  if (!isRuled && isPlainData(object)) return Object.prototype.propertyIsEnumerable.call(object, key);
-  if (key in Object.prototype) return Object.hasOwn(object, key);
-  // A Proxy may have keys that only a read reveals.
-  return key in object || (object as Bag)[key] !== undefined;
+/** Whether an object is data with keys: a plain object or an instance, and no collection or value object. */
+export function isRecord(object: object): boolean {
+  const kind = kindOf(object);
+  return kind === 'plain' || kind === 'instance';
+}
+
+/** Whether an object is a date, bytes or a value object, which a rule shows whole or not at all. */
+export function isLeaf(object: object): boolean {
+  const kind = kindOf(object);
+  return kind === 'date' || kind === 'bytes' || kind === 'value';
+}
+
+/** The items of a collection, with a Map's keys among them. Empty for any other object. */
+export function itemsOf(object: object): unknown[] {
+  const kind = kindOf(object);
+  if (kind === 'map') return [...(object as Map<unknown, unknown>)].flat();
+  return kind === 'list' || kind === 'set' || kind === 'iterable' ? [...(object as Iterable<unknown>)] : [];
+}
+
+/** The methods by which the language's collections and byte arrays, and those modelled on them, change. */
+const CHANGING_VERBS = new Set([
+  ...['set', 'add', 'append', 'delete', 'clear', 'push', 'pop', 'shift', 'unshift', 'splice', 'sort', 'reverse'],
+  ...['fill', 'copy', 'resize', 'grow', 'transfer', 'write', 'swap'],
+]);
+
+/** Whether a collection's method of this name changes the collection: `push`, `setTime`, `copyWithin`. */
+export function isChanging(name: string): boolean {
+  const verb = /^[a-z]*/.exec(name)?.[0] ?? '';
+  return name.startsWith('getOrInsert') || (CHANGING_VERBS.has(verb) && name !== 'copy');
 }

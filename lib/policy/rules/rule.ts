@@ -3,21 +3,24 @@ import { ViewError, mention, quote } from '../../errors.js';
 import { ownKeys } from '../../objects/descriptors.js';
 import { classNameOf } from '../../objects/prototypes.js';
 import { type Bag, type Fn, type Key, isFunction } from '../../objects/values.js';
+import { type RowType, rowTypeOf } from './row-types.js';
 
-/** What a rule can be asked about a key. */
-export type Right = 'visible' | 'writable' | 'callable';
+/** The parts of a rule that hold a permission for each key. */
+export type PermissionPart = 'visible' | 'writable' | 'callable';
 
 /** A permission, checked. */
-export type Allowance = boolean | Fn;
+export type CheckedPermission = boolean | Fn;
 
 /** A rule, checked and copied. */
-export interface CheckedRule extends Record<Right, ReadonlyMap<Key, Allowance>> {
-  visibleIf: Allowance | undefined;
+export interface CheckedRule extends Record<PermissionPart, ReadonlyMap<Key, CheckedPermission>> {
+  visibleIf: CheckedPermission | undefined;
   masks: ReadonlyMap<Key, Fn>;
+  accepts: ReadonlyMap<Key, Fn>;
+  relations: ReadonlyMap<Key, RowType>;
   overrides: unknown;
 }
 
-/** The key that stands for all that a rule does not list. */
+/** In a rule, this stands for any key that the rule does not list. */
 export const OTHERS = '*';
 
 /** A rule that says nothing. */
@@ -28,29 +31,32 @@ export const EMPTY_RULE: CheckedRule = {
   writable: new Map(),
   callable: new Map(),
   overrides: undefined,
+  accepts: new Map(),
+  relations: new Map(),
 };
 
-function refuse(message: string, key?: Key): never {
+/** Throws `INVALID_RULE`. */
+export function refuseRule(message: string, key?: Key): never {
   throw new ViewError('INVALID_RULE', message, key);
 }
 
-/** Checks a rule that a user passed. `earlier` are those that the same objects have already. */
-export function readRule(rule: unknown, earlier: readonly CheckedRule[] = []): CheckedRule {
+/** Checks and copies a rule that a user passed. */
+export function readRule(rule: unknown): CheckedRule {
   const given = record(rule, 'a rule');
   const parts = Object.keys(EMPTY_RULE);
   const unknown = ownKeys(given).find((key) => !parts.includes(key as string));
-  if (unknown !== undefined) refuse(`A rule has no part ${quote(unknown)}. Use ${parts.join(', ')}.`, unknown);
+  if (unknown !== undefined) refuseRule(`A rule has no part ${quote(unknown)}. Use ${parts.join(', ')}.`, unknown);
   assertOverrides(given.overrides);
-  const checked: CheckedRule = {
+  return {
     visibleIf: given.visibleIf === undefined ? undefined : requirePermission(given.visibleIf, 'visibleIf'),
     visible: readPart(given, 'visible', requirePermission),
     masks: readPart(given, 'masks', requireMask),
     writable: readPart(given, 'writable', requirePermission),
     callable: readPart(given, 'callable', requirePermission),
     overrides: given.overrides,
+    accepts: readPart(given, 'accepts', requireValueCheck),
+    relations: readPart(given, 'relations', requireRowType),
   };
-  for (const key of checked.masks.keys()) assertMaskable(key, [checked, ...earlier]);
-  return checked;
 }
 
 function readPart<T>(rule: Bag, part: string, check: (value: unknown, key: Key) => T): Map<Key, T> {
@@ -59,33 +65,46 @@ function readPart<T>(rule: Bag, part: string, check: (value: unknown, key: Key) 
 }
 
 /** Checks one permission. */
-export function requirePermission(permission: unknown, key?: Key): Allowance {
+export function requirePermission(permission: unknown, key?: Key): CheckedPermission {
   if (isFunction(permission) || typeof permission === 'boolean') return permission;
   const role = key === undefined ? 'a permission' : `the permission for ${quote(key)}`;
-  refuse(`Cannot take ${mention(permission)} as ${role}. Pass true, false or (viewer, original, key) => boolean.`, key);
+  refuseRule(
+    `Cannot take ${mention(permission)} as ${role}. Pass true, false or (viewer, original, key) => boolean.`,
+    key,
+  );
 }
 
 function requireMask(mask: unknown, key: Key): Fn {
   if (isFunction(mask) && key !== OTHERS) return mask;
-  refuse(`Cannot take ${mention(mask)} as the mask for ${quote(key)}. Give one key (viewer, original) => value.`, key);
+  refuseRule(
+    `Cannot take ${mention(mask)} as the mask for ${quote(key)}. Give one key (viewer, original) => value.`,
+    key,
+  );
 }
 
-function assertMaskable(key: Key, rules: CheckedRule[]): void {
-  const covering = [...keysCovering(key), OTHERS];
-  if (rules.some(({ visible }) => covering.some((name) => visible.has(name)))) return;
-  refuse(`The mask for ${quote(key)} could never be shown: visible does not cover that key. List it there too.`, key);
+function requireValueCheck(check: unknown, key: Key): Fn {
+  if (isFunction(check)) return check;
+  refuseRule(`Cannot take ${mention(check)} under accepts for ${quote(key)}. Pass (viewer, value) => boolean.`, key);
 }
 
-/** The keys that a rule may list to cover a key, nearest first: for `a.b` they are `a.b`, `a.*` and `a`. */
-export function keysCovering(key: Key): Key[] {
-  const dot = typeof key === 'string' ? key.lastIndexOf('.') : -1;
-  if (dot < 0) return [key];
-  const parent = (key as string).slice(0, dot);
-  return [key, `${parent}.${OTHERS}`, ...keysCovering(parent)];
+function requireRowType(given: unknown, key: Key): RowType {
+  const type = rowTypeOf(given);
+  if (type !== undefined) return type;
+  refuseRule(`Cannot take ${mention(given)} as the relation ${quote(key)}. Pass a model or a class.`, key);
+}
+
+/** Refuses a mask for a key that no `visible` permission covers, since nothing could ever hide that key. */
+export function assertMaskable({ masks }: CheckedRule, isCovered: (key: Key) => boolean): void {
+  const key = [...masks.keys()].find((masked) => !isCovered(masked));
+  if (key === undefined) return;
+  refuseRule(
+    `The mask for ${quote(key)} could never be shown: visible does not cover that key. List it there too.`,
+    key,
+  );
 }
 
 function record(value: unknown, name: string): Bag {
   // Permissions are read from own keys. An array, a Map or an instance would seem to hold none, and so allow all.
   if (typeof value === 'object' && value !== null && classNameOf(value) === 'Object') return value as Bag;
-  refuse(`Cannot take ${mention(value)} as ${name}. Pass a plain object.`);
+  refuseRule(`Cannot take ${mention(value)} as ${name}. Pass a plain object.`);
 }

@@ -1,122 +1,111 @@
 import { chainOf } from '../../objects/prototypes.js';
 import { cached } from '../../objects/tables.js';
-import type { Fn, Key } from '../../objects/values.js';
+import type { Fn } from '../../objects/values.js';
 import { declaredRules, decorations } from './decorators.js';
-import { languageKindOf } from './kinds.js';
-import { type Allowance, type CheckedRule, OTHERS, keysCovering } from './rule.js';
+import { RowModel, type RowType } from './row-types.js';
+import type { CheckedPermission, CheckedRule } from './rule.js';
 
-/** All the rules of one object, with what is often asked of them. */
+/** All the rules that apply to one object. Each kind of policy extends this with an index of their keys. */
 export class Rules {
   readonly all: readonly CheckedRule[];
-  readonly visibleIf: Allowance[];
+  /** The model or prototype that the rules were found by. */
+  readonly type: RowType;
+  readonly isEmpty: boolean;
+  readonly visibleIf: CheckedPermission[];
   readonly overrides: unknown[];
-  /** The keys that `visible` lists. A dotted one counts as its first part. */
-  readonly listed: Key[];
-  /** Whether `visible` has `'*'`. */
-  readonly showsOthers: boolean;
-  readonly hasMasks: boolean;
-  /** The paths that lead to a dotted key: `a` and `a.b` for `a.b.c`. */
-  readonly branches = new Set<Key>();
-  /** Every key that a permission is given for. */
-  readonly named = new Set<Key>();
-  /** The keys that every viewer sees: no rule has more to say of them than `true`. */
-  readonly alwaysVisible: Set<Key>;
 
-  constructor(all: readonly CheckedRule[]) {
+  constructor(all: readonly CheckedRule[], type: RowType) {
     this.all = all;
+    this.type = type;
+    this.isEmpty = all.length === 0;
     this.visibleIf = all.flatMap(({ visibleIf }) => visibleIf ?? []);
     this.overrides = all.filter(({ overrides }) => overrides !== undefined).map(({ overrides }) => overrides);
-    for (const { visible, writable, callable } of all) {
-      for (const key of [...visible.keys(), ...writable.keys(), ...callable.keys()]) this.#note(key);
-    }
-    const visible = all.flatMap((rule) => [...rule.visible.keys()]);
-    this.hasMasks = all.some(({ masks }) => masks.size > 0);
-    this.showsOthers = visible.includes(OTHERS);
-    this.listed = [...new Set(visible.map((key) => keysCovering(key).at(-1) as Key))].filter((key) => key !== OTHERS);
-    const saysYes = (key: Key, { visible }: CheckedRule): boolean =>
-      (visible.get(key) ?? visible.get(OTHERS) ?? true) === true;
-    this.alwaysVisible = new Set(visible.filter((key) => key !== OTHERS && all.every((rule) => saysYes(key, rule))));
   }
 
-  #note(key: Key): void {
-    this.named.add(key);
-    for (const above of keysCovering(key).slice(1)) if (!String(above).endsWith(OTHERS)) this.branches.add(above);
+  /** The object that a permission is given for an original. */
+  argumentFor(original: object): object {
+    return original;
   }
 }
-
-/** The rules of an object that has none. */
-export const NO_RULES = new Rules([]);
 
 interface Entry {
   rule: CheckedRule;
-  /** The prototype of the class that the rule is for, or else what tells its objects. */
-  prototype: object | undefined;
-  accepts: ((object: object) => boolean) | undefined;
-  /** It is for the objects that a user's predicate accepts. */
-  isByPredicate: boolean;
+  /** A rule is for a row type, or else for the objects that pass a test. */
+  type: RowType | undefined;
+  test: ((object: object) => boolean) | undefined;
+}
+
+/** The rules of one row type: alone, and together with each set of tests that an object has passed. */
+interface Known<R> {
+  base: R;
+  byTests: Map<string, R>;
 }
 
 /** The rules of one policy, and which of them an object has. */
-export class Rulebook {
-  /** Whether any rule can leave an object out. */
+export class Rulebook<R extends Rules = Rules> {
+  /** Whether any rule has a `visibleIf`. */
   hidesObjects = false;
+  readonly #combine: (all: readonly CheckedRule[], type: RowType) => R;
   readonly #entries: Entry[] = [];
-  /** The entries that must be asked about each object. */
-  readonly #asked: Entry[] = [];
-  /** By prototype, and then by the entries that accepted the object. */
-  #known = new WeakMap<object, { base: Rules; more: Map<string, Rules> }>();
+  readonly #tested: Entry[] = [];
+  #known = new WeakMap<RowType, Known<R>>();
   #decorations = decorations.count;
 
-  constructor(readonly strict: boolean) {}
-
-  addForClass(Class: Fn, rule: CheckedRule): void {
-    const hasOwnTest = Class[Symbol.hasInstance] !== Function.prototype[Symbol.hasInstance];
-    const accepts = hasOwnTest ? (object: object): boolean => object instanceof Class : undefined;
-    this.#add({ rule, prototype: Class.prototype as object, accepts, isByPredicate: false });
+  constructor(combine: (all: readonly CheckedRule[], type: RowType) => R) {
+    this.#combine = combine;
   }
 
-  addForPredicate(accepts: (object: object) => boolean, rule: CheckedRule): void {
-    this.#add({ rule, prototype: undefined, accepts, isByPredicate: true });
+  /** Adds a rule for a model, or for a class and its subclasses. */
+  addForType(given: RowModel | Fn, rule: CheckedRule): void {
+    if (given instanceof RowModel) return this.#add({ rule, type: given, test: undefined });
+    const hasOwnTest = given[Symbol.hasInstance] !== Function.prototype[Symbol.hasInstance];
+    const test = hasOwnTest ? (object: object): boolean => object instanceof given : undefined;
+    this.#add({ rule, type: given.prototype as object, test });
+  }
+
+  addForTest(test: (object: object) => boolean, rule: CheckedRule): void {
+    this.#add({ rule, type: undefined, test });
   }
 
   #add(entry: Entry): void {
     this.#entries.push(entry);
-    if (entry.accepts !== undefined) this.#asked.push(entry);
+    if (entry.test !== undefined) this.#tested.push(entry);
     this.hidesObjects ||= entry.rule.visibleIf !== undefined;
     this.#known = new WeakMap();
   }
 
-  /** The rules that all instances of a prototype have. */
-  ofPrototype(prototype: object): Rules {
-    return this.#knownOf(prototype).base;
+  /** The rules that every row of a type has. */
+  ofType(type: RowType): R {
+    return this.#knownOf(type).base;
   }
 
-  /** The rules of an object, taken as an instance of a prototype. */
-  of(object: object, prototype: object): Rules {
-    const { base, more } = this.#knownOf(prototype);
-    if (this.#asked.length === 0) return base;
-    // A strict policy knows the language's own values, so a predicate that accepts anything does not take them over.
-    const isKnown = this.strict && languageKindOf(object) !== undefined;
-    const accepting = this.#asked.filter((entry) => !(isKnown && entry.isByPredicate) && entry.accepts?.(object));
-    if (accepting.length === 0) return base;
-    const name = accepting.map((entry) => this.#asked.indexOf(entry)).join();
-    return cached(more, name, () => this.#collect(prototype, accepting));
+  /** The rules of an object that is taken to be of a type. */
+  of(object: object, type: RowType): R {
+    const { base, byTests } = this.#knownOf(type);
+    if (this.#tested.length === 0) return base;
+    const passed = this.#tested.filter(({ test }) => test?.(object));
+    if (passed.length === 0) return base;
+    const name = passed.map((entry) => this.#tested.indexOf(entry)).join();
+    return cached(byTests, name, () => this.#collect(type, passed));
   }
 
-  #knownOf(prototype: object): { base: Rules; more: Map<string, Rules> } {
+  #knownOf(type: RowType): Known<R> {
     if (this.#decorations !== decorations.count) {
       this.#decorations = decorations.count;
       this.#known = new WeakMap();
     }
-    const known = this.#known.get(prototype);
-    return known ?? cached(this.#known, prototype, () => ({ base: this.#collect(prototype, []), more: new Map() }));
+    return this.#known.get(type) ?? this.#learn(type);
   }
 
-  #collect(prototype: object, accepting: Entry[]): Rules {
-    const chain: unknown[] = chainOf(prototype);
-    const applies = (entry: Entry): boolean =>
-      entry.accepts === undefined ? chain.includes(entry.prototype) : accepting.includes(entry);
-    const rules = [...declaredRules(prototype), ...this.#entries.filter(applies).map(({ rule }) => rule)];
-    return rules.length === 0 ? NO_RULES : new Rules(rules);
+  #learn(type: RowType): Known<R> {
+    const known = { base: this.#collect(type, []), byTests: new Map<string, R>() };
+    this.#known.set(type, known);
+    return known;
+  }
+
+  #collect(type: RowType, passed: Entry[]): R {
+    const chain: unknown[] = type instanceof RowModel ? [type] : chainOf(type);
+    const applies = (entry: Entry): boolean => (entry.test ? passed.includes(entry) : chain.includes(entry.type));
+    return this.#combine([...declaredRules(type), ...this.#entries.filter(applies).map(({ rule }) => rule)], type);
   }
 }

@@ -1,0 +1,62 @@
+import { realOwn } from '../../lending/cover.js';
+import { outsideLoan } from '../../lending/scope.js';
+import { NO_PROTOTYPE } from '../../objects/tables.js';
+import { type Bag, type Key, isObject } from '../../objects/values.js';
+import { LEAVES_ROWS_OUT, holdsHiddenRows, protectedPart } from '../guards/refusals.js';
+import type { PermissionChecker } from '../rules/checker.js';
+import { itemsOf } from '../rules/kinds.js';
+import { OpenAccess } from './access.js';
+import { type OpenPlace, WRITABLE } from './place.js';
+import type { OpenRules } from './rules.js';
+
+/**
+ * Why a writable key may still not be replaced: its value has parts that the viewer may not change.
+ */
+export function whyCannotReplace(access: OpenAccess, key: Key, next: unknown): string | undefined {
+  const { checker } = access;
+  const mayHaveParts = checker.rulebook.hidesObjects || access.isRuled || access.place.paths.length > 0;
+  if (!mayHaveParts) return undefined;
+  // A getter is run only where a rule could make its value matter.
+  const mayRead = checker.rulebook.hidesObjects || access.rules.branches.has(key) || access.place.paths.length > 0;
+  const old: unknown = mayRead
+    ? outsideLoan(access.object, (): unknown => Reflect.get(access.object, key))
+    : realOwn(access.object, key)?.value;
+  if (Object.is(old, next)) return undefined;
+  if (holdsHiddenRows(checker, old, WRITABLE)) return LEAVES_ROWS_OUT;
+  const sample = isObject(old) ? old : next;
+  return isObject(sample) ? whyCannotChangePart(checker, access.placeOf(key, sample), old, next) : undefined;
+}
+
+/** Why `old` may not become `next` at a place: that would change a part which the viewer may not write. */
+export function whyCannotChangePart(
+  checker: PermissionChecker<OpenRules>,
+  place: OpenPlace,
+  old: unknown,
+  next: unknown,
+): string | undefined {
+  if (!place.paths.some(({ to }) => to === 'data' || to === 'store') || Object.is(old, next)) return undefined;
+  const sides = [old, next].filter(isObject);
+  if (sides.some((side) => Symbol.iterator in side)) {
+    const [before = [], after = []] = [old, next].map((side) =>
+      isObject(side) && Symbol.iterator in side ? itemsOf(side) : [side],
+    );
+    const changed = [
+      ...before.filter((item) => !after.includes(item)),
+      ...after.filter((item) => !before.includes(item)),
+    ];
+    return changed.map((item) => whyCannotChangePart(checker, place, undefined, item)).find(Boolean);
+  }
+  for (const side of sides) {
+    const access = new OpenAccess(checker, side, checker.rulebook.ofType(NO_PROTOTYPE), place);
+    for (const key of Object.keys(side)) {
+      const [was, is] = [old, next].map((holder) => (isObject(holder) ? (holder as Bag)[key] : undefined));
+      // If an unchanged hidden value passed, the viewer could test guesses at it.
+      if (Object.is(was, is) && (access.reading(key) === 'shown' || access.isStored(key))) continue;
+      if (!access.mayWrite(key)) return protectedPart(key);
+      const part = (side as Bag)[key];
+      const why = isObject(part) ? whyCannotChangePart(checker, access.placeOf(key, part), was, is) : undefined;
+      if (why !== undefined) return why;
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,90 @@
+import { viewOf } from '../../contract/registry.js';
+import { assertWritten } from '../../errors.js';
+import { realProperty } from '../../lending/cover.js';
+import type { Descriptor } from '../../objects/descriptors.js';
+import { cached } from '../../objects/tables.js';
+import { type Bag, type Key, isObject } from '../../objects/values.js';
+import { factsOf } from '../../source/functions.js';
+import type { Reached } from '../strict/access.js';
+import type { StrictPolicySession } from '../strict/session.js';
+import { PatchComparison, type Write } from './compare.js';
+import { CAUSES, refuseAt } from './position.js';
+import { SavedState } from './saved-state.js';
+import { isSameJSON } from './sent.js';
+
+/** `assign` for a strict policy: compares a patch, and makes all of its writes or none. */
+export function assignStrictly(session: StrictPolicySession, reached: Reached, patch: object): void {
+  const writes = new PatchComparison(session, false).writesFor(reached, patch);
+  assertNoConflict(writes);
+  writes.forEach(assertAssignable);
+  const ordered = writes.toSorted((a, b) => undoCostOf(a) - undoCostOf(b));
+  session.viewingErrors(() => applyAll(ordered));
+}
+
+/** A patch can reach one object by two ways, as `lead` and `members[0]`. */
+function assertNoConflict(writes: Write[]): void {
+  const values = new Map<object, Map<Key, unknown>>();
+  for (const { access, key, value, at } of writes) {
+    const byKey = cached(values, access.object, () => new Map<Key, unknown>());
+    if (byKey.has(key) && byKey.get(key) !== value && !isSameJSON(byKey.get(key), value)) refuseAt(at, CAUSES.conflict);
+    byKey.set(key, value);
+  }
+}
+
+function propertyOf({ access: { source, object }, key }: Write): Descriptor | undefined {
+  return viewOf(source)?.overrideOf(key) ?? realProperty(object, key)?.descriptor;
+}
+
+function assertAssignable(write: Write): void {
+  const property = propertyOf(write);
+  if (property?.set !== undefined) return;
+  assertWritten(
+    property === undefined ? Object.isExtensible(write.access.object) : property.writable === true,
+    write.key,
+  );
+  if (write.needsConversion) refuseAt(write.at, CAUSES.otherKind);
+}
+
+/** The writes that are hardest to take back come last, when most that can throw has passed. */
+function undoCostOf(write: Write): number {
+  const { get, set } = propertyOf(write) ?? {};
+  if (set === undefined) return 0;
+  if (get === undefined) return 2;
+  return factsOf(set).privateUse.hasNames ? 1 : 0;
+}
+
+function applyAll(writes: Write[]): void {
+  const state = new SavedState();
+  const done: { write: Write; old: unknown }[] = [];
+  try {
+    for (const write of writes) {
+      const { access, key, value } = write;
+      const source = access.source as Bag;
+      const { get, set } = propertyOf(write) ?? {};
+      state.save(access.object, set !== undefined);
+      done.push({ write, old: set !== undefined && get === undefined ? undefined : source[key] });
+      assertWritten(Reflect.set(source, key, value), key);
+      if (write.needsConversion && !isObject(source[key])) refuseAt(write.at, CAUSES.otherKind);
+    }
+  } catch (error) {
+    state.restore();
+    for (const { write, old } of done.reverse()) undoPrivately(write, old);
+    throw error;
+  }
+}
+
+/** Private state cannot be saved, so only its setter can put it back. */
+function undoPrivately(write: Write, old: unknown): void {
+  const { access, key, value } = write;
+  const { get, set } = propertyOf(write) ?? {};
+  const isBack = (): boolean =>
+    Object.is((access.source as Bag)[key], old) || isSameJSON((access.source as Bag)[key], old);
+  if ((set !== undefined && get === undefined) || isBack()) return;
+  try {
+    Reflect.set(access.source, key, old);
+    // A setter that hashes has now hashed the old hash. The new value at least is one that somebody knows.
+    if (!isBack()) Reflect.set(access.source, key, value);
+  } catch {
+    // The first error is the one to report.
+  }
+}

@@ -1,0 +1,62 @@
+import { ViewError, quote } from '../../errors.js';
+import type { Key } from '../../objects/values.js';
+import { type RowType, nameOfType } from '../rules/row-types.js';
+import { type StrictPlace, isWritable } from '../strict/place.js';
+
+/** In place of a new value: the patch has what the viewer sees. */
+export const UNCHANGED = Symbol('unchanged');
+
+/** Far deeper than any real patch, and shallow enough for the stack. */
+export const MOST_DEPTH = 256;
+
+/** Where the comparison of a patch is. */
+export interface Position {
+  readonly place: StrictPlace;
+  /** The model or class of the patched object, and the dotted key from there. */
+  readonly root: RowType;
+  readonly path: string;
+  readonly depth: number;
+  /** The nearest key that a rule decides on, and the model or class of that rule. */
+  readonly member: Key;
+  readonly ruleOf: RowType;
+  /** Plain data is changed on a copy, which is then stored whole. */
+  readonly isCopied: boolean;
+  /** A key that the patch leaves out is removed, even from data that dotted keys reach. */
+  readonly isReplaced: boolean;
+}
+
+/** The position one key or one index further down. */
+export function stepInto(at: Position, key: string | number, place: StrictPlace): Position {
+  const below = { ...at, place, path: at.path === '' ? `${key}` : `${at.path}.${key}`, depth: at.depth + 1 };
+  if (below.depth > MOST_DEPTH) refuseAt(at, CAUSES.tooDeep);
+  return below;
+}
+
+/** Throws `WRITE_REFUSED` for a position. */
+export function refuseAt({ path, root, member }: Position, why: string): never {
+  throw new ViewError('WRITE_REFUSED', `Cannot write ${quote(path)} of ${nameOfType(root)}: ${why}.`, member);
+}
+
+/** Refuses a change at a position, unless the viewer may write the key that leads there. */
+export function assertWritableAt(at: Position): void {
+  if (isWritable(at.place)) return;
+  const rule = nameOfType(at.ruleOf);
+  refuseAt(at, `the policy does not allow it to this viewer. Leave it out, or allow it under writable for ${rule}`);
+}
+
+/** The other causes of a refused patch, each with its way out. */
+export const CAUSES = {
+  tooDeep: `the patch has a cycle, or is more than ${MOST_DEPTH} levels deep. Send less`,
+  notData: 'a patch changes only data, and this is a method or a prototype. Leave it out',
+  noSuchPath: 'the viewer sees no object there. Send the whole value of the key above',
+  notADate: 'it holds a date, and this is not the ISO text of one. Send text such as 2030-01-31T12:00:00Z',
+  otherKind: 'it holds an object that this kind of value would destroy. Send an instance of its class',
+  needsRule: "an object here needs a rule. Send a plain value, or list the column's parts with dotted keys",
+  rawChild: 'an object with a rule belongs here, and raw data would go around that rule. Send an instance or a view',
+  otherChild: 'this id is not that of the object there. Send that object as an instance or a view',
+  losesHidden: 'that would lose or move data that this viewer does not see. Send only the keys to change',
+  mask: 'this is a mask, or part of one, and must not be stored. Send a real value, or leave the key out',
+  unmatched: 'its items cannot be matched for certain. Give each a visible id, and add and remove in separate patches',
+  fixedList: "only the items of this collection can be changed. Use the collection's own methods on the original",
+  conflict: 'the patch has two different values for this key of one object. Send one',
+} as const;

@@ -1,0 +1,146 @@
+import { viewOf } from '../../contract/registry.js';
+import { ViewError, mention, quote } from '../../errors.js';
+import { loanCounts } from '../../lending/changes.js';
+import { realPrototype } from '../../lending/cover.js';
+import { isNativePromise } from '../../lending/promises.js';
+import { outsideLoan } from '../../lending/scope.js';
+import { collectionOf } from '../../objects/built-ins.js';
+import { NO_PROTOTYPE } from '../../objects/tables.js';
+import { type Bag, type Fn, type Key, isFunction, isObject } from '../../objects/values.js';
+import { isRecord } from './kinds.js';
+import type { Place, Subject } from './place.js';
+import { RowModel, type RowType, nameOfType } from './row-types.js';
+import type { CheckedPermission } from './rule.js';
+import type { Rulebook, Rules } from './rulebook.js';
+
+/** Asks a policy's permissions for one viewer. It fails closed: a throw or a promise never counts as yes. */
+export class PermissionChecker<R extends Rules = Rules> {
+  /** The plain rows that were given the rules of a class. They keep them when reached by another way. */
+  #classOfRow: WeakMap<object, RowType> | undefined;
+
+  constructor(
+    readonly rulebook: Rulebook<R>,
+    readonly viewer: unknown,
+  ) {}
+
+  /** The rules of an object that was found at a place. */
+  rulesOf(object: object, { as }: Place): R {
+    if (isFunction(object)) return this.rulebook.ofType(NO_PROTOTYPE);
+    const own = realPrototype(object) ?? NO_PROTOTYPE;
+    if (as === undefined || !this.#isRow(object, own))
+      return this.rulebook.of(object, this.#classOfRow?.get(object) ?? own);
+    if (this.rulebook.ofType(as).isEmpty) throw noRuleForType(as);
+    if (!(as instanceof RowModel)) (this.#classOfRow ??= new WeakMap()).set(object, as);
+    return this.rulebook.of(object, as);
+  }
+
+  /** A row is data whose class has no rule. A rule for `Object` does not keep a row from its model. */
+  #isRow(object: object, prototype: object): boolean {
+    return (prototype === Object.prototype || this.rulebook.ofType(prototype).isEmpty) && isRecord(object);
+  }
+
+  /** Whether the viewer may know that a value exists. */
+  mayKnow(value: unknown, place: Place): boolean {
+    if (!this.rulebook.hidesObjects || !isObject(value)) return true;
+    const object = viewOf(value)?.original ?? value;
+    return this.passesVisibleIf({ object, rules: this.rulesOf(object, place) });
+  }
+
+  passesVisibleIf(subject: Subject): boolean {
+    for (const permission of subject.rules.visibleIf) if (!this.allows(permission, subject, undefined)) return false;
+    return true;
+  }
+
+  /** Throws `NOT_VISIBLE` for a root that fails its `visibleIf`. */
+  assertMayKnow(root: unknown, place: Place): void {
+    if (this.mayKnow(root, place)) return;
+    const name = nameOfType(place.as ?? (root as object));
+    const message = `Cannot show this ${name}: its visibleIf says no. Treat it as not found.`;
+    throw new ViewError('NOT_VISIBLE', message, 'visibleIf');
+  }
+
+  allows(permission: CheckedPermission, subject: Subject, key: Key | undefined): boolean {
+    return typeof permission === 'boolean' ? permission : isYes(this.answer(permission, subject, key));
+  }
+
+  /** What a permission or a mask returns. */
+  answer(fn: Fn, subject: Subject, key: Key | undefined): unknown {
+    return assertNoPromise(this.call(fn, subject, key), subject.rules.type, key);
+  }
+
+  /** Asks a function under `accepts` about a new value. `path` says where the value is in a patch. */
+  accepts(check: Fn, subject: Subject, key: Key, value: unknown, path: string): boolean {
+    const ask: Fn = (viewer, original) => check(viewer, value, original);
+    return isYes(this.answerOnce(ask, subject, key, [check, path]));
+  }
+
+  /** `answer`, for a function that is made anew each time. An async checker remembers it by the two parts of `id`. */
+  protected answerOnce(fn: Fn, subject: Subject, key: Key, id: [object, string]): unknown;
+  protected answerOnce(fn: Fn, subject: Subject, key: Key): unknown {
+    return this.answer(fn, subject, key);
+  }
+
+  /** `object[key]`. An async checker runs each getter only once. */
+  read(object: object, key: Key): unknown {
+    return (object as Bag)[key];
+  }
+
+  protected call(fn: Fn, { object, rules }: Subject, key: Key | undefined): unknown {
+    const name = typeof key === 'symbol' ? String(key) : key;
+    const argument = rules.argumentFor(object);
+    try {
+      if (loanCounts.originals === 0) return fn(this.viewer, argument, name);
+      return outsideLoan(object, () => fn(this.viewer, argument, name));
+    } catch (cause) {
+      throw ruleFailed(cause, rules.type, key);
+    }
+  }
+}
+
+/** Any truthy answer allows, except an empty collection: `viewer.roles.filter(isAdmin)` means no when it is empty. */
+function isYes(answer: unknown): boolean {
+  if (typeof answer !== 'object' || answer === null) return Boolean(answer);
+  if (Array.isArray(answer)) return answer.length > 0;
+  return collectionOf(answer) === undefined || (answer as Set<unknown>).size > 0;
+}
+
+/** Asks the predicate of `ruleWhen` whether its rule is for an object. */
+export function askPredicate(predicate: Fn, object: object): boolean {
+  let answer: unknown;
+  try {
+    answer = outsideLoan(object, () => predicate(object));
+  } catch (cause) {
+    throw ruleFailed(cause, object, undefined);
+  }
+  return Boolean(assertNoPromise(answer, object, undefined));
+}
+
+function describeRule(type: RowType, key: Key | undefined): string {
+  return `The rule for ${key === undefined ? '' : `${quote(key)} of `}${nameOfType(type)}`;
+}
+
+/** The error for a rule that threw. */
+export function ruleFailed(cause: unknown, type: RowType, key: Key | undefined): ViewError {
+  if (cause instanceof ViewError && cause.code === 'RULE_FAILED') return cause;
+  const reason = isObject(cause) && 'message' in cause ? String(cause.message) : mention(cause);
+  const message = `${describeRule(type, key)} threw, so access is refused: ${reason}. Make it return true or false.`;
+  return new ViewError('RULE_FAILED', message, key, { cause });
+}
+
+function assertNoPromise(answer: unknown, type: RowType, key: Key | undefined): unknown {
+  if (!isObject(answer) || !('then' in answer)) return answer;
+  // An unhandled rejection of the promise would end the process.
+  if (isNativePromise(answer)) answer.catch(() => {});
+  throw new ViewError(
+    'RULE_FAILED',
+    `${describeRule(type, key)} returned a promise, so access is refused. ` +
+      'Load what it needs into the viewer first, or use policy.snapshotAsync() or policy.changesAsync().',
+    key,
+  );
+}
+
+/** The error for a model or class that is named by `as` or `relations`, and has no rule. */
+export function noRuleForType(type: RowType): ViewError {
+  const message = `Cannot show rows as ${nameOfType(type)}: this policy has no rule for it. Add one with policy.rule().`;
+  return new ViewError('NO_RULE', message, 'as');
+}

@@ -1,0 +1,40 @@
+import { ViewError, quote } from '../../errors.js';
+import { classNameOf, isPlainData } from '../../objects/prototypes.js';
+import type { Key } from '../../objects/values.js';
+import { type Kind, kindOf } from '../rules/kinds.js';
+import type { Place, Subject } from '../rules/place.js';
+import { nameOfType } from '../rules/row-types.js';
+import type { StrictPath, StrictPlace } from './place.js';
+
+/** How a strict policy shows an object: by its own rule, or as one of the kinds that need none. */
+export type Treatment = Kind | 'ruled';
+
+/** The treatment of an object at a place. Throws `NO_RULE` if nothing covers it. `key` is for the message. */
+export function treatmentOf({ object, rules }: Subject, place: StrictPlace, key: Key | undefined): Treatment {
+  if (!rules.isEmpty) return 'ruled';
+  const kind = kindOf(object);
+  if (kind !== 'plain' && kind !== 'instance') return kind;
+  const isCovered = kind === 'plain' ? place.takesData : place.takesData && place.paths.some(showsParts);
+  if (isCovered || place.shape !== undefined) return kind;
+  throw noRule(object, place, key);
+}
+
+/** An instance without a rule is shown only as far as dotted keys list its parts. */
+function showsParts({ node }: StrictPath): boolean {
+  return node.deeper.some(({ part, value }) => part === 'visible' && value !== false);
+}
+
+function noRule(object: object, { origin }: StrictPlace, key: Key | undefined): ViewError {
+  const name = classNameOf(object);
+  const path = origin?.path ?? (key === undefined ? undefined : String(key));
+  const where = (path === undefined ? '' : ` in ${quote(path)}`) + (origin ? ` of ${nameOfType(origin.type)}` : '');
+  const message = `Cannot show the ${name}${where}: this strict policy has no rule for it.`;
+  return new ViewError('NO_RULE', `${message} ${wayToCover(object, origin, path)}`, key ?? path);
+}
+
+function wayToCover(object: object, origin: Place['origin'], path: string | undefined): string {
+  const byPath = path === undefined ? '' : `, or list '${path}.*' in visible`;
+  if (!isPlainData(object)) return `Add one with policy.rule(${classNameOf(object)}, …)${byPath}.`;
+  if (origin !== undefined) return `Name its model under relations${byPath}.`;
+  return 'Name its model or class with { as: Model }, { as: Class } or { as: { key: Model } }.';
+}

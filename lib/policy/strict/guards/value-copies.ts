@@ -1,0 +1,73 @@
+import { collectionOf } from '../../../objects/built-ins.js';
+import { describeOwn, isAccessor, ownKeys } from '../../../objects/descriptors.js';
+import { findProperty, inherit, prototypeOf } from '../../../objects/prototypes.js';
+import { type Fn, type Key, isFunction, isObject } from '../../../objects/values.js';
+import { someCodeReached } from '../../../routing/uses.js';
+import { classesOf } from '../../../source/classes.js';
+import type { Facts } from '../../../source/facts.js';
+import { isBound } from '../../../source/functions.js';
+import { copyOfLeaf, isChanging, languageKindOf } from '../../rules/kinds.js';
+
+/** A copy on which a value object's methods work. Undefined if it has private state, or is too tangled to copy. */
+export function workingCopyOf(value: object): object | undefined {
+  try {
+    const copy = deepCopy(value) as object;
+    const needsOriginal =
+      hasPrivateState(value) || ownKeys(value).some((key) => isBound(describeOwn(value, key)?.value));
+    return !needsOriginal && textOf(copy) === textOf(value) ? copy : undefined;
+  } catch {
+    // `toJSON` has read a private field of the copy, or the value has a cycle.
+    return undefined;
+  }
+}
+
+/** The JSON of a value, with the contents of Maps and Sets. It shows whether a method has changed the value. */
+export function textOf(value: object): string {
+  return JSON.stringify(value, (_, part: unknown) => {
+    if (typeof part === 'bigint') return String(part);
+    const collection = isObject(part) ? collectionOf(part) : undefined;
+    return collection === undefined ? part : [...collection.entries];
+  });
+}
+
+function hasPrivateState(object: object): boolean {
+  return classesOf(prototypeOf(object)).some(({ privates }) => privates.size > 0);
+}
+
+function deepCopy(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  const kind = languageKindOf(value);
+  if (kind === 'date' || kind === 'bytes') return copyOfLeaf(value);
+  if (kind === 'map') return new Map(value as Map<unknown, unknown>);
+  if (kind === 'set') return new Set(value as Set<unknown>);
+  if (kind === 'list') return (value as unknown[]).map(deepCopy);
+  if (hasPrivateState(value) || kind === 'promise') return value;
+  const copy = inherit(prototypeOf(value));
+  for (const key of ownKeys(value)) {
+    const descriptor = describeOwn(value, key) ?? {};
+    Object.defineProperty(
+      copy,
+      key,
+      isAccessor(descriptor) ? descriptor : { ...descriptor, value: deepCopy(descriptor.value) },
+    );
+  }
+  return copy;
+}
+
+/** For a value that cannot be copied: whether a method's source, or its name, says that it changes the value. */
+export function mayChangeItself(value: object, key: Key, fn: Fn): boolean {
+  // A conversion may fill a private cache, as that of a URL does.
+  if (typeof key === 'symbol' || key in Object.prototype || key === 'toJSON') return false;
+  if ('has' in value && isChanging(key)) return true;
+  const changes = ({ keyUse, privateUse }: Facts): boolean =>
+    keyUse.assigned.size > 0 ||
+    [...privateUse.changes].some((name) => name.startsWith('#') || isChanging(name)) ||
+    // A compiler turns `this.#n = 1` into a call such as `__privateSet(this, _n, 1)`.
+    [...privateUse.helpersGivenThis].some((name) => /set|update|wrapper/i.test(name));
+  const method = { fn, key, holder: findProperty(value, key)?.holder ?? value };
+  return someCodeReached(
+    method,
+    (name) => (isFunction(findProperty(value, name)?.descriptor.value) ? findProperty(value, name) : undefined),
+    changes,
+  );
+}

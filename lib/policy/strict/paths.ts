@@ -1,0 +1,146 @@
+import { quote } from '../../errors.js';
+import { cached } from '../../objects/tables.js';
+import type { Fn, Key } from '../../objects/values.js';
+import type { RowType } from '../rules/row-types.js';
+import { type CheckedRule, OTHERS, type PermissionPart, refuseRule } from '../rules/rule.js';
+
+type IndexedPart = PermissionPart | 'masks' | 'accepts' | 'relations';
+
+/** One key of one part of a rule, such as `'address.*': true` under `visible`. */
+export interface RuleEntry {
+  readonly rule: CheckedRule;
+  readonly part: IndexedPart;
+  readonly key: Key;
+  /** The key, split at its dots. */
+  readonly steps: readonly Key[];
+  readonly value: unknown;
+}
+
+/** An entry whose first `taken` steps have matched. */
+interface Progress {
+  readonly entry: RuleEntry;
+  readonly taken: number;
+}
+
+const stepsOf = (key: Key): Key[] => (typeof key === 'string' ? key.split('.') : [key]);
+
+/** Refuses a key that looks like a pattern which paths do not have, since it would silently match nothing. */
+export function assertReadablePath(key: Key): void {
+  if (typeof key !== 'string') return;
+  // SQL names an aggregate column `count(*)`.
+  const steps = key.replaceAll('(*)', '()').split('.');
+  const isUnreadable = (step: string): boolean =>
+    step !== OTHERS && (/[*[\]{}]/.test(step) || (steps.length > 1 && /^$|\?/.test(step)));
+  if (!steps.some(isUnreadable)) return;
+  refuseRule(`Cannot read the path ${quote(key)}. Join whole keys with dots, and use * for any one key.`, key);
+}
+
+/** What an object's rules say of one path from that object. `next` gives the node of a path that is one key longer. */
+export class PathNode {
+  /** For each rule, the entries that decide here: those of the longest path that matches. */
+  readonly visible: RuleEntry[][];
+  readonly writable: RuleEntry[][];
+  /** The entries whose paths go on below this one. */
+  readonly deeper: readonly RuleEntry[];
+  readonly mask: Fn | undefined;
+  readonly accepts: Fn[];
+  readonly relation: RowType | undefined;
+  /** Every rule that covers the path says `true`, and one of them names it. */
+  readonly isAlwaysVisible: boolean;
+  /** The keys that a rule names as the next step. */
+  readonly namedKeys: ReadonlySet<Key>;
+  readonly #rules: readonly CheckedRule[];
+  readonly #progress: readonly Progress[];
+  readonly #children = new Map<Key, PathNode>();
+  #otherChild: PathNode | undefined;
+  #items: PathNode | undefined;
+
+  /** The node of the object itself. */
+  static rootOf(rules: readonly CheckedRule[]): PathNode {
+    const parts = ['visible', 'writable', 'masks', 'accepts', 'relations'] as const;
+    const entries = rules.flatMap((rule) =>
+      parts.flatMap((part) => [...rule[part]].map(([key, value]) => ({ rule, part, key, steps: stepsOf(key), value }))),
+    );
+    return new PathNode(
+      rules,
+      entries.map((entry) => ({ entry, taken: 0 })),
+      undefined,
+    );
+  }
+
+  private constructor(rules: readonly CheckedRule[], progress: readonly Progress[], parent: PathNode | undefined) {
+    const matched = progress.filter(isComplete).map(({ entry }) => entry);
+    const inPart = (part: IndexedPart): RuleEntry[] => matched.filter((entry) => entry.part === part);
+    const deciding = (part: 'visible' | 'writable'): RuleEntry[][] =>
+      rules.map((rule, at) => {
+        const entries = mostSpecific(inPart(part).filter((entry) => entry.rule === rule));
+        return entries.length > 0 ? entries : (parent?.[part][at] ?? []);
+      });
+    this.#rules = rules;
+    this.#progress = progress.filter((each) => !isComplete(each));
+    this.visible = deciding('visible');
+    this.writable = deciding('writable');
+    this.deeper = [...new Set(this.#progress.map(({ entry }) => entry))];
+    this.mask = mostSpecific(inPart('masks')).at(-1)?.value as Fn | undefined;
+    this.relation = mostSpecific(inPart('relations')).at(-1)?.value as RowType | undefined;
+    this.accepts = inPart('accepts').map(({ value }) => value as Fn);
+    const visible = this.visible.flat();
+    this.isAlwaysVisible = visible.every(({ value }) => value === true) && !visible.every(startsWithStar);
+    this.namedKeys = new Set(this.#progress.map(nextStep).filter((step) => step !== OTHERS));
+  }
+
+  next(key: Key): PathNode {
+    return this.#children.get(key) ?? this.#makeNext(key);
+  }
+
+  /** Only named keys are cached one by one, since a JSON column may have any number of others. */
+  #makeNext(key: Key): PathNode {
+    if (this.namedKeys.has(key)) return cached(this.#children, key, () => this.#after(key));
+    if (typeof key === 'string' && key.includes('.')) return this.#afterDotted(key);
+    return typeof key === 'symbol' ? this.#after(key) : (this.#otherChild ??= this.#after(key));
+  }
+
+  #after(key: Key): PathNode {
+    const matches = (step: Key): boolean => step === key || (step === OTHERS && typeof key === 'string');
+    const progress = this.#progress.filter((each) => matches(nextStep(each))).map(advance);
+    return new PathNode(this.#rules, progress, this);
+  }
+
+  /** A key with dots in it is a path, such as a join's column `author.hash`. For `*` it is one key: `mail.example.com`. */
+  #afterDotted(key: string): PathNode {
+    const asPath = key.split('.').reduce<PathNode>((node, step) => node.next(step), this);
+    return asPath.#with(this.#skippingStar());
+  }
+
+  /** The node of a collection's items. A path passes through a list, so `cards.*.pin` covers `cards[0].pin` too. */
+  items(): PathNode {
+    return (this.#items ??= this.#with(this.#skippingStar()));
+  }
+
+  #skippingStar(): Progress[] {
+    const skipped = this.#progress.filter((each) => nextStep(each) === OTHERS).map(advance);
+    return skipped.filter((each) => !isComplete(each));
+  }
+
+  #with(more: Progress[]): PathNode {
+    if (more.length === 0) return this;
+    const { mask, relation, accepts } = this;
+    return Object.assign(new PathNode(this.#rules, [...this.#progress, ...more], this), { mask, relation, accepts });
+  }
+}
+
+const isComplete = ({ entry, taken }: Progress): boolean => taken === entry.steps.length;
+const nextStep = ({ entry, taken }: Progress): Key => entry.steps[taken] as Key;
+const advance = ({ entry, taken }: Progress): Progress => ({ entry, taken: taken + 1 });
+
+/** Whether an entry's path begins with `*`. That covers only the object's data, and none of its internals. */
+export const startsWithStar = ({ steps }: RuleEntry): boolean => steps[0] === OTHERS;
+
+/** `a.b` beats `a.*`. Neither of `a.*` and `*.b` beats the other, so both decide. */
+function mostSpecific(entries: RuleEntry[]): RuleEntry[] {
+  const beats = (a: RuleEntry, b: RuleEntry): boolean =>
+    a.key !== b.key &&
+    a.steps.length === b.steps.length &&
+    b.steps.every((step, at) => step === OTHERS || step === a.steps[at]);
+  return entries.filter((entry) => !entries.some((other) => beats(other, entry)));
+}

@@ -1,0 +1,83 @@
+import { viewOf } from '../../contract/registry.js';
+import { isPlainData } from '../../objects/prototypes.js';
+import { type Key, isObject, isThenable } from '../../objects/values.js';
+import { isIndex } from '../guards/list.js';
+import type { BaseSession } from '../guards/session.js';
+import { copyOfLeaf } from '../rules/kinds.js';
+import { type Job, LEFT_OUT, SnapshotBuilder, emptyCopyFor, put } from '../snapshots/builder.js';
+import { ABSENT, Masked, StrictAccess } from './access.js';
+import { treatmentOf } from './coverage.js';
+import { RESULT_PLACE, type StrictPlace, placeOfItems, showsAlike } from './place.js';
+import type { StrictRules } from './rules.js';
+
+/** The parts of a session that a snapshot uses. */
+export type SnapshotSession = Pick<
+  BaseSession<StrictRules, StrictPlace>,
+  'checker' | 'guardOf' | 'targetOf' | 'withOverrides'
+>;
+
+/** The snapshots of a strict policy. They ask `StrictAccess` about each key, as views do. */
+export class StrictSnapshotBuilder extends SnapshotBuilder<StrictRules, StrictPlace> {
+  readonly #session: SnapshotSession;
+
+  constructor(session: SnapshotSession) {
+    super(session.checker);
+    this.#session = session;
+  }
+
+  protected showsAlike(a: StrictPlace, b: StrictPlace, rules: StrictRules): boolean {
+    return showsAlike(a, b, rules);
+  }
+
+  protected copyObject(value: object, place: StrictPlace, key: Key | undefined): unknown {
+    const view = viewOf(value);
+    if (view === undefined) return this.#copySource(value, value, place, key);
+    view.assertLive();
+    if (!isObject(view.value)) return view.value;
+    const guard = this.#session.guardOf(value);
+    if (guard === undefined) return this.#copySource(this.#session.targetOf(value), view.original, place, key);
+    return this.#copySource(guard.target, view.original, guard.place as StrictPlace, key);
+  }
+
+  #copySource(source: object, object: object, place: StrictPlace, key: Key | undefined): unknown {
+    const rules = this.checker.rulesOf(object, place);
+    const subject = { object, rules };
+    if (!this.checker.passesVisibleIf(subject)) return LEFT_OUT;
+    const treatment = treatmentOf(subject, place, key);
+    if (treatment === 'date' || treatment === 'bytes') return copyOfLeaf(object);
+    if (treatment === 'value') return (source as { toJSON(): unknown }).toJSON();
+    // A query may be both thenable and async iterable. Awaiting it gives its rows in their own shape.
+    const isQuery = treatment === 'iterator' && this.asyncChecker !== undefined && isThenable(source);
+    if (treatment === 'promise' || isQuery) return this.copyPromise(source, place);
+    const earlier = this.earlierCopy(source, rules, place);
+    if (earlier !== undefined) return earlier;
+    const copy = treatment === 'ruled' ? (Array.isArray(object) ? [] : {}) : emptyCopyFor(treatment);
+    return this.start({ source, original: object, copy, rules, place, other: undefined });
+  }
+
+  protected fill(job: Job<StrictRules, StrictPlace>): void {
+    const { original: object, copy, rules, place } = job;
+    if (rules.isEmpty && !isPlainData(copy)) return this.fillItems(job, placeOfItems(place));
+    const source = rules.overrides.length === 0 ? job.source : this.#withOverrides(job);
+    const access = new StrictAccess(this.checker, { source, object, rules, place });
+    const isList = Array.isArray(copy);
+    if (isList) this.fillItems(job, placeOfItems(place), (index) => !access.hides(String(index)));
+    for (const key of access.candidates()) {
+      if (!isList || (!isIndex(key) && key !== 'length')) put(copy, key, this.#copyOfKey(access, key));
+    }
+  }
+
+  #copyOfKey(access: StrictAccess, key: Key): unknown {
+    const value = access.read(key);
+    if (typeof value !== 'object' || value === null) return value === ABSENT ? LEFT_OUT : value;
+    if (value instanceof Masked) return this.copy(value.value, RESULT_PLACE, key);
+    // Most rows have a date, and a date looks the same at any place.
+    return this.copy(value, value instanceof Date ? RESULT_PLACE : access.placeOf(key), key);
+  }
+
+  /** An async snapshot fills a copy several times, and must read from the same view each time. */
+  #withOverrides({ source, rules }: Job<StrictRules, StrictPlace>): object {
+    const make = (): object[] => [this.#session.withOverrides(source, rules)];
+    return ((this.asyncChecker?.once([source, rules, undefined], make) ?? make()) as object[])[0] as object;
+  }
+}
