@@ -27,7 +27,7 @@ type PartKey<T> = unknown extends T ? string : T extends Leaf | AnyFunction ? ne
 /** A key of `T`, or a dotted one. Its first two parts are checked. */
 export type KeyOrPath<T> =
   | keyof T
-  | `*.${string}`
+  | ([keyof T] extends [never] ? never : `*.${string}`)
   | { [K in keyof T & string]-?: `${K}.${PartKey<Item<T[K]>>}` | `${K}.${PartKey<Item<T[K]>>}.${string}` }[keyof T &
       string];
 

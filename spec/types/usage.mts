@@ -13,7 +13,7 @@ import {
   runWith,
   sameValue,
 } from 'selfview';
-import { assign, can, definePolicy, viewerOf, visibleTo, writableBy } from 'selfview/policy';
+import { assign, can, defineModel, definePolicy, type Model, viewerOf, visibleTo, writableBy } from 'selfview/policy';
 import { calls, clearCalls, createDouble, formatCalls, partial, unusedStubs } from 'selfview/testing';
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
@@ -391,3 +391,35 @@ strict.rule(Customer, { masks: { ib: () => 0 } });
 definePolicy({ strikt: true });
 // @ts-expect-error and a patch
 assign(strict.view(new Customer(), hal), { id: 'two' });
+
+// Models
+
+interface PostRow {
+  id: number;
+  title: string;
+  author?: UserRow | null;
+}
+interface UserRow {
+  id: number;
+  name: string;
+  joined: Date;
+  posts?: PostRow[];
+}
+const UserModel: Model<UserRow> = defineModel<UserRow>('User');
+const PostModel = defineModel<PostRow>('Post');
+declare const userRow: UserRow;
+strict.rule(UserModel, {
+  visible: { name: (_, user) => user.id > 0, '*.title': true },
+  accepts: { name: (_, name) => typeof name === 'string' },
+  relations: { posts: PostModel },
+});
+is<string | undefined>()(strict.snapshot({ items: [userRow] }, hal, { as: { items: UserModel } }).items?.[0].name);
+is<Date | undefined>()(strict.changes(userRow, hal, JSON.parse('{}'), { as: UserModel }).joined);
+// @ts-expect-error changes has no related rows
+strict.changes(userRow, hal, {}, { as: UserModel }).posts;
+// @ts-expect-error a model's rule is checked against its row
+strict.rule(UserModel, { visible: { nmae: true } });
+// @ts-expect-error the key holds another model
+strict.rule(PostModel, { relations: { author: PostModel } });
+// @ts-expect-error the key holds no row
+strict.rule(PostModel, { relations: { title: UserModel } });

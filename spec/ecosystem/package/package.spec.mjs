@@ -22,7 +22,16 @@ const names = {
     'sameValue',
   ],
   'selfview/testing': ['calls', 'clearCalls', 'createDouble', 'formatCalls', 'partial', 'unusedStubs'],
-  'selfview/policy': ['assign', 'callableBy', 'can', 'defineModel', 'definePolicy', 'viewerOf', 'visibleTo', 'writableBy'],
+  'selfview/policy': [
+    'assign',
+    'callableBy',
+    'can',
+    'defineModel',
+    'definePolicy',
+    'viewerOf',
+    'visibleTo',
+    'writableBy',
+  ],
 };
 const tool = (name) => join(name === 'mocha' ? root : ecosystem, 'node_modules', '.bin', name);
 
