@@ -1,8 +1,8 @@
 import type { View } from '../contract/level.js';
 import { requireView } from '../contract/registry.js';
-import { realKeys, realProperty, realPrototype } from '../lending/cover.js';
+import { realKeys, realPrototype } from '../lending/cover.js';
 import { isAccessor } from '../objects/descriptors.js';
-import { type Method, isRootPrototype, keysAlong, methodsIn } from '../objects/prototypes.js';
+import { type Method, findProperty, isRootPrototype, keysAlong, methodsIn } from '../objects/prototypes.js';
 import { type Key, isFunction } from '../objects/values.js';
 import { planCall } from '../routing/plan.js';
 import type { Explanation, Target } from './types.js';
@@ -28,7 +28,7 @@ function explainMember(view: View, key: Key): Explanation | undefined {
     return isFunction(override.value) || isAccessor(override)
       ? { key, runsOn: 'view', why: 'it is an override' }
       : undefined;
-  const methods = methodsIn(realProperty(view.original, key), key).filter(({ holder }) => !isRootPrototype(holder));
+  const methods = methodsIn(findProperty(view.original, key), key).filter(({ holder }) => !isRootPrototype(holder));
   if (methods.length === 0) return undefined;
   const routed = methods.flatMap((method) => explainRoute(view, method) ?? []);
   const why = view.settings.runOn?.has(key) ? 'runOn says so' : 'nothing in it needs the original';

@@ -3,12 +3,13 @@ import { withLoan } from '../calls/lend.js';
 import type { View } from '../contract/level.js';
 import { requireView } from '../contract/registry.js';
 import { ViewError, mention, quote } from '../errors.js';
-import { hasAsyncContext } from '../lending/context.js';
 import { cover } from '../lending/cover.js';
-import { outsideLoan } from '../lending/scope.js';
+import { hasAsyncContext } from '../lending/scopes/context.js';
+import { outsideLoan } from '../lending/scopes/scope.js';
 import { tagOf } from '../objects/built-ins.js';
 import { classNameOf } from '../objects/prototypes.js';
 import { type Key, isFunction, isThenable } from '../objects/values.js';
+import { planOptionalLoan } from '../routing/plan.js';
 import type { Target } from './types.js';
 
 /** Runs an action for which the view's original has the overrides, until its promise settles. Others see no change. */
@@ -30,7 +31,7 @@ export function runWith(given: unknown, action: unknown): unknown {
   if (tagOf(action) === 'AsyncFunction') assertAsyncContext();
 
   const keys = [...view.lentKeys()];
-  const run = withLoan(view, { member: 'runWith', keys, isRequired: () => false });
+  const run = withLoan(view, planOptionalLoan(view, 'runWith', keys));
   const stopWatching = watchStack(view, () => {
     // A spy that the action puts on the view is an override too.
     keys.push(...view.lentKeys().filter((key) => !keys.includes(key)));

@@ -1,7 +1,8 @@
 import type { View } from '../contract/level.js';
 import { ViewError, quote } from '../errors.js';
-import { realOwn, realPrototype } from '../lending/cover.js';
+import { realPrototype } from '../lending/cover.js';
 import { type Method, findProperty } from '../objects/prototypes.js';
+import { realOwn } from '../objects/real-properties.js';
 import { isFunction } from '../objects/values.js';
 import { factsOf } from '../source/functions.js';
 import { wrapMethod, wrapUnknown } from './wrap-method.js';

@@ -1,10 +1,9 @@
 import type { View } from '../contract/level.js';
 import { ViewError, quote } from '../errors.js';
-import { loanCounts } from '../lending/changes.js';
 import { cover } from '../lending/cover.js';
-import { exclusive } from '../lending/dispatch.js';
-import { Loan } from '../lending/loan.js';
+import { Loan, endLoans } from '../lending/loan.js';
 import { isNativePromise } from '../lending/promises.js';
+import { exclusive } from '../lending/whose-call.js';
 import { unlisted } from '../objects/descriptors.js';
 import { classNameOf } from '../objects/prototypes.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';
@@ -18,7 +17,7 @@ function disposalKey(name: 'dispose' | 'asyncDispose'): symbol {
 /** Revokes a view, and gives its original back from every loan that this ends. */
 export function revokeView(view: View): void {
   view.revoke();
-  Loan.endRevoked(view.original);
+  endLoans(view.original, ({ lentView }) => lentView?.isRevoked() === true);
 }
 
 /** Refuses an exclusive loan that cannot be made, and gives the view its methods for `using`. It has no shape yet. */
@@ -62,10 +61,10 @@ export function lendExclusively(view: View): void {
   const { original } = view;
   const lentView = asLentView(view);
   const keys = new Set<Key>();
-  const loan = new Loan();
+  const loan = new Loan(original);
   exclusive.set(original, { lentView, keys });
-  loanCounts.displaced++;
-  loan.hold(lentView);
+  loan.open(lentView);
+  loan.tally.noteDisplaced();
 
   function coverAll(): Key[] {
     const lent = view.lentKeys().filter((key) => !disposers.has(view.overrideOf(key)?.value as object));
@@ -77,8 +76,7 @@ export function lendExclusively(view: View): void {
   function end(): void {
     stopWatching();
     exclusive.delete(original);
-    loanCounts.displaced--;
-    loan.release();
+    loan.end();
   }
 
   const stopWatching = watchStack(view, () => (view.isRevoked() ? end() : coverAll()));

@@ -2,12 +2,14 @@ import type { View } from '../contract/level.js';
 import { viewOf } from '../contract/registry.js';
 import { markWrapper } from '../contract/wrapped.js';
 import { ViewError, quote } from '../errors.js';
-import { hasAsyncContext } from '../lending/context.js';
 import { cover, isLent } from '../lending/cover.js';
+import { heldCalls, holdForCall, releaseCalls } from '../lending/holds.js';
 import { isStepped, wrapSteps } from '../lending/iterators.js';
-import { Loan } from '../lending/loan.js';
+import { lifelongLoanOf, loanForCall } from '../lending/loan.js';
 import { afterSettling, isNativePromise } from '../lending/promises.js';
-import { type LentView, insideLoan, offerToFakeTimers, outsideLoan } from '../lending/scope.js';
+import { hasAsyncContext } from '../lending/scopes/context.js';
+import { insideLoan, outsideLoan } from '../lending/scopes/scope.js';
+import { followFakeTimers } from '../lending/scopes/timer-callbacks.js';
 import { classNameOf } from '../objects/prototypes.js';
 import { cached } from '../objects/tables.js';
 import { type Key, isObject } from '../objects/values.js';
@@ -48,23 +50,24 @@ export function withLoan(view: View, plan: LoanPlan): Run {
   const { member, keys, isRequired, freezes } = plan;
   if (plan.outlivesCall) assertAsyncContext(view, plan);
   const lentView = asLentView(view);
-  const loan = view.settings.lend === 'lifetime' ? lifelongLoanOf(lentView) : Loan.for(lentView);
-  const release = (): void => loan.release();
+  const loan = plan.isLifelong ? lifelongLoanOf(lentView) : loanForCall(lentView);
+  const lent = { tally: loan.tally, loan, keys };
 
   return (action, convert) => {
-    let settlesLater = false;
-    loan.hold(lentView);
+    const mark = heldCalls();
     try {
+      holdForCall(loan, lentView);
       const unlent = freezes ? keys : cover(original, keys);
       if (unlent.length > 0 && isRequired(unlent)) throw loanImpossible(view, member, unlent);
-      if (view.needs().followsFakeTimers) offerToFakeTimers(original, loan, keys);
-      const result = insideLoan(original, loan, keys, action);
-      if (!isPending(view, result)) return convert(result);
+      if (view.needs().followsFakeTimers) followFakeTimers(lent);
+      const result = insideLoan(lent, action);
+      if (plan.keepsResult || !isPending(view, result)) return convert(result);
       assertAsyncContext(view, plan);
-      settlesLater = true;
-      return follow(view, result, convert, release);
+      const follower = follow(view, result, convert, () => loan.release());
+      loan.holds++;
+      return follower;
     } finally {
-      if (!settlesLater) release();
+      releaseCalls(mark);
       // The call may have defined one of the keys anew, as a lazily bound method does, while others are in flight.
       if (!freezes && isLent(original)) cover(original, keys);
     }
@@ -98,17 +101,6 @@ function follow(view: View, promise: Promise<unknown>, convert: Convert, done: (
   const byPromise = cached(followers, view, () => new WeakMap<object, Promise<unknown>>());
   if (byPromise.has(promise)) promise.then(done, done);
   return cached(byPromise, promise, () => markWrapper(afterSettling(promise, convert, done), promise));
-}
-
-const lifelongLoans = new WeakMap<LentView, Loan>();
-
-/** A loan with one hold that is never released. It ends when the view is revoked. */
-function lifelongLoanOf(lentView: LentView): Loan {
-  return cached(lifelongLoans, lentView, () => {
-    const loan = new Loan();
-    loan.hold(lentView);
-    return loan;
-  });
 }
 
 /** A generator runs more of its member's code at each step, so each step is run as the call was. */

@@ -2,9 +2,10 @@ import type { View } from '../contract/level.js';
 import { hidden } from '../contract/members.js';
 import { viewOf } from '../contract/registry.js';
 import { markWrapper, unwrap } from '../contract/wrapped.js';
-import { realProperty } from '../lending/cover.js';
-import { lentViewOf } from '../lending/dispatch.js';
-import { type LentView, bindToScope, outsideLoan, scopeOf } from '../lending/scope.js';
+import { bindToScope, outsideLoan, scopeOf } from '../lending/scopes/scope.js';
+import type { LentView } from '../lending/types.js';
+import { lentViewOf } from '../lending/whose-call.js';
+import { findProperty } from '../objects/prototypes.js';
 import { cached } from '../objects/tables.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { mayHoldObject } from '../routing/fields.js';
@@ -34,7 +35,7 @@ class LentViewAdapter implements LentView {
   read(key: Key, receiver: unknown): unknown {
     const value = this.#get(key, this.#view.toView(receiver));
     if (!isFunction(value)) return this.#view.toOriginal(value);
-    const real = realProperty(this.original, key)?.descriptor.value;
+    const real = findProperty(this.original, key)?.descriptor.value;
     if (isFunction(real) && !isClass(value)) return forwarderFor(this.original, key, real);
     return this.#callableFor(key, value);
   }
@@ -78,8 +79,12 @@ class LentViewAdapter implements LentView {
     return new Proxy(fn, { apply });
   }
 
-  write(key: Key, value: unknown): boolean {
-    return this.#view.set(key, this.#view.toView(value));
+  write(key: Key, given: unknown, receiver: unknown): boolean {
+    const value = this.#view.toView(given);
+    // An instance of a lent prototype is written to as itself. A Proxy over the original stands for that.
+    const isHeir = Object.prototype.isPrototypeOf.call(this.original, receiver as object);
+    const write = (): boolean => (isHeir ? Reflect.set(this.self, key, value, receiver) : this.#view.set(key, value));
+    return outsideLoan(this.original, write);
   }
 
   overrides(key: Key): boolean {
@@ -113,11 +118,13 @@ function forwarderFor(original: object, key: Key, real: Fn): Fn {
   const byKey = cached(forwarders, original, () => new Map<Key, Fn>());
   const known = byKey.get(key);
   if (known !== undefined && unwrap(known) === real) return known;
-  const current = (): Fn =>
-    ((lentViewOf(original, key) as LentViewAdapter | undefined)?.functionFor(key) ?? real) as Fn;
+  const current = (self?: unknown): Fn => {
+    const lentView = lentViewOf(original, key, self ?? original) as LentViewAdapter | undefined;
+    return (lentView?.functionFor(key) ?? real) as Fn;
+  };
   // A bound function has no fixed `prototype` that the `get` trap would have to agree with.
   const forwarder = new Proxy(Function.prototype.bind.call(real, undefined) as Fn, {
-    apply: (_, self: unknown, args: unknown[]) => Reflect.apply(current(), self, args),
+    apply: (_, self: unknown, args: unknown[]) => Reflect.apply(current(self), self, args),
     construct: (_, args: unknown[]) => Reflect.construct(current(), args) as object,
     get: (_, name): unknown => Reflect.get(current(), name),
   });

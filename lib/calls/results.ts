@@ -49,7 +49,7 @@ export class ResultWrapper {
     if (isNativePromise(value) || isStepped(value)) return value;
     const known = wrappers.get(view)?.get(value);
     if (known !== undefined || !this.#holdsOriginal(value, likelihood, MOST_DEPTH)) return known ?? value;
-    if (likelihood === 'possible' && this.#isStateOfOriginal(value)) return value;
+    if (likelihood !== 'sure' && this.#isStateOfOriginal(value)) return value;
     this.#holders.add(value);
     this.#holderClasses.add(prototypeOf(value));
     const wrapper = markWrapper(
@@ -62,6 +62,7 @@ export class ResultWrapper {
 
   #holdsOriginal(value: unknown, likelihood: Likelihood, depth: number): boolean {
     if (!isObject(value) || this.#holders.has(value)) return isObject(value);
+    if (isObservable(value) || likelihood === 'if an observable') return isObservable(value);
     if (isFunction(value)) return (likelihood === 'sure' || depth === MOST_DEPTH) && mayHoldObject(value);
     if (depth === 0 || likelihood === 'if a function' || viewOf(value) !== undefined) return false;
     if (isContainer(value)) return partsOf(value).some((part) => this.#holdsOriginal(part, likelihood, depth - 1));
@@ -92,7 +93,13 @@ export class ResultWrapper {
         likelihood,
       );
     };
-    return new Proxy(fn, { apply });
+    // A closure may refer to itself, as `end.dispose = end` does.
+    const get = (_: Fn, key: Key): unknown => {
+      const value: unknown = Reflect.get(fn, key);
+      return value === fn && !isPermanent(describeOwn(fn, key)) ? wrapper : value;
+    };
+    const wrapper: Fn = new Proxy(fn, { apply, get });
+    return wrapper;
   }
 
   #convertingArguments(callback: Fn): Fn {
@@ -135,6 +142,13 @@ export class ResultWrapper {
     const holds = (part: unknown): boolean => part === value || (Array.isArray(part) && part.includes(value));
     return typeof value === 'object' && value !== original && partsOf(original).some(holds);
   }
+}
+
+/** Whether an object is an observable with operators, whose closures run when it is subscribed to. A bare subject is not. */
+function isObservable(object: unknown, depth = MOST_DEPTH): boolean {
+  const hasMethod = (key: Key): boolean => isFunction(findProperty(object as object, key)?.descriptor.value);
+  if (!isObject(object) || depth === 0 || !hasMethod('subscribe') || !hasMethod('pipe')) return false;
+  return partsOf(object).some((part) => isFunction(part) || isObservable(part, depth - 1));
 }
 
 function isContainer(object: object): boolean {

@@ -1,11 +1,12 @@
 import type { View } from '../contract/level.js';
 import { viewOf } from '../contract/registry.js';
-import { markWrapper } from '../contract/wrapped.js';
+import { markWrapper, unwrap } from '../contract/wrapped.js';
 import { realPrototype } from '../lending/cover.js';
 import type { Method } from '../objects/prototypes.js';
 import { cached } from '../objects/tables.js';
-import type { Fn } from '../objects/values.js';
+import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { copyMetadata } from '../overrides/metadata.js';
+import { isMadeByClass } from '../routing/fields.js';
 import { ROUTES, type Route } from '../routing/routes.js';
 import { classRouteOf, routeFor } from '../routing/view-route.js';
 import { factsOf } from '../source/functions.js';
@@ -28,6 +29,14 @@ export function wrapMethod(view: View, method: Method): Fn {
 export function wrapUnknown(view: View, method: Method): Fn {
   const isLeftAsItIs = view.settings.runOn?.get(method.key) === 'view' || isClass(method.fn);
   return isLeftAsItIs ? method.fn : ownWrapperOf(view, method, ROUTES.unknown);
+}
+
+/** A function that a getter gives may be an arrow function from a private field, as behind an `accessor` field. */
+export function wrapGotten(view: View, key: Key, value: unknown): unknown {
+  const { original } = view;
+  const isUnwrapped = isFunction(value) && value !== original && unwrap(value) === value && viewOf(value) === undefined;
+  const isLent = isUnwrapped && view.lentKeys().length > 0 && isMadeByClass(value, realPrototype(original));
+  return isLent ? wrapUnknown(view, { fn: value, key, holder: original }) : view.toView(value);
 }
 
 function ownWrapperOf(view: View, method: Method, route: Route | undefined): Fn {

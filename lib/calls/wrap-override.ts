@@ -1,12 +1,12 @@
 import type { View } from '../contract/level.js';
 import { markWrapper } from '../contract/wrapped.js';
-import { loanCounts } from '../lending/changes.js';
-import { realOwn } from '../lending/cover.js';
-import { outsideLoan, scopeOf } from '../lending/scope.js';
+import { loanCounts } from '../lending/counts.js';
+import { outsideLoan, scopeOf } from '../lending/scopes/scope.js';
+import { realOwn } from '../objects/real-properties.js';
 import { cached } from '../objects/tables.js';
-import type { Fn, Key } from '../objects/values.js';
+import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { withLevelForSuper } from '../overrides/super.js';
-import { factsOf, isBound } from '../source/functions.js';
+import { NO_SOURCE, factsOf, isBound } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
 
 /** An override as a view gives it. It is wrapped only if it must be bound, leave a loan, or tell `super` its level. */
@@ -20,13 +20,22 @@ export function wrapOverride(level: View, top: View, key: Key, override: Fn): Fn
 /** Whether an override uses `this` and replaces a bound function, which callers may detach: `const { save } = view`. */
 export function replacesBound({ original }: View, key: Key, override: Fn): boolean {
   const real = Object.hasOwn(original, key) ? realOwn(original, key)?.value : undefined;
-  if (!isBound(real) || isClass(override)) return false;
-  const { kind, thisUse } = factsOf(override);
-  return kind === 'function' && thisUse.isUsed;
+  if (!isFunction(real) || isClass(override) || !(isBound(real) || isBoundByClosure(real))) return false;
+  const facts = factsOf(override);
+  return facts === NO_SOURCE || (facts.kind === 'function' && facts.thisUse.isUsed);
+}
+
+/** `function () { return method.apply(self, arguments) }` ignores its own `this`. */
+function isBoundByClosure(fn: Fn): boolean {
+  const { thisUse, closureUse } = factsOf(fn);
+  return !thisUse.isUsed && closureUse.asObject;
 }
 
 /** Whether an override could reach the original by another path than `this`. */
-export const mayReachOriginal = (override: Fn): boolean => factsOf(override).closureUse.asObject;
+export function mayReachOriginal(override: Fn): boolean {
+  const facts = factsOf(override);
+  return facts.closureUse.asObject || facts === NO_SOURCE;
+}
 
 function mustLeaveLoan({ original }: View, override: Fn): boolean {
   return scopeOf(original)?.suspended === false && mayReachOriginal(override) && !isClass(override);

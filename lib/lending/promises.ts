@@ -31,7 +31,9 @@ export function afterSettling(
       throw error;
     },
   );
-  for (const key of Object.getOwnPropertyNames(promise))
-    void Object.defineProperty(follower, key, describeOwn(promise, key) ?? {});
+  // A promise may carry members such as `cancel`. Those that the follower has too are its state, as under zone.js.
+  for (const key of Object.getOwnPropertyNames(promise)) {
+    if (!Object.hasOwn(follower, key)) void Object.defineProperty(follower, key, describeOwn(promise, key) ?? {});
+  }
   return follower;
 }

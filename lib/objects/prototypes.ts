@@ -1,4 +1,5 @@
 import { type Descriptor, describeOwn, functionsOf, unlisted } from './descriptors.js';
+import { realOwn } from './real-properties.js';
 import { type Bag, type Fn, type Key, isFunction } from './values.js';
 
 /** `Object.getPrototypeOf`, typed. */
@@ -35,10 +36,10 @@ function asBuiltIn(holder: object, descriptor: Descriptor): Descriptor {
   return isBuiltIn ? unlisted(get.call(holder)) : descriptor;
 }
 
-/** Looks a key up along a chain, running no getter. */
+/** Looks a key up along a chain, as it would be without loans. It runs no getter. */
 export function findProperty(object: object | null, key: Key): Property | undefined {
   for (let holder = object; holder !== null; holder = prototypeOf(holder)) {
-    const descriptor = describeOwn(holder, key);
+    const descriptor = realOwn(holder, key);
     if (descriptor !== undefined) return { holder, descriptor: asBuiltIn(holder, descriptor) };
   }
   return undefined;

@@ -1,10 +1,10 @@
 import type { View } from '../contract/level.js';
 import { lookupLike, viewOf } from '../contract/registry.js';
 import { ViewError, assertWritten, quote } from '../errors.js';
-import type { Descriptor } from '../objects/descriptors.js';
+import { type Descriptor, functionsOf } from '../objects/descriptors.js';
 import { inherit, prototypeOf } from '../objects/prototypes.js';
 import { type Key, isFunction } from '../objects/values.js';
-import { factsOfSource, sourceOf } from '../source/functions.js';
+import { NO_SOURCE, factsOf, factsOfSource, isPlaceholder, sourceOf } from '../source/functions.js';
 import { noteStacked, readSuper, recallInherited, writeSuper } from './super.js';
 
 const resolvers = new WeakSet<object>();
@@ -74,6 +74,7 @@ export function resolveSuperIn(literal: object, descriptors: ReadonlyMap<Key, De
     if (!usesSuper(value) && !usesSuper(get) && !usesSuper(set)) continue;
     const resolver = above === Object.prototype ? (sharedResolver ??= createResolver(above)) : createResolver(above);
     if (Reflect.setPrototypeOf(literal, resolver)) return true;
+    if (functionsOf({ value, get, set }).some((fn) => factsOf(fn) === NO_SOURCE)) return false;
     throw new ViewError(
       'INVALID_OVERRIDES',
       `Cannot make super work in ${quote(key)}: the overrides are frozen or sealed. ` +
@@ -86,7 +87,7 @@ export function resolveSuperIn(literal: object, descriptors: ReadonlyMap<Key, De
 
 function usesSuper(fn: unknown): boolean {
   const source = isFunction(fn) ? sourceOf(fn) : '';
-  if (!source.includes('super')) return false;
+  if (!source.includes('super')) return isPlaceholder(source);
   const { kind, keyUse } = factsOfSource(source);
   return keyUse.onSuper.size > 0 || kind === 'unknown';
 }

@@ -3,10 +3,11 @@ import type { Members } from '../contract/members.js';
 import { register, viewBehind, viewOf } from '../contract/registry.js';
 import { markWrapper } from '../contract/wrapped.js';
 import { ViewError, quote } from '../errors.js';
-import { exclusiveViewBehind, loanCounts } from '../lending/changes.js';
-import { Context } from '../lending/context.js';
+import { loanCounts } from '../lending/counts.js';
+import { lentViewBehind } from '../lending/cover.js';
 import { isStepped, wrapSteps } from '../lending/iterators.js';
-import { bindToScope, insideLoan, scopeOf } from '../lending/scope.js';
+import { Context } from '../lending/scopes/context.js';
+import { bindToScope, insideLoan, scopeOf } from '../lending/scopes/scope.js';
 import { chainOf, findProperty, prototypeOf } from '../objects/prototypes.js';
 import { cached, newTable } from '../objects/tables.js';
 import { type Bag, type Fn, type Key, isFunction, isObject } from '../objects/values.js';
@@ -28,7 +29,7 @@ export function readSuper(resolver: object, fallback: object, key: Key, receiver
   const isLent = scope?.suspended === true && scope.loan.lentView?.self === top.self;
   if (!isLent) return rememberInherited(top, key, level.below.read(key, receiver, top));
   // An override runs outside the loan, but what it passes on to `super` is still part of the lent call.
-  const value = insideLoan(top.original, scope.loan, scope.keys, () => level.below.read(key, receiver, top));
+  const value = insideLoan(scope, () => level.below.read(key, receiver, top));
   return isPlainFunction(value) ? markWrapper(bindToScope(scope, value), value) : value;
 }
 
@@ -99,7 +100,7 @@ export function noteStacked(view: View, lower: View): void {
 }
 
 function callerOf(resolver: object, receiver: unknown, key: Key): Caller | undefined {
-  const top = viewBehind(receiver) ?? viewOf(exclusiveViewBehind(Object(receiver) as object)?.self);
+  const top = viewBehind(receiver) ?? lentViewFor(resolver, receiver);
   if (top === undefined) return undefined;
   top.assertLive();
   const caller = repeating.has(top) ? running.current : undefined;
@@ -113,6 +114,12 @@ function callerOf(resolver: object, receiver: unknown, key: Key): Caller | undef
       'and the code runs outside a call to one of them. Write them as a mixin.',
     key,
   );
+}
+
+/** An override that a loan runs may have an instance of the lent prototype, or a Proxy over the original, as `this`. */
+function lentViewFor(resolver: object, receiver: unknown): View | undefined {
+  if (loanCounts.originals === 0 || belowLayer(resolver, receiver) !== undefined) return undefined;
+  return viewOf(lentViewBehind(Object(receiver) as object)?.self);
 }
 
 const levelWrappers = new WeakMap<View, WeakMap<Fn, Fn>>();

@@ -10,7 +10,7 @@ import {
 import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { type ClassFacts, classesOf } from '../source/classes.js';
 import type { Facts } from '../source/facts.js';
-import { factsOf } from '../source/functions.js';
+import { NO_SOURCE, factsOf } from '../source/functions.js';
 import { isClass, isGeneric } from '../source/natives.js';
 import { ROUTES, type Route } from './routes.js';
 
@@ -21,6 +21,7 @@ export function routeOf(method: Method, lowest: object | null): Route | undefine
   if (method.key === 'constructor' || isClass(method.fn)) return undefined;
   const facts = decisiveCodeOf(method);
   if (facts.kind === 'native') return isGeneric(method.fn, method.key, method.holder) ? undefined : ROUTES.native;
+  if (facts === NO_SOURCE) return ROUTES.unknown;
   const byState = routeByState(method, facts, lowest);
   if (byState !== undefined) return byState;
   const byIdentity = codeRunOnThis(method, lowest).map((code) => routeByIdentity(code, lowest));
@@ -70,7 +71,7 @@ export const sharesInstances = (start: object | null): boolean => someClass(star
 /** Private fields, WeakMap entries and internal slots belong to the original, and a view cannot reach them. */
 function routeByState({ holder }: Method, facts: Facts, lowest: object | null): Route | undefined {
   if (facts.privateUse.hasNames) return ROUTES.private;
-  if (facts.privateUse.isKeyedByThis) return ROUTES.keyed;
+  if (facts.privateUse.isKeyedByThis || usesStoreOf(holder, facts)) return ROUTES.keyed;
   if (facts.thisUse.isPassed && (keepsState(holder) || usesCompiledStatic(facts, holder))) return ROUTES.passes;
   if ((facts.thisUse.isForwarded || facts.kind === 'unknown') && keepsState(lowest)) return ROUTES.forwards;
   const needsOriginal = (name: string): boolean =>
@@ -78,6 +79,15 @@ function routeByState({ holder }: Method, facts: Facts, lowest: object | null): 
       ? keepsState(holder)
       : methodsOf(prototypeOf(holder), name).some((above) => routeOf(above, lowest)?.place === 'original');
   return [...facts.keyUse.onSuper].some(needsOriginal) ? ROUTES.inherits : undefined;
+}
+
+/**
+ * Whether code uses a WeakMap or WeakSet that its class's constructor puts `this` in, whatever it looks up there. The
+ * reader cannot tell that `get(store, this.self())` looks up `this`.
+ */
+function usesStoreOf(holder: object, { privateUse }: Facts): boolean {
+  if (privateUse.otherHelpers.size === 0) return false;
+  return someClass(holder, ({ registries }) => [...privateUse.otherHelpers].some((name) => registries.has(name)));
 }
 
 /** A view is not `===` its original, and must not be left in shared state. */

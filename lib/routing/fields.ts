@@ -1,8 +1,8 @@
 import { collectionOf } from '../objects/built-ins.js';
 import { describeOwn, ownKeys } from '../objects/descriptors.js';
-import { isPlainData } from '../objects/prototypes.js';
+import { chainOf, classOf, isPlainData, methodsOf } from '../objects/prototypes.js';
 import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
-import { factsOf } from '../source/functions.js';
+import { factsOf, sourceOf } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
 
 // Source shows what a class does with its instances. A child that other code attached shows only in the fields.
@@ -51,6 +51,16 @@ export function listsAmongItems(original: object, value: unknown): boolean {
   const lists = (part: unknown): boolean =>
     Array.isArray(part) ? part.includes(original) : part instanceof Set && Set.prototype.has.call(part, original);
   return typeof value === 'object' && value !== null && partsOf(value, 1).some(lists);
+}
+
+/** Whether a function is one that a class makes for each instance: an arrow function in its source, or a bound method. */
+export function isMadeByClass(fn: Fn, prototype: object | null): boolean {
+  const name: unknown = describeOwn(fn, 'name')?.value;
+  if (typeof name === 'string' && name.startsWith('bound ')) return methodsOf(prototype, name.slice(6)).length > 0;
+  const isIn = (Class: Fn | undefined): boolean => Class !== undefined && sourceOf(Class).includes(sourceOf(fn));
+  const { kind, thisUse } = factsOf(fn);
+  const takesThis = kind === 'function' && thisUse.isDirect;
+  return !takesThis && mayHoldObject(fn) && chainOf(prototype).map(classOf).some(isIn);
 }
 
 /** Whether a function may hold an object: as a bound `this`, or in its closure. */

@@ -1,14 +1,14 @@
 import type { View } from '../contract/level.js';
-import { hasAsyncContext } from '../lending/context.js';
-import { realProperty, realPrototype } from '../lending/cover.js';
+import { realPrototype } from '../lending/cover.js';
+import { hasAsyncContext } from '../lending/scopes/context.js';
 import { describeOwn } from '../objects/descriptors.js';
-import { type Method, chainOf } from '../objects/prototypes.js';
+import { type Method, chainOf, findProperty } from '../objects/prototypes.js';
 import { type Key, isFunction } from '../objects/values.js';
 import { classesOf } from '../source/classes.js';
 import { factsOf } from '../source/functions.js';
 import { sharesInstances } from './class-route.js';
 import { ROUTES, type Route } from './routes.js';
-import { type Lookup, allKeysUsed, givesThisAway, mayUse, someCodeBehindResult } from './uses.js';
+import { type Lookup, allKeysUsed, givesThisAway, mayUse, someCodeBehindResult, someCodeReached } from './uses.js';
 import { routeFor } from './view-route.js';
 
 // Step 3 of routing: the whole answer for one call. calls/ carries a plan out, and decides nothing.
@@ -24,6 +24,10 @@ export interface LoanPlan {
   readonly freezes?: boolean;
   /** The loan is known to be needed after the member returns, which takes an async context. */
   readonly outlivesCall?: boolean;
+  /** The loan also serves the work that the call leaves behind. */
+  readonly isLifelong: boolean;
+  /** The caller gets the result as it is, even a promise. The loan is lifelong, and need not wait for that. */
+  readonly keepsResult?: boolean;
 }
 
 /** Where one call runs, and what is lent for it. */
@@ -40,7 +44,7 @@ const NO_KEYS: readonly Key[] = [];
 
 /** The properties of a view's original, as they are without loans. */
 export function lookupIn({ original }: View): Lookup {
-  return (key) => realProperty(original, key);
+  return (key) => findProperty(original, key);
 }
 
 /** Plans a call through a view. `known` is the route, where the caller knows that it is the same for every view. */
@@ -51,7 +55,7 @@ export function planCall(view: View, method: Method, known?: Route): CallPlan {
   const keys = needsNoLoan ? NO_KEYS : view.lentKeys(method);
   const runsOn = route !== undefined && runsOnOriginal(view, method, route, keys) ? 'original' : 'view';
   if (route === undefined || keys.length === 0) return { route, runsOn, loan: undefined, hasOverrides: false };
-  const loan = runsOn === 'original' ? loanOnOriginal(view, method, route, keys) : loanOnView(method, keys);
+  const loan = runsOn === 'original' ? loanOnOriginal(view, method, route, keys) : loanOnView(view, method, keys);
   return { route, runsOn, loan, hasOverrides: true };
 }
 
@@ -72,8 +76,13 @@ function closedKeys(original: object, keys: readonly Key[]): Key[] {
 }
 
 /** With the view as `this`, the method itself sees the overrides. So it is not refused where a key cannot be lent. */
-function loanOnView(method: Method, keys: readonly Key[]): LoanPlan {
-  return { member: method.key, keys, isRequired: () => false, freezes: factsOf(method.fn).thisUse.isFrozen };
+function loanOnView(view: View, method: Method, keys: readonly Key[]): LoanPlan {
+  return { ...planOptionalLoan(view, method.key, keys), freezes: factsOf(method.fn).thisUse.isFrozen };
+}
+
+/** A loan of those of the keys that the original can take. */
+export function planOptionalLoan(view: View, member: Key, keys: readonly Key[]): LoanPlan {
+  return { member, keys, isRequired: () => false, isLifelong: view.settings.lend === 'lifetime' };
 }
 
 function loanOnOriginal(view: View, method: Method, route: Route, all: readonly Key[]): LoanPlan | undefined {
@@ -87,6 +96,7 @@ function loanOnOriginal(view: View, method: Method, route: Route, all: readonly 
     isRequired: (some) => isForced || (route.place === 'original' && mayUse(method, some, lookupIn(view))),
     freezes: thisUse.isFrozen,
     outlivesCall: execution.isAsync || view.settings.lend === 'lifetime',
+    isLifelong: view.settings.lend === 'lifetime',
   };
 }
 
@@ -104,6 +114,7 @@ export function planArgumentLoan(argument: View, method: Method): LoanPlan {
     member: method.key,
     keys: argument.settings.lend === 'never' ? NO_KEYS : argument.lentKeys(method),
     isRequired: (some) => some.some((key) => onAnyObject.has(key as string)),
+    isLifelong: argument.settings.lend === 'lifetime',
   };
 }
 
@@ -125,14 +136,15 @@ function hasClassOf({ holder }: Method, object: object, view: View): boolean {
 }
 
 /** How likely it is that a result holds the original and was made for this caller, as a query builder is. */
-export type Likelihood = 'sure' | 'possible' | 'if a function' | 'none';
+export type Likelihood = 'sure' | 'possible' | 'if a function' | 'if an observable' | 'none';
 
 /** The likelihood for the results of a method. */
 export function likelihoodOfResults(view: View, method: Method): Likelihood {
   const lookup = lookupIn(view);
   if (someCodeBehindResult(method, lookup, ({ returned }) => returned.holdsThis)) return 'sure';
   if (someCodeBehindResult(method, lookup, ({ returned }) => returned.isFromHelper)) return 'possible';
-  if (!givesThisAway(method, lookup)) return 'none';
+  const makesClosures = (): boolean => someCodeReached(method, lookup, ({ execution }) => execution.runsLater);
+  if (!givesThisAway(method, lookup)) return makesClosures() ? 'if an observable' : 'none';
   // The result may be a child that the original keeps, and a wrapper would not be `===` that child.
   return sharesInstances(realPrototype(view.original)) ? 'if a function' : 'possible';
 }

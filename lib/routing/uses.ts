@@ -2,7 +2,7 @@ import { type Method, type Property, findProperty, methodsIn, methodsOf, prototy
 import type { Key } from '../objects/values.js';
 import { classesOf } from '../source/classes.js';
 import type { Facts } from '../source/facts.js';
-import { factsOf } from '../source/functions.js';
+import { NO_SOURCE, factsOf } from '../source/functions.js';
 import { ITERATING } from '../source/names.js';
 import { sharesInstances } from './class-route.js';
 
@@ -26,7 +26,7 @@ export function someCodeReached(
 
   function fromMethod(method: Method): boolean {
     const facts = factsOf(method.fn);
-    const targets = facts.kind === 'unknown' ? boundTargets(method) : [];
+    const targets = facts.kind === 'unknown' && facts !== NO_SOURCE ? boundTargets(method) : [];
     return targets.length > 0 ? targets.some(fromMethod) : fromCode(facts, method.holder);
   }
 
@@ -69,7 +69,7 @@ function runsUnknownCode(facts: Facts, holder: object): boolean {
  */
 export function mayUse(start: Method, keys: readonly Key[], lookup: Lookup): boolean {
   const usesKey = (facts: Facts, holder: object): boolean => {
-    if (facts.kind === 'unknown') return keys.some((key) => key in holder);
+    if (facts.kind === 'unknown') return facts === NO_SOURCE || keys.some((key) => key in holder);
     return [...everyKey(facts)].some((key) => keys.includes(key)) || runsUnknownCode(facts, holder);
   };
   return keys.length > 0 && someCodeReached(start, lookup, usesKey);

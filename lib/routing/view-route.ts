@@ -1,6 +1,7 @@
 import type { View } from '../contract/level.js';
-import { realOwn, realProperty, realPrototype } from '../lending/cover.js';
-import { type Method, isClassless, isRootPrototype } from '../objects/prototypes.js';
+import { realPrototype } from '../lending/cover.js';
+import { type Method, findProperty, isClassless, isRootPrototype } from '../objects/prototypes.js';
+import { realOwn } from '../objects/real-properties.js';
 import { cached } from '../objects/tables.js';
 import type { Fn, Key } from '../objects/values.js';
 import { classesOf } from '../source/classes.js';
@@ -112,7 +113,7 @@ function routeByFunctions(view: View, facts: Facts): Route | undefined {
   const { seesEveryRead, wrapsEveryMethod } = view.needs();
   let route: Route | undefined;
   for (const key of decidingKeysOf(facts).functions) {
-    const property = realProperty(view.original, key);
+    const property = findProperty(view.original, key);
     const fn = property?.descriptor.value;
     if (property === undefined || !isPlainFunction(fn) || key === 'constructor') continue;
     const needsReal = seesEveryRead && mustKeepIdentity(view.original, key, [facts]);

@@ -2,7 +2,7 @@ import { mayReachOriginal } from '../calls/wrap-override.js';
 import type { View } from '../contract/level.js';
 import type { Locals } from '../contract/settings.js';
 import { unwrap } from '../contract/wrapped.js';
-import { loanCounts } from '../lending/changes.js';
+import { loanCounts } from '../lending/counts.js';
 import { type Descriptor, describeOwn } from '../objects/descriptors.js';
 import { ReturnsArgument } from '../objects/tables.js';
 import type { Fn, Key } from '../objects/values.js';

@@ -1,10 +1,11 @@
 import type { View } from '../contract/level.js';
 import { PROBE, answerProbe } from '../contract/registry.js';
-import { inherit } from '../objects/prototypes.js';
+import { inherit, prototypeOf } from '../objects/prototypes.js';
 import { type Key, isFunction } from '../objects/values.js';
 import { copyMetadata } from '../overrides/metadata.js';
 import { constructMixin } from '../overrides/mixin.js';
-import { StandIn, closeStandIn, reportKeys, reportProperty } from './stand-in.js';
+import { closeStandIn, mayDefine, mayReportWrite, reportDefined, reportKeys, reportProperty } from './invariants.js';
+import { StandIn } from './stand-in.js';
 
 const { viewOf } = StandIn;
 
@@ -17,11 +18,12 @@ function live(standIn: object, key?: Key): View {
 const traps: Required<Omit<ProxyHandler<object>, 'get'>> = {
   set(standIn, key, value, receiver) {
     const view = viewOf(standIn);
-    if (receiver === view.self) return view.set(key, value);
+    if (receiver === view.self) return view.set(key, value) && mayReportWrite(standIn, key);
     // The receiver inherits from the view, or is a Proxy over it. It is written to as over any ordinary object.
     const own = live(standIn, key).describe(key, view);
     const ordinary = inherit(view.prototype(view));
-    return Reflect.set(own === undefined ? ordinary : Object.defineProperty(ordinary, key, own), key, value, receiver);
+    if (own !== undefined) Object.defineProperty(ordinary, key, own);
+    return mayReportWrite(standIn, key) && Reflect.set(ordinary, key, value, receiver);
   },
 
   has(standIn, key) {
@@ -40,16 +42,14 @@ const traps: Required<Omit<ProxyHandler<object>, 'get'>> = {
 
   defineProperty(standIn, key, descriptor) {
     const view = live(standIn, key);
-    if (!view.define(key, descriptor, view)) return false;
-    reportProperty(standIn, key, view.describe(key, view));
-    return true;
+    if (!mayDefine(standIn, key, descriptor) || !view.define(key, descriptor, view)) return false;
+    return reportDefined(standIn, key, descriptor, view.describe(key, view));
   },
 
   deleteProperty(standIn, key) {
     const view = live(standIn, key);
     if (!view.remove(key, view)) return false;
-    reportProperty(standIn, key, view.describe(key, view));
-    return true;
+    return Reflect.deleteProperty(standIn, key);
   },
 
   ownKeys(standIn) {
@@ -59,17 +59,17 @@ const traps: Required<Omit<ProxyHandler<object>, 'get'>> = {
 
   getPrototypeOf(standIn) {
     const view = live(standIn);
-    return view.prototype(view);
+    return Object.isExtensible(standIn) ? view.prototype(view) : prototypeOf(standIn);
   },
 
   setPrototypeOf(standIn, prototype) {
     const view = live(standIn);
-    return view.setPrototype(prototype, view) && (Object.isExtensible(standIn) || prototype === view.prototype(view));
+    return view.setPrototype(prototype, view) && (Object.isExtensible(standIn) || prototype === prototypeOf(standIn));
   },
 
   isExtensible(standIn) {
     const view = live(standIn);
-    if (view.isExtensible(view)) return true;
+    if (Object.isExtensible(standIn) && view.isExtensible(view)) return true;
     closeStandIn(standIn, view);
     return false;
   },

@@ -1,8 +1,9 @@
 import type { View } from '../contract/level.js';
 import { viewOf } from '../contract/registry.js';
-import { isLent, realOwn } from '../lending/cover.js';
+import { isLent } from '../lending/cover.js';
 import { INSPECT } from '../objects/built-ins.js';
 import { unlisted } from '../objects/descriptors.js';
+import { realOwn } from '../objects/real-properties.js';
 import { type Key, isFunction, isObject } from '../objects/values.js';
 import { printableCopyOf } from './printable-copy.js';
 

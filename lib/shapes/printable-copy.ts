@@ -1,7 +1,8 @@
 import type { View } from '../contract/level.js';
-import { realOwn, realPrototype } from '../lending/cover.js';
+import { realPrototype } from '../lending/cover.js';
 import { INSPECT, collectionOf, isTypedArray, tagOf, timeOf } from '../objects/built-ins.js';
 import { type Descriptor, isAccessor, unlisted } from '../objects/descriptors.js';
+import { realOwn } from '../objects/real-properties.js';
 import { type Key, isFunction, sameItems } from '../objects/values.js';
 import { factsOf } from '../source/functions.js';
 

@@ -1,12 +1,13 @@
 import { isDelegating } from '../calls/delegated.js';
-import { wrapMethod } from '../calls/wrap-method.js';
+import { wrapGotten, wrapMethod } from '../calls/wrap-method.js';
 import { mayReachOriginal } from '../calls/wrap-override.js';
 import type { View } from '../contract/level.js';
 import { hidden } from '../contract/members.js';
 import { register } from '../contract/registry.js';
-import { loanCounts } from '../lending/changes.js';
-import { isLent, realProperty } from '../lending/cover.js';
+import { loanCounts } from '../lending/counts.js';
+import { isLent } from '../lending/cover.js';
 import { describeOwn, isAccessor } from '../objects/descriptors.js';
+import { findProperty } from '../objects/prototypes.js';
 import { type Bag, type Fn, type Key, isFunction } from '../objects/values.js';
 import { factsOf } from '../source/functions.js';
 
@@ -52,7 +53,8 @@ export class Shortcuts {
       // With the view as receiver, the answer is right even if the field has become a getter.
       const value: unknown = Reflect.get(view.original, key, receiver);
       if (typeof value === 'object') return value === view.original ? view.self : value;
-      if (typeof value !== 'function' || known === GETTER) return value;
+      if (typeof value !== 'function') return value;
+      if (known === GETTER) return wrapGotten(view, key, value);
     } else if (known !== undefined) {
       if (known.kind === 'override' && (loanCounts.originals === 0 || known.raw === undefined)) return known.shown;
       if (known.kind === 'method' && (view.original as Bag)[key] === known.raw) {
@@ -65,7 +67,8 @@ export class Shortcuts {
   #readOtherwise(key: Key, receiver: unknown, known: Shortcut | undefined): unknown {
     const view = this.#view;
     if (known?.kind === 'routed getter' && lookupGetter.call(view.original, key) === known.raw) {
-      return (known.shown as Fn).call(receiver);
+      const value = (known.shown as Fn).call(receiver);
+      return typeof value === 'function' ? wrapGotten(view, key, value) : value;
     }
     const local = known?.kind === 'local' ? (known.raw as View).locals?.[key]?.value : undefined;
     if (local !== undefined && local !== hidden && !isFunction(local)) return local;
@@ -99,7 +102,7 @@ function holdsFunction({ original }: View, keys: readonly Key[]): boolean {
 function shortcutFor(view: View, key: Key): Shortcut | undefined {
   const level = view.stack().find((candidate) => candidate.override(key) !== undefined);
   if (level !== undefined) return shortcutForOverride(view, level, key);
-  const property = realProperty(view.original, key);
+  const property = findProperty(view.original, key);
   if (property === undefined) return undefined;
   const { value, get } = property.descriptor;
   const fn = get ?? value;

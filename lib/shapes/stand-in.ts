@@ -1,24 +1,26 @@
 import type { View } from '../contract/level.js';
 import { INSPECT } from '../objects/built-ins.js';
-import { type Descriptor, unlisted } from '../objects/descriptors.js';
+import { describeOwn, unlisted } from '../objects/descriptors.js';
 import { inherit } from '../objects/prototypes.js';
 import { ReturnsArgument } from '../objects/tables.js';
 import type { Fn, Key } from '../objects/values.js';
-import { makePrintable, print } from './print.js';
+import { print } from './print.js';
 import { Shortcuts } from './shortcuts.js';
 
 /** Most views are dropped after a few reads, and should not pay for a table. */
 const READS_BEFORE_SHORTCUTS = 8;
 
 /**
- * A Proxy's target. The language holds a Proxy to whatever is permanent about its target, so the
- * original cannot be it: a frozen one would forbid every override. The stand-in starts empty, and
- * gets each permanent property just before the view reports it.
+ * A Proxy's target. The language holds a Proxy to whatever is permanent about its target, so the original cannot be
+ * it: a frozen one would forbid every override. The stand-in starts empty, and gets each permanent property just before
+ * the view reports it. From then on the stand-in has the last word on it. invariants.ts does that bookkeeping.
  */
 export class StandIn extends ReturnsArgument {
   readonly #view: View;
   #shortcuts: Shortcuts | undefined;
   #reads = 0;
+  /** It has a permanent property that is no writable field, which reads and writes must agree with. */
+  #hasConstant = false;
 
   constructor(view: View) {
     super(blankLike(view.original));
@@ -29,11 +31,23 @@ export class StandIn extends ReturnsArgument {
     return (standIn as StandIn).#view;
   }
 
+  static hasConstant(this: void, standIn: object): boolean {
+    return (standIn as StandIn).#hasConstant;
+  }
+
+  /** Makes every later read check the stand-in's own properties. */
+  static noteConstant(this: void, target: object): void {
+    const standIn = target as StandIn;
+    standIn.#hasConstant = true;
+    standIn.#shortcuts = undefined;
+  }
+
   /** `view[key]`. */
   static read(this: void, target: object, key: Key, receiver: unknown): unknown {
     const standIn = target as StandIn;
     if (standIn.#shortcuts !== undefined) return standIn.#shortcuts.read(key, receiver);
     const view = standIn.#view;
+    if (standIn.#hasConstant) return constantOr(standIn, key, view.get(key, receiver));
     if (++standIn.#reads === READS_BEFORE_SHORTCUTS && !view.needs().seesEveryRead)
       standIn.#shortcuts = new Shortcuts(view);
     return view.get(key, receiver);
@@ -71,36 +85,9 @@ function isConstructor(fn: Fn): boolean {
   }
 }
 
-/** Lets the view report a property as it is: a permanent one must be on the target, and a missing one must not. */
-export function reportProperty(standIn: object, key: Key, descriptor: Descriptor | undefined): Descriptor | undefined {
-  if (descriptor === undefined) {
-    Reflect.deleteProperty(standIn, key);
-    return undefined;
-  }
-  if (key === 'length' && Array.isArray(standIn)) {
-    // An array's length is permanent data from the start. While it is writable, its value need not agree.
-    const value = 'value' in descriptor ? descriptor.value : StandIn.viewOf(standIn).get(key);
-    if (descriptor.writable === false) Reflect.defineProperty(standIn, key, { value, writable: false });
-    return { value, writable: descriptor.writable !== false, enumerable: false, configurable: false };
-  }
-  if (descriptor.configurable === false) Reflect.defineProperty(standIn, key, descriptor);
-  return descriptor;
-}
-
-/** Lets the view report its keys: a closed target must have exactly those. */
-export function reportKeys(standIn: object, keys: Key[]): Key[] {
-  if (Object.isExtensible(standIn)) return keys;
-  const kept = new Set(keys);
-  for (const key of Reflect.ownKeys(standIn)) if (!kept.has(key)) Reflect.deleteProperty(standIn, key);
-  return keys;
-}
-
-/** Lets the view report that it takes no new keys: the target must be closed too, with the same keys and prototype. */
-export function closeStandIn(standIn: object, view: View): void {
-  if (!Object.isExtensible(standIn)) return;
-  for (const key of view.keys(view)) {
-    if (!Object.hasOwn(standIn, key)) Reflect.defineProperty(standIn, key, unlisted(undefined));
-  }
-  Object.setPrototypeOf(standIn, makePrintable(view.prototype(view) as object));
-  Object.preventExtensions(standIn);
+/** A read must give a constant's own value, and undefined for a permanent accessor that has no getter. */
+function constantOr(standIn: object, key: Key, value: unknown): unknown {
+  const kept = describeOwn(standIn, key);
+  const isBinding = kept?.configurable === false && kept.writable !== true && kept.get === undefined;
+  return isBinding ? kept.value : value;
 }

@@ -1,10 +1,12 @@
 import type { AnyNode, Class } from 'acorn';
 import { describeOwn, functionsOf } from '../objects/descriptors.js';
 import { chainOf, classOf } from '../objects/prototypes.js';
+import { realOwn } from '../objects/real-properties.js';
 import { cached } from '../objects/tables.js';
-import { type Fn, type Key, isFunction } from '../objects/values.js';
+import { type Bag, type Fn, type Key, isFunction } from '../objects/values.js';
 import type { Facts } from './facts.js';
-import { evidentKindOf, factsOf, factsOfCode, sourceOf } from './functions.js';
+import { evidentKindOf, factsOf, factsOfCode, isPlaceholder, sourceOf } from './functions.js';
+import { isGlobalName } from './names.js';
 import { isGeneric } from './natives.js';
 import { readConstructor } from './read-constructor.js';
 import { Code } from './syntax/code.js';
@@ -31,6 +33,8 @@ export class ClassFacts {
   readonly privateMethods = new Set<string>();
   /** The WeakMaps in which its constructor puts data for each instance: `store` in `store.set(this, 0)`. */
   readonly stores = new Set<string>();
+  /** The stores, and the WeakSets in which it only registers each instance: `brand` in `brand.add(this)`. */
+  readonly registries = new Set<string>();
   /** The keys whose values must keep their identity: it searches for them, or passes them on in two places. */
   readonly searchedFor = new Set<string>();
   /** The methods as they were declared, where a decorator has since put another in their place. */
@@ -68,14 +72,21 @@ function readClass(holder: object, constructor: Fn | undefined): ClassFacts {
   found.sharesInstances ||=
     found.code.some(({ thisUse }) => thisUse.isKeptByOthers) || passesOnBoundFunction(found.code);
   if (needsSlots) found.keepsStateByIdentity = found.readsOthers = true;
+  found.keepsStateByIdentity ||= isPlatformClass(constructor) && found.code.some(({ thisUse }) => thisUse.isPassed);
   return found;
+}
+
+/** Node writes globals such as CryptoKey in JavaScript. Their helpers find an instance's state by its identity. */
+function isPlatformClass(constructor: Fn | undefined): boolean {
+  const name: unknown = constructor && describeOwn(constructor, 'name')?.value;
+  return typeof name === 'string' && isGlobalName(name) && (globalThis as Bag)[name] === constructor;
 }
 
 /** Reads the methods and accessors, and returns whether any of them needs internal slots. */
 function readMembers(holder: object, isBuiltIn: boolean, found: ClassFacts): boolean {
   let needsSlots = false;
   for (const key of Reflect.ownKeys(holder)) {
-    for (const fn of key === 'constructor' ? [] : functionsOf(describeOwn(holder, key) ?? {})) {
+    for (const fn of key === 'constructor' ? [] : functionsOf(realOwn(holder, key) ?? {})) {
       const facts = factsOf(fn);
       const isNative = facts.kind === 'native' || (facts.kind === 'unknown' && isBuiltIn);
       needsSlots ||= isNative && !isGeneric(fn, key, holder);
@@ -115,19 +126,24 @@ function passesOnBoundFunction(code: Facts[]): boolean {
 
 function readDeclaration(constructor: Fn, holder: object, found: ClassFacts): void {
   const source = sourceOf(constructor);
-  const node = parseFunction(source);
+  const node = isPlaceholder(source) ? undefined : parseFunction(source);
   if (node === undefined) {
     // A class that cannot be read may do anything.
-    if (evidentKindOf(constructor) === 'class') found.keepsStateByIdentity = found.sharesInstances = true;
+    if (evidentKindOf(constructor) === 'class' || isPlaceholder(source))
+      found.keepsStateByIdentity = found.sharesInstances = true;
     return;
   }
   if (isClassNode(node)) readBody(node, source, holder, found);
   if (isFunction(holder)) return;
-  const { facts, registersThis, sharesThis, stores, privateFunctions } = readConstructor(node, node.id?.name);
+  const { facts, registersThis, sharesThis, stores, registries, privateFunctions } = readConstructor(
+    node,
+    node.id?.name,
+  );
   found.code.push((found.construction = facts));
   found.keepsStateByIdentity ||= registersThis;
   found.sharesInstances ||= sharesThis;
   for (const store of stores) found.stores.add(store);
+  for (const name of registries) found.registries.add(name);
   for (const [name, code] of privateFunctions) found.privates.get(name)?.push(code);
 }
 
@@ -148,7 +164,7 @@ function readBody({ body }: Class, source: string, holder: object, found: ClassF
       if (isMethod) found.privateMethods.add(key);
     } else if (member.static !== isFunction(holder)) {
       found.readsOthers ||= member.static && !!member.value && read(member.value).privateUse.onOtherObjects;
-    } else if (isMethod && isReplaced(describeOwn(holder, key)?.value, source)) {
+    } else if (isMethod && isReplaced(realOwn(holder, key)?.value, source)) {
       const facts = read(member.value);
       found.decorated.set(key, facts);
       found.code.push(facts);

@@ -14,6 +14,12 @@ const NATIVE = new Facts('native');
 const UNKNOWN = new Facts('unknown');
 const CLASS = new Facts('class');
 
+/** The facts of a function that was written in JavaScript, on a runtime that keeps no source. It may do anything. */
+export const NO_SOURCE = new Facts('unknown');
+
+/** Hermes prints every body as `{ [bytecode] }`, which happens to parse. */
+export const isPlaceholder = (source: string): boolean => /\{\s*\[bytecode\]\s*\}\s*$/.test(source.slice(-40));
+
 const byFunction = new WeakMap<Fn, Facts>();
 
 /**
@@ -59,6 +65,7 @@ export function evidentKindOf(fn: Fn): FunctionKind | undefined {
 
 /** The facts of a function's source. */
 export function factsOfSource(source: string): Facts {
+  if (isPlaceholder(source)) return NO_SOURCE;
   const known = bySource.get(source);
   if (known !== undefined) return known;
   const node = parseFunction(source);

@@ -1,7 +1,8 @@
 import { describeOwn } from '../objects/descriptors.js';
 import { classOf } from '../objects/prototypes.js';
+import { NO_PROTOTYPE } from '../objects/tables.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';
-import { evidentKindOf } from './functions.js';
+import { evidentKindOf, isPlaceholder, sourceOf } from './functions.js';
 
 /** For each built-in class, which of its members the language defines for any `this`. */
 const GENERIC = new Map<unknown, (key: Key) => boolean>([
@@ -26,10 +27,15 @@ export function isGeneric(fn: Fn, key: Key, holder: object): boolean {
   return GENERIC.get(name)?.(key) ?? false;
 }
 
-/** The prototypes that all iterators share have no constructor to know them by. */
+/** The prototypes that all iterators share have no constructor. Their method gives back whatever `this` it gets. */
 function isIteratorPrototype(holder: object): boolean {
   const method = (describeOwn(holder, Symbol.iterator) ?? describeOwn(holder, Symbol.asyncIterator))?.value;
-  return isFunction(method) && method.name.startsWith('[Symbol.') && !('next' in holder);
+  if (!isFunction(method) || evidentKindOf(method) !== 'native' || 'next' in holder) return false;
+  try {
+    return method.call(NO_PROTOTYPE) === NO_PROTOTYPE;
+  } catch {
+    return false;
+  }
 }
 
 /** Whether a function is a class, or an old-style constructor. A view never wraps one. */
@@ -37,9 +43,10 @@ export function isClass(fn: Fn): boolean {
   // Every class has one, and most methods have none.
   if (!Object.hasOwn(fn, 'prototype')) return false;
   const kind = evidentKindOf(fn);
-  const prototype: unknown = describeOwn(fn, 'prototype')?.value;
+  const { value: prototype, writable } = describeOwn(fn, 'prototype') ?? {};
   if (kind === 'class' || prototype === undefined || prototype === null) return kind === 'class';
-  return kind === 'native' || Reflect.ownKeys(prototype).length > 1;
+  // Where there is no source, a class still differs from a function by its read-only `prototype`.
+  return kind === 'native' || Reflect.ownKeys(prototype).length > 1 || (!writable && isPlaceholder(sourceOf(fn)));
 }
 
 /** Whether a value is a function, and no class. */

@@ -16,6 +16,8 @@ export interface ConstructorFacts {
   sharesThis: boolean;
   /** The WeakMaps in which it puts data for each instance. */
   stores: string[];
+  /** Those, and the WeakSets in which it only registers each instance. */
+  registries: string[];
   /** The functions that it puts under private names. */
   privateFunctions: [name: string, Facts][];
 }
@@ -32,8 +34,10 @@ export function readConstructor(node: AnyNode, className: string | undefined): C
   return {
     facts: factsOfCode(code),
     registersThis: registering.length > 0,
-    sharesThis: calls.some((call) => mayKeep(call) && call.args.some(isTied)),
-    stores: registering.flatMap(storeFilledBy),
+    sharesThis:
+      calls.some((call) => mayKeep(call) && call.args.some(isTied)) || givesClosureToBase(code, className, surely),
+    stores: registering.filter(putsData).flatMap(registryOf),
+    registries: registering.flatMap(registryOf),
     privateFunctions: code.tree.all('AssignmentExpression').flatMap(({ left, right }): [string, Facts][] => {
       const isPrivate = left.type === 'MemberExpression' && left.property.type === 'PrivateIdentifier';
       if (!isPrivate || !surely.has(right)) return [];
@@ -74,10 +78,23 @@ function mayRegister(call: Call): boolean {
   return call.receiver === undefined ? call.callee.type !== 'Super' : isStoreCall(call) || call.name === 'add';
 }
 
-function storeFilledBy(call: Call): string[] {
-  const [, second, third] = call.args;
-  if (call.receiver !== undefined) return holdsData(second) ? [helperName(call)] : [];
-  return second?.type === 'Identifier' && holdsData(third) ? [second.name] : [];
+/** `store` in `store.set(this, 0)`, and in `helper(this, store, 0)`. */
+function registryOf(call: Call): string[] {
+  const [, second] = call.args;
+  if (call.receiver !== undefined) return [helperName(call)];
+  return second?.type === 'Identifier' ? [second.name] : [];
+}
+
+const putsData = ({ receiver, args }: Call): boolean => holdsData(args[receiver === undefined ? 2 : 1]);
+
+/**
+ * Compiled to ES5, `super(() => this.m())` keeps the closure in an array, under an alias that the same call assigns:
+ * `_this = _callSuper(this, Derived, [function () { _this.m() }])`.
+ */
+function givesClosureToBase(code: Code, className: string | undefined, holders: ReadonlySet<AnyNode>): boolean {
+  const callsBase = ({ callee, args: [, second] }: Call): boolean =>
+    callee.type === 'Identifier' && second?.type === 'Identifier' && second.name === className;
+  return code.calls.some((call) => callsBase(call) && call.args.slice(2).some((argument) => holders.has(argument)));
 }
 
 /** Some compilers store a private accessor as they store a field, as `{ get, set }`. */

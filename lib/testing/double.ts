@@ -7,13 +7,15 @@ import { viewOf } from '../contract/registry.js';
 import { DEFAULTS, type Locals, type Settings } from '../contract/settings.js';
 import { markWrapper, unwrap } from '../contract/wrapped.js';
 import { ViewError, mention, quote } from '../errors.js';
-import { realKeys, realOwn, realProperty, realPrototype } from '../lending/cover.js';
+import { realKeys, realPrototype } from '../lending/cover.js';
 import { INSPECT } from '../objects/built-ins.js';
 import { type Descriptor, functionsOf, unlisted } from '../objects/descriptors.js';
-import { type Method, classOf, isRootPrototype, keysAlong } from '../objects/prototypes.js';
+import { type Method, classOf, findProperty, isRootPrototype, keysAlong } from '../objects/prototypes.js';
+import { realOwn } from '../objects/real-properties.js';
 import { cached } from '../objects/tables.js';
 import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
 import { copyMetadata } from '../overrides/metadata.js';
+import { planOptionalLoan } from '../routing/plan.js';
 import { ownCodeOf } from '../routing/uses.js';
 import { mustKeepIdentity } from '../routing/view-route.js';
 import { classesOf } from '../source/classes.js';
@@ -178,7 +180,7 @@ export class Double extends ViewLevel {
       code?.some(({ valueUse }) => valueUse.passedOn.has(key as string) || valueUse.searchedFor.has(key as string)) ??
       true;
     const isWatched = (key: Key): boolean => {
-      const value = realProperty(this.original, key)?.descriptor.value;
+      const value = findProperty(this.original, key)?.descriptor.value;
       if (this.#toWhole(value) !== value) return true;
       return this.#isMethod(key, value) && !(isHandedOn(key) && mustKeepIdentity(this, key, code ?? this.#ownCode()));
     };
@@ -190,7 +192,7 @@ export class Double extends ViewLevel {
   #isMethod(key: Key, value: unknown): value is Fn {
     if (!isFunction(value) || key === 'constructor' || key === INSPECT || viewOf(value) instanceof Double) return false;
     if (this.override(key) !== undefined) return factsOf(value).kind !== 'class';
-    const holder = realProperty(this.original, key)?.holder;
+    const holder = findProperty(this.original, key)?.holder;
     const isUniversal = holder !== undefined && (isRootPrototype(holder) || classOf(holder)?.name === 'Function');
     return !isClass(value) && !isUniversal;
   }
@@ -205,7 +207,7 @@ export class Double extends ViewLevel {
       });
       recorders.set(recorder, recorder);
       // Metadata is kept by identity. A stub has that of the method it stands for, so that a guard still guards.
-      for (const fn of [realProperty(this.original, key)?.descriptor.value, unwrap(value)])
+      for (const fn of [findProperty(this.original, key)?.descriptor.value, unwrap(value)])
         if (isFunction(fn)) copyMetadata(fn, recorder);
       return markWrapper(recorder, value);
     });
@@ -230,7 +232,7 @@ export class Double extends ViewLevel {
   /** A part may hold the real whole where no view can see it: in a closure, or a private field. */
   #lend(member: Key, call: () => unknown): unknown {
     if (this.settings.lend === 'never' || this.settings.lend === 'exclusive') return call();
-    const request = { member, keys: this.lentKeys(), isRequired: () => false };
+    const request = planOptionalLoan(this, member, this.lentKeys());
     return withLoan(this, request)(call, (value) => this.toView(value));
   }
 }

@@ -1,16 +1,17 @@
 import { isDelegating, readDelegated } from '../calls/delegated.js';
-import { wrapMethod, wrapUnknown } from '../calls/wrap-method.js';
+import { wrapGotten, wrapMethod, wrapUnknown } from '../calls/wrap-method.js';
 import type { Level, View } from '../contract/level.js';
 import { NO_NEEDS } from '../contract/needs.js';
 import { unwrap } from '../contract/wrapped.js';
 import { ViewError } from '../errors.js';
-import { loanCounts } from '../lending/changes.js';
-import { changeKey, isLent, realKeys, realOwn, realProperty, realPrototype } from '../lending/cover.js';
-import { exclusive, pastDispatch } from '../lending/dispatch.js';
-import type { LentView } from '../lending/scope.js';
+import { loanCounts } from '../lending/counts.js';
+import { changeKey, isCovered, isLent, realKeys, realPrototype } from '../lending/cover.js';
+import type { LentView } from '../lending/types.js';
+import { exclusive, pastDispatch } from '../lending/whose-call.js';
 import { tagOf } from '../objects/built-ins.js';
 import { type Descriptor, isAccessor, listed } from '../objects/descriptors.js';
-import { type Method, isRootPrototype } from '../objects/prototypes.js';
+import { type Method, findProperty, isRootPrototype } from '../objects/prototypes.js';
+import { realOwn } from '../objects/real-properties.js';
 import { type Bag, type Fn, type Key, isFunction } from '../objects/values.js';
 import { noteWritten } from '../routing/view-route.js';
 
@@ -28,10 +29,13 @@ export const originalLevel: Level = {
     const { original } = top;
     const other = loanCounts.originals > 0 ? otherExclusiveView(top, key) : undefined;
     if (other !== undefined) return top.toView(other.read(key, original));
-    const property = realProperty(original, key);
+    const property = findProperty(original, key);
     const holder = property?.holder ?? original;
     const getter = property?.descriptor.get;
-    if (getter !== undefined) return top.toView(readGetter(top, { fn: getter, key, holder }, receiver));
+    // The class's prototype may be lent.
+    if (getter !== undefined && holder !== original && isCovered(holder, key))
+      return top.toView((original as Bag)[key]);
+    if (getter !== undefined) return wrapGotten(top, key, readGetter(top, { fn: getter, key, holder }, receiver));
     // The original may be a Proxy, whose `get` trap can say more than its descriptors do.
     const value = isLent(original)
       ? readPastDispatch(original, key, receiver)
@@ -44,7 +48,7 @@ export const originalLevel: Level = {
 
   write(key, value, top) {
     const { original } = top;
-    const property = realProperty(original, key);
+    const property = findProperty(original, key);
     if (property !== undefined) {
       const { holder, descriptor } = property;
       if (descriptor.set !== undefined) {
@@ -64,7 +68,7 @@ export const originalLevel: Level = {
   },
 
   has(key, { original }) {
-    return isLent(original) ? realProperty(original, key) !== undefined : key in original;
+    return isCovered(original, key) ? findProperty(original, key) !== undefined : key in original;
   },
 
   describe(key, top) {
@@ -87,7 +91,7 @@ export const originalLevel: Level = {
     if (!('value' in descriptor) && !isAccessor(descriptor)) {
       return changeKey(original, key, () => Reflect.defineProperty(original, key, descriptor));
     }
-    const property = realProperty(original, key);
+    const property = findProperty(original, key);
     if (property !== undefined && isBehaviour(property.descriptor, descriptor, property.holder))
       return top.replace(key, descriptor);
     return store(top, key, descriptor.value, (value) =>

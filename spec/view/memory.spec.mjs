@@ -144,3 +144,74 @@ describe('collection', () => {
     });
   }
 });
+
+describe('a loan', () => {
+  class Job {
+    #runs = 0;
+    name() {
+      return 'real';
+    }
+    run(step) {
+      this.#runs++;
+      step(() => this.name());
+    }
+  }
+  const fake = { name: () => 'fake' };
+
+  it("is not kept by a stranger's timer that began in its call", async () => {
+    const timers = [];
+    const startTimer = () => timers.push(setInterval(() => {}, 1e6));
+    await expectCollected(() => {
+      const job = new Job();
+      createView(job, fake).run(startTimer);
+      return job;
+    }).finally(() => timers.forEach(clearInterval));
+  });
+
+  it('for a lifetime serves the work of a dropped view', async () => {
+    let proceed;
+    const gate = new Promise((resolve) => (proceed = resolve));
+    const name = new Promise((resolve) => {
+      createView(new Job(), fake, { lend: 'lifetime' }).run((ask) => gate.then(ask).then(resolve));
+    });
+    await collect();
+    proceed();
+    expect(await name).to.equal('fake');
+  });
+
+  it('for a lifetime ends once its view is dropped', async () => {
+    const job = new Job();
+    (() => createView(job, fake, { lend: 'lifetime' }).run(Boolean))();
+    expect(Reflect.ownKeys(job)).to.deep.equal(['name']);
+    for (let round = 0; round < 20 && Reflect.ownKeys(job).length > 0; round++) await collect();
+    expect(Reflect.ownKeys(job)).to.deep.equal([]);
+  });
+
+  it('for a lifetime does not keep an original that holds its view', () =>
+    expectCollected(() => {
+      const job = new Job();
+      job.views = [createView(job, fake, { lend: 'lifetime' })];
+      job.views[0].run(Boolean);
+      return job;
+    }));
+
+  it('takes linear memory where loans of many originals are nested', async () => {
+    class Link {
+      #next;
+      constructor(next) {
+        this.#next = next;
+      }
+      name() {}
+      async end() {
+        await this.name();
+        return this.#next === undefined ? heapUsed() : await this.#next.end();
+      }
+    }
+    const heapUsed = () => (gc(), process.memoryUsage().heapUsed);
+    const before = heapUsed();
+    let view;
+    for (let count = 0; count < 2000; count++) view = createView(new Link(view), fake);
+    // A copy of the chain for each link would be two million scopes.
+    expect((await view.end()) - before).to.be.below(30e6);
+  });
+});

@@ -1,8 +1,8 @@
 import type { View } from '../../contract/level.js';
 import { NO_NEEDS, type Needs } from '../../contract/needs.js';
 import { quote } from '../../errors.js';
-import { realProperty } from '../../lending/cover.js';
 import type { Descriptor } from '../../objects/descriptors.js';
+import { findProperty } from '../../objects/prototypes.js';
 import { cached } from '../../objects/tables.js';
 import type { Bag, Fn, Key } from '../../objects/values.js';
 import { isPlainFunction } from '../../source/natives.js';
@@ -50,7 +50,7 @@ export abstract class BaseGuard<S extends Session = Session, P extends Place = P
   }
 
   propertyOf(key: Key): Descriptor | undefined {
-    return this.overrideOf(key) ?? realProperty(this.original, key)?.descriptor;
+    return this.overrideOf(key) ?? findProperty(this.original, key)?.descriptor;
   }
 
   protected assertMayWrite(action: string, key: Key, value: unknown): void {

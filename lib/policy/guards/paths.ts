@@ -1,4 +1,4 @@
-import { realOwn } from '../../lending/cover.js';
+import { realOwn } from '../../objects/real-properties.js';
 import { type Key, isFunction } from '../../objects/values.js';
 import type { Guard } from './contract.js';
 

@@ -1,6 +1,5 @@
-import { realProperty } from '../../lending/cover.js';
-import { outsideLoan } from '../../lending/scope.js';
-import { isPlainData } from '../../objects/prototypes.js';
+import { outsideLoan } from '../../lending/scopes/scope.js';
+import { findProperty, isPlainData } from '../../objects/prototypes.js';
 import { type Fn, type Key, isFunction } from '../../objects/values.js';
 import { Access, type Reading, type Verdict, both } from '../rules/access.js';
 import type { PermissionChecker } from '../rules/checker.js';
@@ -131,7 +130,7 @@ export class OpenAccess extends Access<OpenRules, OpenPlace> {
 
   #isExempt(part: DataPart, owner: object, key: Key): boolean {
     const exempt = owner === this.object ? this.#exempts?.(part, key) : undefined;
-    return exempt ?? (part === 'visible' && isFunction(realProperty(owner, key)?.descriptor.value));
+    return exempt ?? (part === 'visible' && isFunction(findProperty(owner, key)?.descriptor.value));
   }
 
   #keyBehind(key: Key): string | undefined {
@@ -142,7 +141,7 @@ export class OpenAccess extends Access<OpenRules, OpenPlace> {
   #keyAlong(path: OpenPath, key: Key): Key | undefined {
     if (path.to === 'helper') return undefined;
     if (path.prefix === '') return isOwnersKey(path, key) ? key : undefined;
-    const isMethod = isPlainData(this.object) && isFunction(realProperty(this.object, key)?.descriptor.value);
+    const isMethod = isPlainData(this.object) && isFunction(findProperty(this.object, key)?.descriptor.value);
     return typeof key === 'string' && !isMethod ? path.prefix + key : undefined;
   }
 

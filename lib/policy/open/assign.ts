@@ -1,7 +1,6 @@
 import { identityOf } from '../../contract/registry.js';
 import { assertWritten } from '../../errors.js';
-import { realProperty } from '../../lending/cover.js';
-import { isPlainData } from '../../objects/prototypes.js';
+import { findProperty, isPlainData } from '../../objects/prototypes.js';
 import { type Bag, type Key, isFunction, isObject } from '../../objects/values.js';
 import { followPath } from '../guards/paths.js';
 import { NOT_ALLOWED, writeRefused } from '../guards/refusals.js';
@@ -46,7 +45,7 @@ function refuse(guard: OpenGuard, key: Key, why: string): never {
 /** A patch is data. It changes no prototype and replaces no method, unless a rule names that very key. */
 function isMember(guard: OpenGuard, key: Key): boolean {
   if (key === '__proto__') return true;
-  const property = realProperty(guard.original, key);
+  const property = findProperty(guard.original, key);
   const isInherited = property !== undefined && property.holder !== guard.original;
   return isInherited && isFunction(property.descriptor.value) && !guard.access().rules.named.has(key);
 }

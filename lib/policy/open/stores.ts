@@ -1,6 +1,6 @@
-import { realOwn, realProperty } from '../../lending/cover.js';
 import { isAccessor } from '../../objects/descriptors.js';
-import { isPlainData, isRootPrototype } from '../../objects/prototypes.js';
+import { findProperty, isPlainData, isRootPrototype } from '../../objects/prototypes.js';
+import { realOwn } from '../../objects/real-properties.js';
 import { type Key, isFunction, isObject } from '../../objects/values.js';
 import { isInternalName, languageKindOf } from '../rules/kinds.js';
 import { OTHERS } from '../rules/rule.js';
@@ -12,7 +12,7 @@ import type { OpenRules } from './rules.js';
 
 /** Whether an object has a getter or setter for a key. */
 function hasAccessor(object: object, key: Key): boolean {
-  const property = realProperty(object, key);
+  const property = findProperty(object, key);
   return property !== undefined && isAccessor(property.descriptor) && !isRootPrototype(property.holder);
 }
 
@@ -31,7 +31,7 @@ export function keyBehind(object: object, rules: OpenRules, field: Key): string 
 export function isOwnersKey({ object: owner, rules, to }: OpenPath, key: Key): boolean {
   if (hasAccessor(owner, key)) return mentions(rules, key) || (to === 'store' && !isInternalName(key));
   // An instance may give its data by a method such as `get(key)` alone.
-  return mentions(rules, key) && !isPlainData(owner) && realProperty(owner, key) === undefined;
+  return mentions(rules, key) && !isPlainData(owner) && findProperty(owner, key) === undefined;
 }
 
 /** The path into a value of an object with rules, if that value may be one of its stores or hold some. */

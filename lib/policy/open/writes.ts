@@ -1,5 +1,5 @@
-import { realOwn } from '../../lending/cover.js';
-import { outsideLoan } from '../../lending/scope.js';
+import { outsideLoan } from '../../lending/scopes/scope.js';
+import { realOwn } from '../../objects/real-properties.js';
 import { NO_PROTOTYPE } from '../../objects/tables.js';
 import { type Bag, type Key, isObject } from '../../objects/values.js';
 import { LEAVES_ROWS_OUT, holdsHiddenRows, protectedPart } from '../guards/refusals.js';

@@ -1,7 +1,7 @@
 import { viewOf } from '../../contract/registry.js';
 import { assertWritten } from '../../errors.js';
-import { realProperty } from '../../lending/cover.js';
 import type { Descriptor } from '../../objects/descriptors.js';
+import { findProperty } from '../../objects/prototypes.js';
 import { cached } from '../../objects/tables.js';
 import { type Bag, type Key, isObject } from '../../objects/values.js';
 import { factsOf } from '../../source/functions.js';
@@ -32,7 +32,7 @@ function assertNoConflict(writes: Write[]): void {
 }
 
 function propertyOf({ access: { source, object }, key }: Write): Descriptor | undefined {
-  return viewOf(source)?.overrideOf(key) ?? realProperty(object, key)?.descriptor;
+  return viewOf(source)?.overrideOf(key) ?? findProperty(object, key)?.descriptor;
 }
 
 function assertAssignable(write: Write): void {

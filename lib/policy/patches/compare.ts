@@ -1,8 +1,8 @@
 import { identityOf } from '../../contract/registry.js';
-import { realOwn, realProperty } from '../../lending/cover.js';
 import { timeOf } from '../../objects/built-ins.js';
 import { ownKeys } from '../../objects/descriptors.js';
-import { isPlainData } from '../../objects/prototypes.js';
+import { findProperty, isPlainData } from '../../objects/prototypes.js';
+import { realOwn } from '../../objects/real-properties.js';
 import { cached } from '../../objects/tables.js';
 import { type Bag, isFunction, isObject } from '../../objects/values.js';
 import { LEAVES_ROWS_OUT, holdsHiddenRows } from '../guards/refusals.js';
@@ -253,7 +253,7 @@ function positionOfKey(access: StrictAccess, key: string, above: Position): Posi
   const at = stepInto(above, key, access.placeOf(key));
   const isRuledKey = access.isRuled || access.place.paths.length > 0 || above.depth === 0;
   // A getter may give a copy, and an ORM notices a change only in its setter.
-  const hasSetter = realProperty(access.object, key)?.descriptor.set !== undefined;
+  const hasSetter = findProperty(access.object, key)?.descriptor.set !== undefined;
   return {
     ...at,
     member: isRuledKey ? key : at.member,
@@ -264,7 +264,7 @@ function positionOfKey(access: StrictAccess, key: string, above: Position): Posi
 /** A patch changes no prototype, no method, and nothing that all instances share, unless a rule names that key. */
 function isClassMember({ object, rules }: StrictAccess, key: string, sent: unknown): boolean {
   if (key === '__proto__') return !Object.hasOwn(object, key);
-  const property = realProperty(object, key);
+  const property = findProperty(object, key);
   if (property === undefined || property.holder === object) return false;
   const { value } = property.descriptor;
   if (isFunction(value)) return !rules.all.some(({ writable }) => writable.has(key));

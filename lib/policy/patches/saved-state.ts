@@ -1,8 +1,9 @@
 import { viewOf } from '../../contract/registry.js';
-import { changeKey, realKeys, realOwn } from '../../lending/cover.js';
+import { changeKey, realKeys } from '../../lending/cover.js';
 import { collectionOf, refill } from '../../objects/built-ins.js';
 import { type Descriptor, sameDescriptor } from '../../objects/descriptors.js';
 import { isPlainData } from '../../objects/prototypes.js';
+import { realOwn } from '../../objects/real-properties.js';
 import { cached } from '../../objects/tables.js';
 import type { Key } from '../../objects/values.js';
 

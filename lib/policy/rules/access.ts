@@ -1,5 +1,4 @@
-import { realProperty } from '../../lending/cover.js';
-import { isRootPrototype } from '../../objects/prototypes.js';
+import { findProperty, isRootPrototype } from '../../objects/prototypes.js';
 import { type Key, isFunction } from '../../objects/values.js';
 import type { PermissionChecker } from './checker.js';
 import { isInternalName } from './kinds.js';
@@ -62,7 +61,7 @@ export abstract class Access<R extends Rules = Rules, P extends Place = Place> i
 }
 
 function isPublicMethod(object: object, key: Key): boolean {
-  const property = realProperty(object, key);
+  const property = findProperty(object, key);
   if (property === undefined || isRootPrototype(property.holder) || isInternalName(key)) return false;
   return isFunction(property.descriptor.value) && key !== 'constructor' && key !== 'toJSON';
 }

@@ -1,9 +1,9 @@
 import { viewOf } from '../../contract/registry.js';
 import { ViewError, mention, quote } from '../../errors.js';
-import { loanCounts } from '../../lending/changes.js';
+import { loanCounts } from '../../lending/counts.js';
 import { realPrototype } from '../../lending/cover.js';
 import { isNativePromise } from '../../lending/promises.js';
-import { outsideLoan } from '../../lending/scope.js';
+import { outsideLoan } from '../../lending/scopes/scope.js';
 import { collectionOf } from '../../objects/built-ins.js';
 import { NO_PROTOTYPE } from '../../objects/tables.js';
 import { type Bag, type Fn, type Key, isFunction, isObject } from '../../objects/values.js';

@@ -1,6 +1,5 @@
-import { realProperty } from '../../lending/cover.js';
-import { outsideLoan } from '../../lending/scope.js';
-import { isPlainData } from '../../objects/prototypes.js';
+import { outsideLoan } from '../../lending/scopes/scope.js';
+import { findProperty, isPlainData } from '../../objects/prototypes.js';
 import { type Bag, type Fn, type Key, isFunction } from '../../objects/values.js';
 import { Access, type Reading, type Verdict, both } from '../rules/access.js';
 import type { PermissionChecker } from '../rules/checker.js';
@@ -167,7 +166,7 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
 
   /** A dotted key reaches no method, and an instance's internal keys only by name. */
   #isPart({ node }: StrictPath, key: string): boolean {
-    if (isPlainData(this.object)) return !isFunction(realProperty(this.object, key)?.descriptor.value);
+    if (isPlainData(this.object)) return !isFunction(findProperty(this.object, key)?.descriptor.value);
     return !isInternalName(key) || node.namedKeys.has(key);
   }
 

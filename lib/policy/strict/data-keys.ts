@@ -1,4 +1,4 @@
-import { outsideLoan } from '../../lending/scope.js';
+import { outsideLoan } from '../../lending/scopes/scope.js';
 import { isPlainData } from '../../objects/prototypes.js';
 import { type Bag, type Key, isObject } from '../../objects/values.js';
 import { hasToJSON, isInternalName } from '../rules/kinds.js';

@@ -41,6 +41,21 @@ for (const [compiler, compile] of Object.entries(compilers)) {
         classes = await import(`data:text/javascript,${encodeURIComponent(minify(compile()))}`);
       });
 
+      it('reach private state through a member that returns this', () => {
+        const view = createView(new classes.Chain(), labelled('fake'));
+        expect(view.links()).to.equal(3);
+        expect(view.first()).to.equal('fake');
+      });
+
+      it('reach overrides from a private arrow function behind a getter', () => {
+        expect(createView(new classes.Chain(), labelled('fake')).onPull()).to.equal('fake');
+      });
+
+      it('reach overrides from a closure that a constructor gives its base', () => {
+        expect(createView(new classes.LabelTask(), labelled('fake')).run()).to.equal('fake');
+        expect(createView(new classes.LabelHook(), labelled('fake')).run()).to.equal('fake');
+      });
+
       it('reach overrides from every kind of member', async () => {
         const { Account, Savings } = classes;
         const account = new Savings();
@@ -93,3 +108,20 @@ for (const [compiler, compile] of Object.entries(compilers)) {
     });
   }
 }
+
+describe('an arrow function in an accessor field', () => {
+  const code = "export class Button { accessor onClick = () => this.label(); label() { return 'real'; } }";
+  const outputs = {
+    'tsc for ES2022': () =>
+      ts.transpileModule(code, { compilerOptions: { target: 'es2022', module: 'esnext' } }).outputText,
+    'tsc for ES2015': () =>
+      ts.transpileModule(code, { compilerOptions: { target: 'es2015', module: 'esnext' } }).outputText,
+    esbuild: () => esbuild.transformSync(code, { target: 'es2022' }).code,
+  };
+  for (const [compiler, compile] of Object.entries(outputs)) {
+    it(`sees the overrides, from ${compiler}`, async () => {
+      const { Button } = await import(`data:text/javascript,${encodeURIComponent(compile())}`);
+      expect(createView(new Button(), labelled('fake')).onClick()).to.equal('fake');
+    });
+  }
+});

@@ -83,3 +83,58 @@ export class Plain {
     return [this].concat(this);
   }
 }
+
+export class Chain {
+  #links = 3;
+  #onPull = () => this.label();
+  get onPull() {
+    return this.#onPull;
+  }
+  label() {
+    return 'real';
+  }
+  self() {
+    return this;
+  }
+  links() {
+    return this.self().#links;
+  }
+  first() {
+    return this.self().#first();
+  }
+  #first() {
+    return this.label();
+  }
+}
+class Task {
+  constructor(work) {
+    this.work = work;
+  }
+  run() {
+    return this.work();
+  }
+}
+class Hooked {
+  constructor(hook) {
+    this.hooks = { hook };
+  }
+  run() {
+    return this.hooks.hook();
+  }
+}
+export class LabelTask extends Task {
+  constructor() {
+    super(() => this.label());
+  }
+  label() {
+    return 'real';
+  }
+}
+export class LabelHook extends Hooked {
+  constructor() {
+    super(() => this.label());
+  }
+  label() {
+    return 'real';
+  }
+}

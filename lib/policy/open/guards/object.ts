@@ -1,8 +1,9 @@
 import type { View } from '../../../contract/level.js';
-import { loanCounts } from '../../../lending/changes.js';
-import { realKeys, realOwn, realProperty, realPrototype } from '../../../lending/cover.js';
+import { loanCounts } from '../../../lending/counts.js';
+import { realKeys, realPrototype } from '../../../lending/cover.js';
 import { type Descriptor, describeOwn, isAccessor } from '../../../objects/descriptors.js';
-import { type Method, classOf, isRootPrototype, keysAlong } from '../../../objects/prototypes.js';
+import { type Method, classOf, findProperty, isRootPrototype, keysAlong } from '../../../objects/prototypes.js';
+import { realOwn } from '../../../objects/real-properties.js';
 import { type Bag, type Fn, type Key, isFunction, isObject } from '../../../objects/values.js';
 import { printedByItself } from '../../../shapes/print.js';
 import { printableCopyOf } from '../../../shapes/printable-copy.js';
@@ -81,7 +82,7 @@ export class ObjectGuard extends BaseGuard<OpenSession, OpenPlace> implements Op
     if (isFunction(value) && access.listsCall(key)) return this.callable(key);
     if (this.#isServiceOfClass(key, value, access)) return value;
     const isStored = realOwn(this.original, key)?.value === value;
-    const isFromAccessor = !isStored && realProperty(this.original, key)?.descriptor.get !== undefined;
+    const isFromAccessor = !isStored && findProperty(this.original, key)?.descriptor.get !== undefined;
     const owner = isFromAccessor && mentions(access.rules, key) ? this : this.owner;
     // A class's method is shared by all its instances.
     const place = isFunction(value) && !isStored && !isFromAccessor ? READ_ONLY : access.placeOf(key, value);
@@ -91,7 +92,7 @@ export class ObjectGuard extends BaseGuard<OpenSession, OpenPlace> implements Op
   /** A class is not guarded, and neither is a service that it keeps under a symbol, such as a database driver. */
   #isServiceOfClass(key: Key, value: object, access: OpenAccess): boolean {
     if (typeof key !== 'symbol' || isFunction(value) || access.rules.named.has(key)) return false;
-    const property = realProperty(this.original, key);
+    const property = findProperty(this.original, key);
     const isOfClass = property?.descriptor.value === value && classOf(property.holder) !== undefined;
     return isOfClass && kindOf(value) === 'instance' && this.session.checker.rulesOf(value, WRITABLE).isEmpty;
   }
@@ -213,7 +214,7 @@ export class ObjectGuard extends BaseGuard<OpenSession, OpenPlace> implements Op
     const { isRuled, rules, place } = this.access();
     const coversAll = readOnly || rules.named.has(OTHERS) || place.paths.length > 0;
     const isGuarded = (key: Key): boolean => {
-      const { holder = original, descriptor: { value } = {} } = realProperty(original, key) ?? {};
+      const { holder = original, descriptor: { value } = {} } = findProperty(original, key) ?? {};
       if (isFunction(value) || isRootPrototype(holder) || (key === 'length' && Array.isArray(original))) return false;
       if (keyBehind(original, rules, key) !== undefined) return true;
       // A library's own mark on an object cannot be covered, and holds no data of that object's.

@@ -1,7 +1,7 @@
 import type { View } from '../../../contract/level.js';
 import { viewOf } from '../../../contract/registry.js';
 import { realPrototype } from '../../../lending/cover.js';
-import { outsideLoan } from '../../../lending/scope.js';
+import { outsideLoan } from '../../../lending/scopes/scope.js';
 import { type Descriptor, listed } from '../../../objects/descriptors.js';
 import { nearestClassOf } from '../../../objects/prototypes.js';
 import { type Bag, type Key, isFunction, isObject } from '../../../objects/values.js';

@@ -7,7 +7,6 @@ interface Storage<T> {
 
 /** The part of Node's `process` that is used here. Bun and Deno have it too. */
 interface Host {
-  versions?: { v8?: string };
   getBuiltinModule?(name: 'node:async_hooks'): { AsyncLocalStorage: new <T>() => Storage<T> } | undefined;
   getBuiltinModule?(name: 'node:timers'): { setImmediate(action: () => void): unknown } | undefined;
 }
@@ -37,17 +36,17 @@ export class Context<T> {
   /** Made on first use: it switches async hooks on, which slows every promise of the process. */
   #storage: Storage<T> | undefined;
 
-  #isAboutToRest = false;
+  #isAboutToDisable = false;
 
   /**
-   * Switches the async hooks off again, if the value is still needed by nothing once the running work is done.
-   * Switching costs more than a call, so it is not done between calls that follow each other.
+   * Switches the async hooks off again, if `isIdle` still holds once the running work is done. Switching costs more
+   * than a call, so it is not done between calls that follow each other.
    */
-  restSoon(isIdle: () => boolean): void {
-    if (this.#isAboutToRest || this.#storage === undefined) return;
-    this.#isAboutToRest = true;
+  disableSoon(isIdle: () => boolean): void {
+    if (this.#isAboutToDisable || this.#storage === undefined) return;
+    this.#isAboutToDisable = true;
     setImmediate?.(() => {
-      this.#isAboutToRest = false;
+      this.#isAboutToDisable = false;
       if (isIdle()) this.#storage?.disable();
     });
   }

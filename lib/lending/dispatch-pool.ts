@@ -1,0 +1,39 @@
+import { NO_PROTOTYPE, cached } from '../objects/tables.js';
+import type { Key } from '../objects/values.js';
+import { Dispatch } from './dispatch.js';
+
+// V8 keeps an object's hidden class only if a key that is added again gets the very same accessor. So the instances of
+// a class take turns with one dispatch for each inherited key. An instance that finds it taken gets a new one.
+
+const MOST_KEYS = 256;
+
+/** The dispatch for one key. It holds its original while in use, so the pool must not hold it then. */
+interface Slot {
+  free: Dispatch | undefined;
+}
+
+const pools = new WeakMap<object, Map<Key, Slot>>();
+const slots = new WeakMap<Dispatch, Slot>();
+
+/** A dispatch for a key that an instance of a prototype inherits or lacks. */
+export function takeDispatch(prototype: object | null, key: Key): Dispatch {
+  const pool = cached(pools, prototype ?? NO_PROTOTYPE, () => new Map<Key, Slot>());
+  const slot = pool.get(key);
+  const dispatch = slot?.free ?? new Dispatch(key, prototype);
+  if (slot !== undefined) {
+    slot.free = undefined;
+    return dispatch;
+  }
+  if (pool.size > MOST_KEYS) pool.clear();
+  slots.set(
+    dispatch,
+    cached(pool, key, () => ({ free: undefined })),
+  );
+  return dispatch;
+}
+
+/** Gives a dispatch that was taken off its original back to its pool, if it has one. */
+export function returnDispatch(dispatch: Dispatch): void {
+  const slot = slots.get(dispatch);
+  if (slot !== undefined) slot.free = dispatch;
+}

@@ -1,0 +1,143 @@
+import { describeOwn, isAccessor, ownKeys, unlisted } from '../objects/descriptors.js';
+import { chainOf, findProperty, inherit, isClassless, prototypeOf } from '../objects/prototypes.js';
+import { realOwn, withoutEnded } from '../objects/real-properties.js';
+import { type Bag, type Key, isFunction } from '../objects/values.js';
+import { Tally, tallies } from './counts.js';
+import { returnDispatch, takeDispatch } from './dispatch-pool.js';
+import { Dispatch, type DispatchOwner, type RealMember, isStuckOn } from './dispatch.js';
+import { quietly } from './quietly.js';
+import type { LoanInForce } from './types.js';
+import { exclusive, pastDispatch } from './whose-call.js';
+
+/**
+ * `Object.seal` and `Object.freeze` do the same to an accessor. While a dispatch displaces a field, the original has
+ * this writable key, so that `Object.isFrozen` still tells the two apart.
+ */
+const UNFROZEN = Symbol('selfview.unfrozen');
+
+/** The prototypes that exclusive loans have put in, each with its original. */
+export const exclusivePrototypes = new WeakMap<object, object>();
+
+/** What the open loans have changed on one original, and how to take it back. */
+export class LentOriginal implements DispatchOwner {
+  readonly original: object;
+  readonly tally = new Tally();
+  /** A loan for a lifetime is held weakly, so that it ends once nothing else can reach it. */
+  readonly loans = new Set<{ deref(): LoanInForce | undefined }>();
+  /** The original was sealed or frozen during a loan, and keeps that loan's dispatches for good. */
+  hasLeftovers = false;
+  /** The dispatches that are own properties of the original. */
+  readonly #own = new Map<Key, Dispatch>();
+  /** An exclusive loan acts as a subclass does: it adds a prototype, and no own key. */
+  #subclass: { prototype: object; dispatches: Map<Key, Dispatch> } | undefined;
+  #isMarked = false;
+
+  constructor(original: object) {
+    this.original = original;
+    tallies.set(original, this.tally);
+  }
+
+  prototype(): object | null {
+    const prototype = prototypeOf(this.original);
+    return prototype !== null && prototype === this.#subclass?.prototype ? prototypeOf(prototype) : prototype;
+  }
+
+  /** Whether the original, or the prototype of its exclusive loan, has a dispatch for a key. */
+  covers(key: Key): boolean {
+    return this.#own.has(key) || this.#subclass?.dispatches.has(key) === true;
+  }
+
+  /** The own keys as they would be without loans. */
+  realKeys(): Key[] {
+    return ownKeys(this.original).filter((key) => key !== UNFROZEN && realOwn(this.original, key) !== undefined);
+  }
+
+  /** Puts a dispatch in for a key. False where the original does not allow that. */
+  cover(key: Key): boolean {
+    if (this.tally.loans === 0) return false;
+    if (quietly(() => this.#own.get(key)?.isOn(this.original))) return true;
+    this.#uncover(key);
+    if (quietly(() => this.#put(key))) return true;
+    this.#uncover(key);
+    return false;
+  }
+
+  #put(key: Key): boolean {
+    const { original } = this;
+    const own = withoutEnded(original, describeOwn(original, key));
+    if (own === undefined && this.#subclass?.dispatches.has(key)) return true;
+    if (own === undefined ? growsArray(original, key) : !own.configurable) return false;
+    const prototype = this.prototype();
+    const shown = own ?? findProperty(prototype, key)?.descriptor;
+    const showsValue = shown !== undefined && (shown.value !== undefined || isAccessor(shown));
+    const real = { own, fromTrap: showsValue ? undefined : quietly(() => (original as Bag)[key]) };
+    if (own !== undefined || !isFunction(shown?.value)) this.tally.noteDisplaced();
+
+    const isInherited = own === undefined && real.fromTrap === undefined;
+    // Libraries know plain data by its prototype, so that must stay.
+    if (isInherited && exclusive.has(original) && !isClassless(prototype)) return this.#putInSubclass(key, real);
+    if (own?.writable && real.fromTrap === undefined) this.#mark();
+    const dispatch = isInherited ? takeDispatch(prototype, key) : new Dispatch(key, prototype);
+    // Only an exclusive loan may change what other callers enumerate.
+    const isEnumerable = own?.enumerable === true && exclusive.get(original)?.lentView.hides(key) !== true;
+    this.#own.set(key, dispatch);
+    return dispatch.putOn(original, this, real, isEnumerable);
+  }
+
+  #mark(): void {
+    if (this.#isMarked) return;
+    this.#isMarked = true;
+    Reflect.defineProperty(this.original, UNFROZEN, unlisted(undefined));
+  }
+
+  #putInSubclass(key: Key, real: RealMember): boolean {
+    const { original } = this;
+    const above = this.prototype();
+    const { prototype, dispatches } = (this.#subclass ??= { prototype: inherit(above), dispatches: new Map() });
+    exclusivePrototypes.set(prototype, original);
+    if (prototypeOf(prototype) !== above || !Reflect.setPrototypeOf(original, prototype)) return false;
+    const dispatch = new Dispatch(key, above);
+    if (dispatch.putOn(prototype, this, real, false)) dispatches.set(key, dispatch);
+    else dispatch.end(prototype);
+    return dispatches.has(key);
+  }
+
+  uncovered<R>(key: Key, action: () => R): R {
+    const dispatch = this.#own.get(key);
+    if (!this.covers(key)) return action();
+    if (dispatch !== undefined && !isStuckOn(this.original, dispatch)) this.#uncover(key);
+    try {
+      return pastDispatch(key, action);
+    } finally {
+      this.cover(key);
+    }
+  }
+
+  #uncover(key: Key): void {
+    const dispatch = this.#own.get(key);
+    if (dispatch === undefined) return;
+    if (dispatch.end(this.original)) returnDispatch(dispatch);
+    else this.hasLeftovers = true;
+    this.#own.delete(key);
+  }
+
+  /** Takes every change back. After a stack overflow it can be called again, to finish. */
+  undo(): void {
+    // Last in, first out: V8 gives an object its former hidden class back when its newest key is deleted.
+    for (const key of [...this.#own.keys()].reverse()) this.#uncover(key);
+    if (this.#isMarked) quietly(() => Reflect.deleteProperty(this.original, UNFROZEN));
+    this.#isMarked = false;
+    if (this.#subclass === undefined) return;
+    const { prototype, dispatches } = this.#subclass;
+    for (const dispatch of dispatches.values()) dispatch.end(prototype);
+    // Another copy of this package may have put its prototype below ours.
+    const heir = chainOf(this.original).find((link) => prototypeOf(link) === prototype);
+    if (heir !== undefined) Reflect.setPrototypeOf(heir, prototypeOf(prototype));
+    this.#subclass = undefined;
+  }
+}
+
+/** An array would keep the length that a new index gave it. */
+function growsArray(object: object, key: Key): boolean {
+  return Array.isArray(object) && typeof key === 'string' && /^\d+$/.test(key) && Number(key) >= object.length;
+}
