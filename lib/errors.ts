@@ -19,6 +19,7 @@ export type ViewErrorCode =
   | 'NO_ASYNC_CONTEXT'
   | 'UNKNOWN_MEMBER'
   | 'NOT_A_DOUBLE'
+  | 'NOT_STUBBED'
   | 'INVALID_RULE'
   | 'RULE_FAILED'
   | 'NO_RULE'

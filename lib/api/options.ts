@@ -5,9 +5,12 @@ import { newTable } from '../objects/tables.js';
 import type { Bag, Key } from '../objects/values.js';
 
 /** Checks the options of a view, and gives their settings and locals. */
-export function readViewOptions(options: unknown): { settings: Settings; locals: Locals | undefined } {
+export function readViewOptions(
+  options: unknown,
+  otherNames: Key[] = [],
+): { settings: Settings; locals: Locals | undefined } {
   if (options === undefined) return NO_OPTIONS;
-  const { shape, lend, runOn, locals } = readOptions(options, ['locals', 'shape', 'lend', 'runOn']);
+  const { shape, lend, runOn, locals } = readOptions(options, ['locals', 'shape', 'lend', 'runOn', ...otherNames]);
   const settings: Settings = {
     ...DEFAULTS,
     shape: oneOf(shape, 'shape', ['live', 'fixed']),

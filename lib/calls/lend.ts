@@ -5,11 +5,12 @@ import { ViewError, quote } from '../errors.js';
 import { cover, isLent } from '../lending/cover.js';
 import { heldCalls, holdForCall, releaseCalls } from '../lending/holds.js';
 import { isStepped, wrapSteps } from '../lending/iterators.js';
-import { lifelongLoanOf, loanForCall } from '../lending/loan.js';
+import { loanFor } from '../lending/loan.js';
 import { afterSettling, isNativePromise } from '../lending/promises.js';
 import { hasAsyncContext } from '../lending/scopes/context.js';
 import { insideLoan, outsideLoan } from '../lending/scopes/scope.js';
 import { followFakeTimers } from '../lending/scopes/timer-callbacks.js';
+import { watchForWork } from '../lending/scopes/work.js';
 import { classNameOf } from '../objects/prototypes.js';
 import { cached } from '../objects/tables.js';
 import { type Key, isObject } from '../objects/values.js';
@@ -50,23 +51,27 @@ export function withLoan(view: View, plan: LoanPlan): Run {
   const { member, keys, isRequired, freezes } = plan;
   if (plan.outlivesCall) assertAsyncContext(view, plan);
   const lentView = asLentView(view);
-  const loan = plan.isLifelong ? lifelongLoanOf(lentView) : loanForCall(lentView);
+  const loan = loanFor(lentView, plan.duration);
   const lent = { tally: loan.tally, loan, keys };
+  const release = (): void => loan.release();
 
   return (action, convert) => {
     const mark = heldCalls();
+    let leftWork: (() => boolean) | undefined;
     try {
       holdForCall(loan, lentView);
       const unlent = freezes ? keys : cover(original, keys);
       if (unlent.length > 0 && isRequired(unlent)) throw loanImpossible(view, member, unlent);
-      if (view.needs().followsFakeTimers) followFakeTimers(lent);
+      if (loan.duration === 'work' && !loan.isKept) leftWork = watchForWork();
+      if (view.needs().missesNoOverride) followFakeTimers(lent);
       const result = insideLoan(lent, action);
-      if (plan.keepsResult || !isPending(view, result)) return convert(result);
+      if (!isPending(view, result)) return convert(result);
       assertAsyncContext(view, plan);
-      const follower = follow(view, result, convert, () => loan.release());
+      const given = plan.keepsPromise ? watch(result, release) : follow(view, result, convert, release);
       loan.holds++;
-      return follower;
+      return given;
     } finally {
+      if (leftWork?.()) loan.keep();
       releaseCalls(mark);
       // The call may have defined one of the keys anew, as a lazily bound method does, while others are in flight.
       if (!freezes && isLent(original)) cover(original, keys);
@@ -91,15 +96,20 @@ function isPending(view: View, result: unknown): result is Promise<unknown> {
   return !comesBackAsItIs(view, result) && isNativePromise(result);
 }
 
+function watch(promise: Promise<unknown>, done: () => void): Promise<unknown> {
+  promise.then(done, done);
+  return promise;
+}
+
 const followers = new WeakMap<View, WeakMap<object, Promise<unknown>>>();
 
 /**
- * The promise that a view gives for one of its original's. A member that keeps its promise gives the same each
- * time.
+ * The promise that a view gives in place of its original's. If the member returns the same promise again, so does
+ * the view.
  */
 function follow(view: View, promise: Promise<unknown>, convert: Convert, done: () => void): Promise<unknown> {
   const byPromise = cached(followers, view, () => new WeakMap<object, Promise<unknown>>());
-  if (byPromise.has(promise)) promise.then(done, done);
+  if (byPromise.has(promise)) void watch(promise, done);
   return cached(byPromise, promise, () => markWrapper(afterSettling(promise, convert, done), promise));
 }
 

@@ -3,6 +3,7 @@ import { hidden } from '../contract/members.js';
 import { viewOf } from '../contract/registry.js';
 import { markWrapper, unwrap } from '../contract/wrapped.js';
 import { bindToScope, outsideLoan, scopeOf } from '../lending/scopes/scope.js';
+import { noteWork } from '../lending/scopes/work.js';
 import type { LentView } from '../lending/types.js';
 import { lentViewOf } from '../lending/whose-call.js';
 import { findProperty } from '../objects/prototypes.js';
@@ -63,18 +64,18 @@ class LentViewAdapter implements LentView {
     const view = this.#view;
     if (isConstant(fn) && !view.needs().seesEveryRead) return fn;
     const { callbackUse } = factsOf(unwrap(fn) as Fn);
-    const apply = (_: Fn, self: unknown, given: unknown[]): unknown => {
-      const scope = callbackUse.all.size > 0 ? scopeOf(view.original) : undefined;
-      const args = given.map((value, index) =>
-        scope !== undefined && callbackUse.all.has(index) && isFunction(value) && mayHoldObject(value)
-          ? bindToScope(scope, value)
-          : view.toView(value),
-      );
-      return view.toOriginal(
-        outsideLoan(view.original, () =>
-          Reflect.apply(fn, viewOf(self)?.original === view.original ? view.self : view.toView(self), args),
-        ),
-      );
+    const argumentFor = (value: unknown, index: number): unknown => {
+      const isClosure = callbackUse.all.has(index) && isFunction(value) && mayHoldObject(value);
+      const scope = isClosure ? scopeOf(view.original) : undefined;
+      if (scope === undefined) return view.toView(value);
+      // The override may keep the closure, and call it later.
+      noteWork();
+      return bindToScope(scope, value as Fn);
+    };
+    const apply = (_: Fn, receiver: unknown, given: unknown[]): unknown => {
+      const self = viewOf(receiver)?.original === view.original ? view.self : view.toView(receiver);
+      const args = given.map(argumentFor);
+      return view.toOriginal(outsideLoan(view.original, () => Reflect.apply(fn, self, args)));
     };
     return new Proxy(fn, { apply });
   }

@@ -69,6 +69,8 @@ export interface View extends Level {
   keep(key: Key, descriptor: Descriptor): true;
   /** Defines a property on this view alone, as a spy does. Defining the former property again removes it. */
   replace(key: Key, descriptor: Descriptor): boolean;
+  /** Whether `replace` has put a property of this key, or any property, on this view. */
+  hasReplaced(key?: Key): boolean;
   /** The view if the value is its original, and otherwise the value. */
   toView(value: unknown): unknown;
   /** The original if the value is this view, and otherwise the value. */

@@ -12,8 +12,11 @@ export interface Needs {
   readonly viewsEveryObject: boolean;
   /** A level wraps every method. Code that passes a method on should pass the wrapper, so it runs on the view. */
   readonly wrapsEveryMethod: boolean;
-  /** The loans of the view also serve the callbacks of fake timers, which keep no async context. */
-  readonly followsFakeTimers: boolean;
+  /**
+   * No override may be missed, whatever that costs. Loans then follow fake timers, and a call is refused where the
+   * source suggests that it needs a loan which it cannot have.
+   */
+  readonly missesNoOverride: boolean;
   /** The last sentence of an error for a member that cannot be lent: what the user can do instead. */
   readonly wayOut: (member: Key) => string;
 }
@@ -23,7 +26,7 @@ export const NO_NEEDS: Needs = {
   seesEveryRead: false,
   viewsEveryObject: false,
   wrapsEveryMethod: false,
-  followsFakeTimers: false,
+  missesNoOverride: false,
   wayOut: (member) =>
     `Override ${quote(member)} itself, or pass lend: 'never' to run it without the overrides. ` +
     "lend: 'exclusive' needs no async context.",

@@ -10,19 +10,26 @@ interface LoanReference {
   deref(): Loan | undefined;
 }
 
+/**
+ * How long a loan lasts: until its calls are done, or for a lifetime. `'work'` is the first, until a call leaves work
+ * behind, and from then on the second.
+ */
+export type Duration = 'call' | 'work' | 'lifetime';
+
 /** One view's overrides in force on its original. */
 export class Loan implements LoanInForce {
   lentView: LentView | undefined;
   holds = 0;
   readonly tally: Tally;
-  /** The loan does not end with its last call. */
-  readonly #isLifelong: boolean;
+  readonly duration: Duration;
+  /** The loan does not end with its last call, but once nothing can reach it. */
+  isKept = false;
   readonly #reference: LoanReference;
 
-  constructor(original: object, isLifelong = false) {
+  constructor(original: object, duration: Duration = 'call') {
     this.tally = lentOriginalOf(original).tally;
-    this.#isLifelong = isLifelong;
-    this.#reference = isLifelong ? new WeakRef(this) : this;
+    this.duration = duration;
+    this.#reference = duration === 'call' ? this : new WeakRef(this);
   }
 
   deref(): this {
@@ -32,24 +39,31 @@ export class Loan implements LoanInForce {
   /** Starts the loan, unless it is open. */
   open(lentView: LentView): void {
     if (this.lentView !== undefined) return;
-    const lent = lentOriginalOf(lentView.original);
-    lent.loans.add(this.#reference);
+    lentOriginalOf(lentView.original).loans.add(this.#reference);
     this.tally.addLoan();
     this.lentView = lentView;
-    if (this.#isLifelong) dropped()?.register(this, [this.tally, new WeakRef(lent), this.#reference], this);
+    if (this.duration === 'lifetime') this.keep();
+  }
+
+  /** Lets an open loan outlive its calls. */
+  keep(): void {
+    if (this.isKept || this.lentView === undefined) return;
+    dropped()?.register(this, [this.tally, new WeakRef(lentOriginalOf(this.lentView.original)), this.#reference], this);
+    this.isKept = true;
   }
 
   /** Gives up one of `holds`. */
   release(): void {
-    if (this.holds === 1 && !this.#isLifelong) this.end();
+    if (this.holds === 1 && !this.isKept) this.end();
     this.holds--;
   }
 
   end(): void {
     if (this.lentView === undefined) return;
+    if (this.isKept) dropped()?.unregister(this);
+    this.isKept = false;
     close(this.tally, lentOriginalOf(this.lentView.original), this.#reference);
     this.lentView = undefined;
-    if (this.#isLifelong) dropped()?.unregister(this);
     if (loanCounts.originals === 0) restWhenIdle();
   }
 }
@@ -66,7 +80,7 @@ type DroppedLoan = [tally: Tally, lent: WeakRef<LentOriginal>, reference: LoanRe
 
 let registry: FinalizationRegistry<DroppedLoan> | undefined;
 
-/** Ends a lifelong loan once neither its view nor an async context holds it. Hermes has no such registry. */
+/** Ends a kept loan once neither its view nor an async context holds it. Hermes has no such registry. */
 function dropped(): FinalizationRegistry<DroppedLoan> | undefined {
   if (typeof FinalizationRegistry === 'undefined') return undefined;
   return (registry ??= new FinalizationRegistry(([tally, lent, reference]) => {
@@ -75,17 +89,13 @@ function dropped(): FinalizationRegistry<DroppedLoan> | undefined {
   }));
 }
 
-/** The view's loan that the running code is already part of, or a new one that ends with its last call. */
-export function loanForCall(lentView: LentView): Loan {
+const lastingLoans = new WeakMap<LentView, Loan>();
+
+/** The loan for a call. A view has one that may outlive its calls, and otherwise one for each outermost call. */
+export function loanFor(lentView: LentView, duration: Duration): Loan {
+  if (duration !== 'call') return cached(lastingLoans, lentView, () => new Loan(lentView.original, duration));
   const loan = scopeOf(lentView.original)?.loan;
   return loan instanceof Loan && loan.lentView === lentView ? loan : new Loan(lentView.original);
-}
-
-const lifelongLoans = new WeakMap<LentView, Loan>();
-
-/** The view's one loan that lasts until it is revoked, or until neither it nor work that it started can be reached. */
-export function lifelongLoanOf(lentView: LentView): Loan {
-  return cached(lifelongLoans, lentView, () => new Loan(lentView.original, true));
 }
 
 /** Ends those loans of an original that pass a test, whatever still holds them. */

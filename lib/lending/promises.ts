@@ -18,8 +18,8 @@ export function isNativePromise(value: unknown): value is Promise<unknown> {
  */
 export function afterSettling(
   promise: Promise<unknown>,
-  convert: (value: unknown) => unknown,
-  done: () => void,
+  convert = (value: unknown): unknown => value,
+  done = (): void => {},
 ): Promise<unknown> {
   const follower = promise.then(
     (value) => {

@@ -26,3 +26,13 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 export function sameItems(items: unknown[], others: unknown[] | undefined): boolean {
   return items.length === others?.length && items.every((item, at) => Object.is(item, others[at]));
 }
+
+/** Whether a function can be called with `new`. The function itself is not run. */
+export function isConstructor(fn: Fn): boolean {
+  try {
+    Reflect.construct(new Proxy(fn, { construct: () => ({}) }), []);
+    return true;
+  } catch {
+    return false;
+  }
+}

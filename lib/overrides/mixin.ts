@@ -52,14 +52,19 @@ function apply(mixin: Fn, prototype: object | null): Members {
   Base.prototype = home;
   Object.setPrototypeOf(Base, nearestClassOf(prototype) ?? Function.prototype);
 
-  const Mixed = mixin(Base);
-  const chain = isFunction(Mixed) ? chainOf(Object(Mixed.prototype) as object) : [];
-  if (!isFunction(Mixed) || !chain.includes(home)) {
-    refuse(`The mixin returned ${mention(Mixed)}, not a class that extends its argument. ${WAY_OUT}`);
-  }
-  const holders = chain.slice(0, chain.indexOf(home) + 1);
+  const { Mixed, added } = extend(Base, mixin);
+  const holders = [...added, home];
   for (const holder of holders) assertNoStatics(classOf(holder));
   return new MemberList(holders, collect(holders), home, Mixed);
+}
+
+/** Applies a mixin to a class. Gives the subclass, and the prototypes that it adds, nearest first. */
+export function extend(Base: Fn, mixin: Fn): { Mixed: Fn; added: object[] } {
+  const Mixed = mixin(Base);
+  const chain = isFunction(Mixed) ? chainOf(Object(Mixed.prototype) as object) : [];
+  const count = chain.indexOf(Base.prototype as object);
+  if (isFunction(Mixed) && count >= 0) return { Mixed, added: chain.slice(0, count) };
+  return refuse(`The mixin returned ${mention(Mixed)}, not a class that extends its argument. ${WAY_OUT}`);
 }
 
 function assertNoStatics(Class: Fn | undefined): void {

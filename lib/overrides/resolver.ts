@@ -1,4 +1,5 @@
 import type { View } from '../contract/level.js';
+import type { Members } from '../contract/members.js';
 import { lookupLike, viewOf } from '../contract/registry.js';
 import { ViewError, assertWritten, quote } from '../errors.js';
 import { type Descriptor, functionsOf } from '../objects/descriptors.js';
@@ -60,10 +61,14 @@ export function prepareStacked(view: View, lower: View): void {
   const { home } = view.members;
   const shares = ({ members }: View): boolean =>
     members.home !== undefined && members.home !== home && prototypeOf(members.home) === sharedResolver;
-  if (home !== undefined && prototypeOf(home) === sharedResolver && lower.stack().some(shares)) {
-    Reflect.setPrototypeOf(home, createResolver(Object.prototype));
-  }
+  if (home !== undefined && lower.stack().some(shares)) unshareResolver(view.members);
   noteStacked(view, lower);
+}
+
+/** Gives a literal that uses `super` a resolver that no other literal shares. */
+export function unshareResolver({ home }: Members): void {
+  const isShared = home !== undefined && prototypeOf(home) === sharedResolver;
+  if (isShared) Reflect.setPrototypeOf(home, createResolver(Object.prototype));
 }
 
 /** Makes `super` work in a literal that uses it, and tells whether it does. */

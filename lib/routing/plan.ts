@@ -1,14 +1,24 @@
 import type { View } from '../contract/level.js';
 import { realPrototype } from '../lending/cover.js';
+import type { Duration } from '../lending/loan.js';
 import { hasAsyncContext } from '../lending/scopes/context.js';
 import { describeOwn } from '../objects/descriptors.js';
 import { type Method, chainOf, findProperty } from '../objects/prototypes.js';
 import { type Key, isFunction } from '../objects/values.js';
 import { classesOf } from '../source/classes.js';
+import type { Facts } from '../source/facts.js';
 import { factsOf } from '../source/functions.js';
 import { sharesInstances } from './class-route.js';
 import { ROUTES, type Route } from './routes.js';
-import { type Lookup, allKeysUsed, givesThisAway, mayUse, someCodeBehindResult, someCodeReached } from './uses.js';
+import {
+  type Lookup,
+  allKeysUsed,
+  givesThisAway,
+  isSelfContained,
+  mayUse,
+  someCodeBehindResult,
+  someCodeReached,
+} from './uses.js';
 import { routeFor } from './view-route.js';
 
 // Step 3 of routing: the whole answer for one call. calls/ carries a plan out, and decides nothing.
@@ -24,10 +34,9 @@ export interface LoanPlan {
   readonly freezes?: boolean;
   /** The loan is known to be needed after the member returns, which takes an async context. */
   readonly outlivesCall?: boolean;
-  /** The loan also serves the work that the call leaves behind. */
-  readonly isLifelong: boolean;
-  /** The caller gets the result as it is, even a promise. The loan is lifelong, and need not wait for that. */
-  readonly keepsResult?: boolean;
+  readonly duration: Duration;
+  /** The caller gets the member's own promise, and sees to it that an unhandled rejection is still reported. */
+  readonly keepsPromise?: boolean;
 }
 
 /** Where one call runs, and what is lent for it. */
@@ -55,7 +64,8 @@ export function planCall(view: View, method: Method, known?: Route): CallPlan {
   const keys = needsNoLoan ? NO_KEYS : view.lentKeys(method);
   const runsOn = route !== undefined && runsOnOriginal(view, method, route, keys) ? 'original' : 'view';
   if (route === undefined || keys.length === 0) return { route, runsOn, loan: undefined, hasOverrides: false };
-  const loan = runsOn === 'original' ? loanOnOriginal(view, method, route, keys) : loanOnView(view, method, keys);
+  const loan =
+    runsOn === 'original' ? loanOnOriginal(view, method, route, keys) : loanOnView(view, method, route, keys);
   return { route, runsOn, loan, hasOverrides: true };
 }
 
@@ -75,14 +85,34 @@ function closedKeys(original: object, keys: readonly Key[]): Key[] {
   return keys.filter((key) => !(describeOwn(original, key)?.configurable ?? isExtensible));
 }
 
-/** With the view as `this`, the method itself sees the overrides. So it is not refused where a key cannot be lent. */
-function loanOnView(view: View, method: Method, keys: readonly Key[]): LoanPlan {
-  return { ...planOptionalLoan(view, method.key, keys), freezes: factsOf(method.fn).thisUse.isFrozen };
+/** With the view as `this`, the method itself sees the overrides. Only code that holds the original could miss one. */
+function loanOnView(view: View, method: Method, route: Route, keys: readonly Key[]): LoanPlan {
+  const plan = { ...planOptionalLoan(view, method.key, keys), freezes: factsOf(method.fn).thisUse.isFrozen };
+  if (!missesNoOverride(view) || route !== ROUTES.callsHolder) return plan;
+  return { ...plan, isRequired: (some) => closedKeys(view.original, overridden(view, some)).length > 0 };
+}
+
+/** An explicit `lend` is the user's own choice of what may be missed. */
+const missesNoOverride = (view: View): boolean => view.settings.lend === undefined && view.needs().missesNoOverride;
+
+const overridden = (view: View, keys: readonly Key[]): Key[] =>
+  keys.filter((key) => view.overrideOf(key) !== undefined);
+
+/** Whether a method leaves work behind that may use an override. Only an async context could follow that work. */
+function leavesOverridesToWork(view: View, method: Method, keys: readonly Key[]): boolean {
+  const lookup = lookupIn(view);
+  const leavesWork = ({ execution }: Facts): boolean => execution.isAsync || execution.schedules;
+  return someCodeReached(method, lookup, leavesWork) && mayUse(method, overridden(view, keys), lookup);
 }
 
 /** A loan of those of the keys that the original can take. */
 export function planOptionalLoan(view: View, member: Key, keys: readonly Key[]): LoanPlan {
-  return { member, keys, isRequired: () => false, isLifelong: view.settings.lend === 'lifetime' };
+  return { member, keys, isRequired: () => false, duration: durationFor(view) };
+}
+
+function durationFor(view: View): Duration {
+  if (view.settings.lend === 'lifetime') return 'lifetime';
+  return missesNoOverride(view) && hasAsyncContext() ? 'work' : 'call';
 }
 
 function loanOnOriginal(view: View, method: Method, route: Route, all: readonly Key[]): LoanPlan | undefined {
@@ -90,13 +120,14 @@ function loanOnOriginal(view: View, method: Method, route: Route, all: readonly 
   const keys = isForced ? all : usedKeys(view, method, all);
   if (keys.length === 0) return undefined;
   const { execution, thisUse } = factsOf(method.fn);
+  const leavesWork = (): boolean => missesNoOverride(view) && leavesOverridesToWork(view, method, keys);
   return {
     member: method.key,
     keys,
     isRequired: (some) => isForced || (route.place === 'original' && mayUse(method, some, lookupIn(view))),
     freezes: thisUse.isFrozen,
-    outlivesCall: execution.isAsync || view.settings.lend === 'lifetime',
-    isLifelong: view.settings.lend === 'lifetime',
+    outlivesCall: execution.isAsync || view.settings.lend === 'lifetime' || leavesWork(),
+    duration: durationFor(view),
   };
 }
 
@@ -107,6 +138,23 @@ function usedKeys(view: View, method: Method, keys: readonly Key[]): readonly Ke
   return used === undefined ? keys : keys.filter((key) => used.has(key));
 }
 
+/**
+ * The loan for a view that lends every call, whatever its route. Undefined where the source proves that the method
+ * runs nothing but the original's own members, and is done when it returns. A missing method may do anything.
+ */
+export function planEveryCall(view: View, member: Key, method: Method | undefined): LoanPlan | undefined {
+  const { lend, runOn } = view.settings;
+  const mayBeLent = lend !== 'never' && lend !== 'exclusive' && view.value === view.original;
+  if (!mayBeLent || runOn?.get(member) === 'view' || (method && isClosed(method, lookupIn(view)))) return undefined;
+  return { ...planOptionalLoan(view, member, view.lentKeys()), keepsPromise: true };
+}
+
+function isClosed(method: Method, lookup: Lookup): boolean {
+  if (isSelfContained(method)) return true;
+  const goesOn = ({ execution }: Facts): boolean => execution.isAsync || execution.runsLater;
+  return allKeysUsed(method, lookup, true) !== undefined && !someCodeReached(method, lookup, goesOn);
+}
+
 /** The loan for a view that is passed as its original: `a.equals(b)` may call `b`'s overridden methods. */
 export function planArgumentLoan(argument: View, method: Method): LoanPlan {
   const { onAnyObject } = factsOf(method.fn).keyUse;
@@ -114,7 +162,7 @@ export function planArgumentLoan(argument: View, method: Method): LoanPlan {
     member: method.key,
     keys: argument.settings.lend === 'never' ? NO_KEYS : argument.lentKeys(method),
     isRequired: (some) => some.some((key) => onAnyObject.has(key as string)),
-    isLifelong: argument.settings.lend === 'lifetime',
+    duration: durationFor(argument),
   };
 }
 

@@ -15,8 +15,15 @@ function live(standIn: object, key?: Key): View {
   return view;
 }
 
+/** A test runner restores its spies after the test, when the view may be revoked. That succeeds, and does nothing. */
+function isRestoringSpy(standIn: object, key?: Key): boolean {
+  const view = viewOf(standIn);
+  return view.hasReplaced(key) && view.isRevoked();
+}
+
 const traps: Required<Omit<ProxyHandler<object>, 'get'>> = {
   set(standIn, key, value, receiver) {
+    if (isRestoringSpy(standIn, key)) return true;
     const view = viewOf(standIn);
     if (receiver === view.self) return view.set(key, value) && mayReportWrite(standIn, key);
     // The receiver inherits from the view, or is a Proxy over it. It is written to as over any ordinary object.
@@ -36,17 +43,19 @@ const traps: Required<Omit<ProxyHandler<object>, 'get'>> = {
   },
 
   getOwnPropertyDescriptor(standIn, key) {
-    const view = live(standIn, key);
+    const view = isRestoringSpy(standIn, key) ? viewOf(standIn) : live(standIn, key);
     return reportProperty(standIn, key, view.describe(key, view));
   },
 
   defineProperty(standIn, key, descriptor) {
+    if (isRestoringSpy(standIn, key)) return true;
     const view = live(standIn, key);
     if (!mayDefine(standIn, key, descriptor) || !view.define(key, descriptor, view)) return false;
     return reportDefined(standIn, key, descriptor, view.describe(key, view));
   },
 
   deleteProperty(standIn, key) {
+    if (isRestoringSpy(standIn, key)) return true;
     const view = live(standIn, key);
     if (!view.remove(key, view)) return false;
     return Reflect.deleteProperty(standIn, key);
@@ -58,7 +67,7 @@ const traps: Required<Omit<ProxyHandler<object>, 'get'>> = {
   },
 
   getPrototypeOf(standIn) {
-    const view = live(standIn);
+    const view = isRestoringSpy(standIn) ? viewOf(standIn) : live(standIn);
     return Object.isExtensible(standIn) ? view.prototype(view) : prototypeOf(standIn);
   },
 

@@ -3,7 +3,7 @@ import { INSPECT } from '../objects/built-ins.js';
 import { describeOwn, unlisted } from '../objects/descriptors.js';
 import { inherit } from '../objects/prototypes.js';
 import { ReturnsArgument } from '../objects/tables.js';
-import type { Fn, Key } from '../objects/values.js';
+import { type Fn, type Key, isConstructor } from '../objects/values.js';
 import { print } from './print.js';
 import { Shortcuts } from './shortcuts.js';
 
@@ -74,15 +74,6 @@ function blankLike(original: object): object {
       ? function () {}.bind(undefined)
       : () => {};
   return Object.setPrototypeOf(blank, PRINTABLE) as object;
-}
-
-function isConstructor(fn: Fn): boolean {
-  try {
-    Reflect.construct(new Proxy(fn, { construct: () => PRINTABLE }), []);
-    return true;
-  } catch {
-    return false;
-  }
 }
 
 /** A read must give a constant's own value, and undefined for a permanent accessor that has no getter. */

@@ -72,12 +72,13 @@ function readClass(holder: object, constructor: Fn | undefined): ClassFacts {
   found.sharesInstances ||=
     found.code.some(({ thisUse }) => thisUse.isKeptByOthers) || passesOnBoundFunction(found.code);
   if (needsSlots) found.keepsStateByIdentity = found.readsOthers = true;
+  // Node writes many globals in JavaScript, with helpers that find an instance's state by its identity.
   found.keepsStateByIdentity ||= isPlatformClass(constructor) && found.code.some(({ thisUse }) => thisUse.isPassed);
   return found;
 }
 
-/** Node writes globals such as CryptoKey in JavaScript. Their helpers find an instance's state by its identity. */
-function isPlatformClass(constructor: Fn | undefined): boolean {
+/** Whether a class is a global of the runtime, such as URL or CryptoKey. */
+export function isPlatformClass(constructor: Fn | undefined): boolean {
   const name: unknown = constructor && describeOwn(constructor, 'name')?.value;
   return typeof name === 'string' && isGlobalName(name) && (globalThis as Bag)[name] === constructor;
 }

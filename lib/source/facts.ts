@@ -5,6 +5,8 @@ export type FunctionKind = 'function' | 'arrow' | 'class' | 'native' | 'unknown'
 class Execution {
   /** `async m() {}`, `x.then(…)` */
   isAsync = false;
+  /** `setTimeout(f)`, `queueMicrotask(f)` */
+  schedules = false;
   /** Some of its code may run after it returns: `*m() {}`, `() => {}` */
   runsLater = false;
   /** `this.m()`, `f()`, `new C()` */

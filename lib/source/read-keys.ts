@@ -1,6 +1,6 @@
 import type { AnyNode, Function as FunctionNode } from 'acorn';
 import type { Facts } from './facts.js';
-import { CHAINING, dropsCallback } from './names.js';
+import { CHAINING, SCHEDULING, dropsCallback } from './names.js';
 import { assignedToOthers } from './read-identity.js';
 import { type Access, type Code, literalAround } from './syntax/code.js';
 import { isFunctionNode } from './syntax/parse.js';
@@ -36,6 +36,7 @@ export function readTiming(code: Code, facts: Facts): void {
   const isAsync = (node: AnyNode & FunctionNode): boolean =>
     node.async || (node.generator && code.callGiven(node) !== undefined);
   facts.execution.isAsync = functions.some(isAsync) || calls.some(({ name }) => CHAINING.has(name));
+  facts.execution.schedules = calls.some(({ name, constructs }) => SCHEDULING.has(name) && !constructs);
   facts.execution.runsLater = functions.some((node) => node !== tree.root || node.generator);
 }
 

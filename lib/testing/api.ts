@@ -1,40 +1,75 @@
 import { oneOf, readOptions, readViewOptions } from '../api/options.js';
 import type { Disposal, None, Target, ViewOptions } from '../api/types.js';
-import { viewOf } from '../contract/registry.js';
+import { identityOf, viewOf } from '../contract/registry.js';
 import type { Lend } from '../contract/settings.js';
 import { ViewError, mention } from '../errors.js';
-import { type Fn, type Key, isFunction } from '../objects/values.js';
+import { type Fn, type Key, isConstructor, isFunction, isObject } from '../objects/values.js';
 import { factsOf } from '../source/functions.js';
-import { CALL, Double, buildDouble } from './double.js';
-import { assertMember } from './members.js';
+import { buildDoubleClass, classRecorders } from './class-double.js';
+import { CALL } from './members.js';
+import { DOUBLE_OPTIONS, readDoubleOptions } from './options.js';
 import { partialOf } from './partial.js';
-import { type Entry, dotted, isWithin } from './record.js';
+import { type Entry, type RecordedCall, dotted } from './record.js';
+import type { Recorder } from './recorder.js';
 import { showKey } from './show.js';
-import type { Call, MethodKey, Mocks, PartCall, StubsFor } from './types.js';
+import type {
+  AnyClass,
+  Call,
+  ClassOfDoubles,
+  Construction,
+  DoubleOptions,
+  InstanceOf,
+  MethodKey,
+  Mocks,
+  PartCall,
+  RecordsFor,
+  StubsFor,
+} from './types.js';
+import { ViewDouble, buildDouble } from './view-double.js';
 
 /** Makes a view of `real` with some members stubbed, which records every method call made through it. */
 export function createDouble<T extends Target, L extends object = None, S = None, Reach extends Lend = Lend>(
   real: T,
   stubs?: StubsFor<T, S, L>,
-  options?: ViewOptions<T, L, Reach>,
+  options?: ViewOptions<T, L, Reach> & DoubleOptions<NoInfer<T>>,
 ): T & Mocks<S> & Disposal<Reach>;
 export function createDouble(real: unknown, stubs?: unknown, options?: unknown): unknown {
-  const { settings, locals } = readViewOptions(options);
-  return buildDouble(real, stubs, settings, locals).self;
+  const { settings, locals } = readViewOptions(options, DOUBLE_OPTIONS);
+  return buildDouble(real, stubs, { view: settings, double: readDoubleOptions(options) }, locals).self;
+}
+
+/** Makes a real subclass with some members stubbed. Each instance is a double, and the class records for them all. */
+export function doubleClass<C extends AnyClass, S = None>(
+  Class: C,
+  stubs?: StubsFor<InstanceOf<C>, S, None>,
+  options?: DoubleOptions<NoInfer<InstanceOf<C>>>,
+): ClassOfDoubles<C, S>;
+export function doubleClass(Class: unknown, stubs?: unknown, options?: unknown): unknown {
+  if (!isFunction(Class) || !isConstructor(Class) || !isObject(Class.prototype)) {
+    const message = `doubleClass() takes a class, and ${mention(Class)} is not one. For an object, use createDouble().`;
+    throw new ViewError('INVALID_TARGET', message);
+  }
+  return buildDoubleClass(Class, stubs, readDoubleOptions(readOptions(options, DOUBLE_OPTIONS)));
 }
 
 /** The finished calls to a method of a part, by its dotted key. */
 export function calls(double: Target, key: `${string}.${string}`): PartCall[];
+/** The constructions of a class of doubles. */
+export function calls<C>(Class: RecordsFor<C>, key: 'new'): Construction<C>[];
+/** The finished calls made on all the instances of a class of doubles, to one method. */
+export function calls<C, K extends MethodKey<InstanceOf<C>>>(Class: RecordsFor<C>, key: K): Call<InstanceOf<C>, K>[];
+/** All the finished calls of a class of doubles. */
+export function calls<C>(Class: RecordsFor<C>): (Construction<C> | Call<InstanceOf<C>>)[];
 /** The finished calls made through a double, in the order in which they began; with a key, those to that method. */
 export function calls<T extends Target, K extends MethodKey<T> = MethodKey<T>>(double: T, key?: K): Call<T, K>[];
-export function calls(given: unknown, key?: PropertyKey): unknown[] {
-  const double = requireDouble(given, 'calls');
+export function calls(double: unknown, key?: PropertyKey): unknown[] {
+  const recorder = requireRecorder(double, 'calls');
   const wanted = key === undefined || typeof key === 'symbol' ? key : String(key);
-  if (wanted !== undefined) assertRecordable(double, wanted);
-  const finished = entriesOf(double).filter(({ outcome }) => outcome !== undefined);
+  if (wanted !== undefined) recorder.assertMember(wanted, 'list the calls to');
+  const finished = entriesOf(recorder).filter(({ call }) => call.outcome !== undefined);
   return finished
-    .map(({ path, key, args, depth, outcome, value }) => ({
-      key: dotted(path.slice(double.path.length), key),
+    .map(({ path, depth, call: { key, args, outcome, value } }) => ({
+      key: dotted(path.slice(recorder.path.length), key),
       args: [...args],
       depth,
       outcome,
@@ -43,35 +78,27 @@ export function calls(given: unknown, key?: PropertyKey): unknown[] {
     .filter((call) => wanted === undefined || call.key === wanted);
 }
 
-function assertRecordable(double: Double, key: Key): void {
-  const [first = '', ...rest] = String(key).split('.');
-  const part = key in double.original ? undefined : double.parts.get(first)?.at(-1);
-  if (part !== undefined && rest.length > 0) assertRecordable(part, rest.join('.'));
-  else if (key !== CALL || !isFunction(double.original))
-    assertMember(double, double.original, key, 'list the calls to');
-}
-
 /** A double's calls as an indented tree, one on each line. With `settled`, a promise shows what it has come to. */
 export function formatCalls(double: Target, options?: { settled?: boolean }): string {
-  const engine = requireDouble(double, 'formatCalls');
+  const recorder = requireRecorder(double, 'formatCalls');
   // `doubles.map(formatCalls)` passes an index.
   const given = readOptions(typeof options === 'number' ? undefined : options, ['settled']);
   const settled = oneOf(given.settled, 'settled', [true, false]) ?? false;
-  const entries = entriesOf(engine);
+  const entries = entriesOf(recorder);
   const outermost = entries.reduce((least, { depth }) => Math.min(least, depth), Infinity);
   const lines = entries.map((entry) => {
     const indent = '  '.repeat(entry.depth - outermost);
-    return `${indent}${calleeOf(entry, engine)}(${entry.shownArgs}) ${resultOf(entry, settled)}`;
+    return `${indent}${calleeOf(entry, recorder)}(${entry.call.shownArgs}) ${resultOf(entry.call, settled)}`;
   });
   return lines.length === 0 ? '(no calls)' : lines.join('\n');
 }
 
-function calleeOf({ path, key }: Entry, { path: above, original }: Double): string {
+function calleeOf({ path, call: { key } }: Entry, { path: above, doubled: { original } }: Recorder): string {
   const keys = [...path.slice(above.length), ...(key === CALL ? [] : [key])];
   return keys.length > 0 ? keys.map(showKey).join('.') : showKey(String((original as Fn).name) || 'anonymous');
 }
 
-function resultOf({ outcome, shownValue, settlement }: Entry, settled: boolean): string {
+function resultOf({ outcome, shownValue, settlement }: RecordedCall, settled: boolean): string {
   if (outcome === undefined) return 'is running';
   if (outcome === 'threw') return `threw ${shownValue}`;
   if (!settled || settlement === undefined) return `→ ${shownValue}`;
@@ -81,40 +108,35 @@ function resultOf({ outcome, shownValue, settlement }: Entry, settled: boolean):
 
 /** The stubbed methods that were never called, as dotted paths. */
 export function unusedStubs(double: Target): string[] {
-  return unusedIn([requireDouble(double, 'unusedStubs')], []);
+  return unusedIn([requireRecorder(double, 'unusedStubs')], []);
 }
 
-/** A key of a whole may have held several parts, all with the same stubs. */
-function unusedIn(doubles: Double[], path: Key[]): string[] {
-  return [...(doubles[0]?.members.descriptors ?? [])].flatMap(([key, { value }]) => {
-    if (partialOf(value) !== undefined)
-      return unusedIn(
-        doubles.flatMap(({ parts }) => parts.get(key) ?? []),
-        [...path, key],
-      );
-    const isUnused =
-      isFunction(value) && factsOf(value).kind !== 'class' && !doubles.some(({ called }) => called.has(key));
-    return isUnused ? [String(dotted(path, key))] : [];
+/** A key with a partial stub may have held several parts, all with the same stubs. */
+function unusedIn(recorders: Recorder[], path: Key[]): string[] {
+  return [...(recorders[0]?.doubled.stubs ?? [])].flatMap(([key, { value }]) => {
+    const parts = recorders.flatMap((recorder) => recorder.parts.get(key) ?? []);
+    if (partialOf(value) !== undefined) return unusedIn(parts, [...path, key]);
+    const isMethod = isFunction(value) && factsOf(value).kind !== 'class';
+    return isMethod && !recorders.some(({ called }) => called.has(key)) ? [String(dotted(path, key))] : [];
   });
 }
 
-/** Empties a double's record. For a part, it takes out the calls to that part. */
+/** Empties a double's record. For a part or an instance, it takes out the calls to that one. */
 export function clearCalls(double: Target): void {
-  const { record, path } = requireDouble(double, 'clearCalls');
-  record.entries = record.entries.filter((entry) => !isWithin(entry, path));
+  const { record, path } = requireRecorder(double, 'clearCalls');
+  record.clear(path);
 }
 
-function entriesOf({ record, path }: Double): Entry[] {
-  return record.entries.filter((entry) => isWithin(entry, path));
-}
+const entriesOf = ({ record, path }: Recorder): Entry[] => record.entriesWithin(path);
 
-function requireDouble(value: unknown, caller: string): Double {
-  const double = viewOf(value)
-    ?.stack()
-    .find((level) => level instanceof Double);
-  if (double !== undefined) return double;
+function requireRecorder(value: unknown, caller: string): Recorder {
+  const levels = viewOf(value)?.stack() ?? [];
+  const recorder =
+    levels.find((level) => level instanceof ViewDouble)?.recorder ?? classRecorders.get(identityOf(value) as object);
+  if (recorder !== undefined) return recorder;
   throw new ViewError(
     'NOT_A_DOUBLE',
-    `${caller}() takes a double, and ${mention(value)} is not one. Pass what createDouble() returned.`,
+    `${caller}() takes a double, and ${mention(value)} is not one. ` +
+      'Pass what createDouble() or doubleClass() returned, or an instance of that class.',
   );
 }

@@ -1,3 +1,3 @@
-export { calls, clearCalls, createDouble, formatCalls, unusedStubs } from './api.js';
+export { calls, clearCalls, createDouble, doubleClass, formatCalls, unusedStubs } from './api.js';
 export { partial } from './partial.js';
 export type { Call } from './types.js';

@@ -1,20 +1,53 @@
-import { closest } from 'fastest-levenshtein';
-import type { View } from '../contract/level.js';
+import { closest, distance } from 'fastest-levenshtein';
 import { ViewError, quote } from '../errors.js';
-import { classNameOf, memberKeys } from '../objects/prototypes.js';
-import type { Key } from '../objects/values.js';
+import { realKeys } from '../lending/cover.js';
+import { INSPECT } from '../objects/built-ins.js';
+import { classNameOf, classOf, findProperty, isRootPrototype, memberKeys } from '../objects/prototypes.js';
+import { type Fn, type Key, isFunction } from '../objects/values.js';
+import { factsOf } from '../source/functions.js';
+import { isClass } from '../source/natives.js';
 
-/** Refuses a key that neither an original nor a view of it has. */
-export function assertMember(view: View | undefined, original: object, key: Key, action: string): void {
-  const added = view?.stack().flatMap((level) => level.overriddenKeys()) ?? [];
+/** The key under which the calls to a double of a function are recorded. */
+export const CALL = '()';
+
+/** The key under which a class of doubles records its constructions. */
+export const NEW = 'new';
+
+/** Refuses a key that an object lacks, and suggests the nearest. `added` are the keys that count all the same. */
+export function assertMember(object: object, added: readonly Key[], key: Key, action: string): void {
   // An original that is a Proxy may have members that only a read reveals.
-  if (added.includes(key) || key in original || Reflect.get(original, key) !== undefined) return;
-  const names = [...added, ...memberKeys(original)].filter((name) => typeof name === 'string');
-  const hint = names.length === 0 ? '' : ` Did you mean ${quote(closest(String(key), names))}?`;
+  if (added.includes(key) || key in object || Reflect.get(object, key) !== undefined) return;
+  const nearest = nearestName([...added, ...memberKeys(object)], key);
+  const hint = nearest === undefined ? '' : ` Did you mean ${quote(nearest)}?`;
   throw new ViewError(
     'UNKNOWN_MEMBER',
-    `Cannot ${action} ${quote(key)}: ${classNameOf(original)} has no such member.${hint} ` +
-      'To add a member, make the double of a view that has it.',
+    `Cannot ${action} ${quote(key)}: ${classNameOf(object)} has no such member.${hint} ` +
+      'To add a member, make the double of a view or a subclass that has it.',
     key,
   );
+}
+
+function nearestName(keys: Key[], key: Key): string | undefined {
+  const names = keys.filter((name) => typeof name === 'string');
+  return names.length === 0 ? undefined : closest(String(key), names);
+}
+
+/** Whether a key is at most two edits away from a member of an object. */
+export function looksMisspelt(object: object, key: Key): boolean {
+  const nearest = nearestName(memberKeys(object), key);
+  return nearest !== undefined && distance(nearest, String(key)) <= 2;
+}
+
+/** Whether a double records a function. It leaves out classes, what every object has, and what prints an object. */
+export function isMethod(object: object, key: Key, value: unknown, isStub: boolean): value is Fn {
+  if (!isFunction(value) || key === 'constructor' || key === INSPECT) return false;
+  if (isStub) return factsOf(value).kind !== 'class';
+  const holder = findProperty(object, key)?.holder;
+  const isUniversal = holder !== undefined && (isRootPrototype(holder) || classOf(holder)?.name === 'Function');
+  return !isClass(value) && !isUniversal;
+}
+
+/** The own keys of an object. The items of a list are left out, since there may be millions. */
+export function fieldKeys(object: object): Key[] {
+  return Array.isArray(object) || ArrayBuffer.isView(object) ? [] : realKeys(object);
 }

@@ -20,7 +20,7 @@ function refuseUse(_: object, key: Key): undefined {
   if (typeof key === 'symbol') return undefined;
   throw new ViewError(
     'INVALID_OVERRIDES',
-    `Cannot read ${quote(key)} of what partial() returned: that works only as a stub of createDouble() or of another ` +
+    `Cannot read ${quote(key)} of what partial() returned: that works only as a stub of a double or of another ` +
       'partial(). Wrap each level in partial().',
     key,
   );

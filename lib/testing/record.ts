@@ -6,20 +6,27 @@ import type { Fn, Key } from '../objects/values.js';
 import { factsOf } from '../source/functions.js';
 import { show, showAll } from './show.js';
 
-/** A call in a double's record. It has no outcome while it runs. */
-export interface Entry {
-  /** The keys that lead from the outermost double to the part that was called. */
-  path: readonly Key[];
-  key: Key;
-  args: unknown[];
-  depth: number;
+/** One call. It has no outcome while it runs. */
+export interface RecordedCall {
+  readonly key: Key;
+  readonly fn: Fn;
+  readonly args: unknown[];
   outcome: 'returned' | 'threw' | undefined;
   value: unknown;
   /** The arguments as they were given, and the result as it came. Either may be changed later. */
-  shownArgs: string;
+  readonly shownArgs: string;
   shownValue: string;
   /** For a promise: what it has come to. */
   settlement: Settlement | undefined;
+  isCleared: boolean;
+}
+
+/** A call in one record. */
+export interface Entry {
+  readonly call: RecordedCall;
+  /** The keys that lead from the outermost double to the part that was called. */
+  readonly path: readonly Key[];
+  readonly depth: number;
 }
 
 /** What is known of a promise. */
@@ -30,7 +37,9 @@ export interface Settlement {
 
 let isShowing = false;
 
-/** To show a value may use the very object that is doubled, such as `JSON`. Those calls are not the test's. */
+/** Showing a value may use the very object that is doubled, such as `JSON`. Those calls are not the test's. */
+export const isShowingValue = (): boolean => isShowing;
+
 function unrecorded<T>(showing: (value: T) => string, value: T): string {
   isShowing = true;
   try {
@@ -42,42 +51,66 @@ function unrecorded<T>(showing: (value: T) => string, value: T): string {
 
 /** The calls of a double and of its parts, in the order in which they began. */
 export class CallRecord {
-  entries: Entry[] = [];
   /** The calls that have begun and not yet returned, outermost first. */
-  readonly running: { key: Key; fn: Fn }[] = [];
+  readonly running: RecordedCall[] = [];
+  #entries: Entry[] = [];
+  /** This record, and that of the double's class if it has one. */
+  readonly #records: CallRecord[];
   readonly #settlements = new WeakMap<object, Settlement>();
   readonly #followers = new WeakMap<object, Promise<unknown>>();
 
-  /** Makes a call, and records it. */
-  call(path: readonly Key[], key: Key, fn: Fn, args: unknown[], call: () => unknown): unknown {
-    if (isShowing) return call();
-    const entry: Entry = {
-      path,
+  constructor(ofClass?: CallRecord) {
+    this.#records = ofClass === undefined ? [this] : [this, ofClass];
+  }
+
+  /** The calls to the part at a path, and to its own parts. */
+  entriesWithin(part: readonly Key[]): Entry[] {
+    return this.#entries.filter(({ call, path }) => !call.isCleared && part.every((key, at) => path[at] === key));
+  }
+
+  /** Takes those calls out of every record that has them. */
+  clear(part: readonly Key[]): void {
+    for (const { call } of this.entriesWithin(part)) call.isCleared = true;
+    this.#entries = this.entriesWithin([]);
+  }
+
+  /** Notes that a call begins. It must end with `returned` or `threw`. */
+  begin(path: readonly Key[], key: Key, fn: Fn, args: unknown[]): RecordedCall {
+    const call: RecordedCall = {
       key,
+      fn,
       args: [...args],
-      depth: this.running.length,
       outcome: undefined,
       value: undefined,
       shownArgs: unrecorded(showAll, args),
       shownValue: '',
       settlement: undefined,
+      isCleared: false,
     };
-    this.entries.push(entry);
-    this.running.push({ key, fn });
-    try {
-      const result = call();
-      entry.value = viewOf(result) === undefined && isNativePromise(result) ? this.#watch(result, fn) : result;
-      entry.settlement = this.#settlements.get(entry.value as object);
-      entry.outcome = 'returned';
-      return entry.value;
-    } catch (error) {
-      entry.value = error;
-      entry.outcome = 'threw';
-      throw error;
-    } finally {
-      entry.shownValue = unrecorded(show, entry.value);
-      this.running.pop();
+    for (const record of this.#records) {
+      record.#entries.push({ call, path, depth: record.running.length });
+      record.running.push(call);
     }
+    return call;
+  }
+
+  /** Notes a call's result, and gives what the caller is to get. */
+  returned(call: RecordedCall, result: unknown): unknown {
+    const value = viewOf(result) === undefined && isNativePromise(result) ? this.#watch(result, call.fn) : result;
+    call.settlement = this.#settlements.get(value as object);
+    return this.#end(call, 'returned', value);
+  }
+
+  /** Notes a call's error, and gives it back. */
+  threw(call: RecordedCall, error: unknown): unknown {
+    return this.#end(call, 'threw', error);
+  }
+
+  #end(call: RecordedCall, outcome: 'returned' | 'threw', value: unknown): unknown {
+    // After a stack overflow, calls further in may never have ended.
+    for (const { running } of this.#records) running.length = running.lastIndexOf(call);
+    Object.assign(call, { outcome, value, shownValue: unrecorded(show, value) });
+    return value;
   }
 
   /**
@@ -93,25 +126,11 @@ export class CallRecord {
       void promise.then(note('resolved'), note('rejected'));
       // A lent member's promise already follows the original's.
       const isNew = unwrap(promise) !== promise || factsOf(unwrap(fn) as Fn).returned.isAlwaysNew;
-      const given = isNew
-        ? markWrapper(
-            afterSettling(
-              promise,
-              (value) => value,
-              () => {},
-            ),
-            promise,
-          )
-        : promise;
+      const given = isNew ? markWrapper(afterSettling(promise), promise) : promise;
       this.#settlements.set(given, settlement);
       return given;
     });
   }
-}
-
-/** Whether an entry is of a call to a part, or to a part of that. */
-export function isWithin({ path }: Entry, part: readonly Key[]): boolean {
-  return part.every((key, index) => path[index] === key);
 }
 
 /** A key of a part as the double above knows it: dotted. A key of its own stays as it is. */

@@ -1,8 +1,10 @@
 import { viewOf } from '../contract/registry.js';
 import { collectionOf, isTypedArray, tagOf } from '../objects/built-ins.js';
 import { describeOwn, isAccessor } from '../objects/descriptors.js';
-import { classNameOf } from '../objects/prototypes.js';
-import { type Key, isFunction, isObject } from '../objects/values.js';
+import { chainOf, classNameOf, classOf, isRootPrototype } from '../objects/prototypes.js';
+import { realOwn } from '../objects/real-properties.js';
+import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
+import { isPlatformClass } from '../source/classes.js';
 
 const MOST_DEPTH = 3;
 const MOST_ITEMS = 6;
@@ -22,8 +24,7 @@ export function showKey(key: Key): string {
 }
 
 /**
- * A value on one short line, the same in every runtime. It runs no getter or method of the value, so nothing
- * more is recorded.
+ * A value on one short line. It runs no getter or method that the user wrote, so nothing more is recorded.
  */
 export function show(value: unknown): string {
   return cut(showWithin(value, []), MOST_LENGTH);
@@ -61,8 +62,7 @@ function showObject(object: object, showPart: (part: unknown) => string, tooDeep
   const label = (usual: string): string => (name === usual ? '' : `${name} `);
   const collection = collectionOf(inner);
   if (collection !== undefined) {
-    const showEntry = ([key, item]: [unknown, unknown]): string =>
-      collection.kind === 'Map' ? `${showPart(key)} => ${showPart(item)}` : showPart(item);
+    const showEntry = collection.kind === 'Map' ? showPair : ([, item]: [unknown, unknown]): string => showPart(item);
     const size = Reflect.get((collection.kind === 'Map' ? Map : Set).prototype, 'size', inner);
     return `${name} {${list(collection.entries, size, showEntry)}}`;
   }
@@ -71,8 +71,26 @@ function showObject(object: object, showPart: (part: unknown) => string, tooDeep
     const items = list(Array.prototype.keys.call(inner), length, (index) => showProperty(String(index)));
     return `${label('Array')}[${items}]`;
   }
+  const platform = chainOf(inner).find((link) => isPlatformClass(classOf(link)) && !isRootPrototype(link));
   const keys = Object.keys(object);
+  if (platform !== undefined && keys.length === 0) return showPlatformObject(platform);
   return `${label('Object')}{${list(keys, keys.length, (key) => `${showKey(key)}: ${showProperty(key)}`)}}`;
+
+  /** A URL or a Request keeps its content in internal state, which only the members of its class can read. */
+  function showPlatformObject(prototype: object): string {
+    const use = (key: Key, part: 'value' | 'get'): unknown => (realOwn(prototype, key)?.[part] as Fn).call(inner);
+    if (Object.hasOwn(prototype, 'toString')) return `${name}(${showPart(use('toString', 'value'))})`;
+    if (Object.hasOwn(prototype, 'entries')) {
+      const entries = [...(use('entries', 'value') as Iterable<[unknown, unknown]>)];
+      return `${name} {${list(entries, entries.length, showPair)}}`;
+    }
+    const getters = Object.getOwnPropertyNames(prototype).filter((key) => realOwn(prototype, key)?.get !== undefined);
+    return `${name} {${list(getters, getters.length, (key) => `${key}: ${showPart(use(key, 'get'))}`)}}`;
+  }
+
+  function showPair([key, item]: [unknown, unknown]): string {
+    return `${showPart(key)} => ${showPart(item)}`;
+  }
 
   function showProperty(key: string): string {
     const descriptor = describeOwn(object, key) ?? {};

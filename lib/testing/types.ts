@@ -1,6 +1,7 @@
 import type { Mixin, Overrides } from '../api/types.js';
 
 declare const part: unique symbol;
+declare const doubled: unique symbol;
 
 type AnyFunction = (...args: never[]) => unknown;
 
@@ -13,8 +14,30 @@ export interface PartialOf<Part, S = unknown> {
 type Stubs<T, S> = {
   [K in keyof Overrides<T>]?:
     | (Overrides<T>[K] & (K extends MethodKey<T> ? Undecided<S> : unknown))
+    | (K extends keyof T
+        ? NoInfer<IfManyTypes<NonNullable<T[K]>, K extends Misfits<T, S> ? never : CallableFunction>>
+        : never)
     | (K extends keyof T ? PartialFor<NonNullable<T[K]>> : never);
 };
+
+/** One signature of a function, with `unknown` for its type parameters. */
+type AnyOverload<F, Signature = Overloads<F>> = Signature extends [infer A extends unknown[], infer R]
+  ? (...args: A) => R
+  : never;
+
+/** `Then` for an overloaded or generic method, whose stub may serve just one overload, or one type argument. */
+type IfManyTypes<F, Then> = F extends AnyFunction ? ([AnyOverload<F>] extends [F] ? never : Then) : never;
+
+/** The keys of such stubs that serve none. An overload that returns nothing must not let any result pass. */
+type Misfits<T, S> = {
+  [K in keyof S & keyof T]: S[K] extends T[K] | (AnyOverload<NonNullable<T[K]>> & ReturnsLike<NonNullable<T[K]>>)
+    ? never
+    : S[K] extends AnyFunction
+      ? IfManyTypes<NonNullable<T[K]>, K>
+      : never;
+}[keyof S & keyof T];
+
+type ReturnsLike<F> = (...args: never) => Overloads<F>[1];
 
 /** A mere function has no members to stub. */
 type PartialFor<Part> = [keyof Part] extends [never] ? never : PartialOf<Part>;
@@ -101,3 +124,33 @@ export type Call<T, K extends keyof T | '()' = MethodKey<T>> = K extends unknown
 
 /** One recorded call to a method of a part, whose key is dotted. */
 export type PartCall = CallTo<`${string}.${string}`, [unknown[], unknown]>;
+
+/** The options that both kinds of double take. */
+export interface DoubleOptions<T> {
+  /** `vi.fn`, `jest.fn`, `sinon.spy` or `mock.fn`: makes each method one of the runner's mocks. */
+  spy?: (implementation: never) => unknown;
+  /** The methods that may run for real. Any other without a stub throws `NOT_STUBBED`. A part's keys are dotted. */
+  real?: readonly (MethodKey<T> | `${string}.${string}`)[];
+}
+
+/** Any class, even an abstract one. */
+export type AnyClass = abstract new (...args: never[]) => object;
+
+/** What `new` gives for a class. */
+export type InstanceOf<C> = C extends abstract new (...args: never[]) => infer Instance ? Instance : never;
+
+type ArgumentsOf<C> = C extends abstract new (...args: infer A) => unknown ? A : never;
+
+/** Remembers which class a class of doubles was made from. No class has this property. */
+export interface RecordsFor<C> {
+  readonly [doubled]: C;
+}
+
+/** What `doubleClass` gives. It keeps the class's own type where it can, since that may be generic. */
+export type ClassOfDoubles<C, S> = RecordsFor<C> &
+  ([C, unknown] extends [new (...args: never[]) => unknown, Mocks<S>]
+    ? C
+    : Pick<C, keyof C> & (new (...args: ArgumentsOf<C>) => InstanceOf<C> & Mocks<S>));
+
+/** One recorded construction. */
+export type Construction<C> = CallTo<'new', [ArgumentsOf<C>, InstanceOf<C>]>;

@@ -109,8 +109,14 @@ export class ViewLevel implements View {
   }
 
   get(key: Key, receiver: unknown = this.self): unknown {
-    this.assertLive(key);
+    if (this.isRevoked()) return this.#readRevoked(key);
     return this.read(key, receiver, this);
+  }
+
+  /** Sinon looks for a symbol of its own on an object whose spy it restores, which may be after `revoke`. */
+  #readRevoked(key: Key): undefined {
+    const isRunnersMark = typeof key === 'symbol' && this.hasReplaced() && !this.has(key, this);
+    if (!isRunnersMark) this.assertLive(key);
   }
 
   set(key: Key, value: unknown): boolean {
@@ -182,13 +188,15 @@ export class ViewLevel implements View {
     }
     const shown = top.describe(key, top);
     if (shown?.writable === false || (override === DELETED && !top.isExtensible(top))) return false;
-    if (!isFunction(override.value) && !this.#isReplaced(key)) return top.keep(key, unlisted(value));
+    if (!isFunction(override.value) && !this.hasReplaced(key)) return top.keep(key, unlisted(value));
     const attributes = shown ?? { ...unlisted(value), enumerable: this.locals?.[key] === undefined };
     return top.replace(key, { ...attributes, value });
   }
 
-  #isReplaced(key: Key): boolean {
-    return this.replaced !== undefined && key in this.replaced;
+  hasReplaced(key?: Key): boolean {
+    return (
+      this.replaced !== undefined && (key === undefined ? ownKeys(this.replaced).length > 0 : key in this.replaced)
+    );
   }
 
   #visibleOverride(key: Key, action: string): Descriptor | undefined {
@@ -205,7 +213,7 @@ export class ViewLevel implements View {
   describe(key: Key, top: View): Descriptor | undefined {
     const override = this.override(key);
     if (override === undefined) return this.below.describe(key, top);
-    if (this.#isReplaced(key)) return override;
+    if (this.hasReplaced(key)) return override;
     const masked = override.value === hidden ? undefined : this.below.describe(key, top);
     if (masked === undefined) return undefined;
     const { enumerable, configurable } = masked;
@@ -228,17 +236,17 @@ export class ViewLevel implements View {
     const { writable, ...attributes } = descriptor;
     if (!this.below.define(key, isAccessor(masked) || writable === undefined ? attributes : descriptor, top))
       return false;
-    return !this.#isReplaced(key) || top.replace(key, descriptor);
+    return !this.hasReplaced(key) || top.replace(key, descriptor);
   }
 
   remove(key: Key, top: View): boolean {
     const override = this.#visibleOverride(key, 'delete');
-    const writesThrough = override?.set !== undefined && !this.#isReplaced(key);
+    const writesThrough = override?.set !== undefined && !this.hasReplaced(key);
     if (override === undefined || writesThrough) return this.below.remove(key, top);
     const shown = this.describe(key, top);
     if (shown?.configurable === false) return false;
     // Deleting a replaced own field uncovers the original's, as restoring a spy means to.
-    if (this === top && this.#isReplaced(key)) Reflect.deleteProperty(this.replaced as Bag, key);
+    if (this === top && this.hasReplaced(key)) Reflect.deleteProperty(this.replaced as Bag, key);
     else if (shown !== undefined || !this.members.descriptors.has(key)) top.keep(key, DELETED);
     else delete top.locals?.[key];
     top.changed();

@@ -15,6 +15,10 @@ describe('the published types', () => {
     });
   }
 
+  it('take a stub for one overload, and a class of doubles', () => {
+    expect(compile('doubles')).to.equal('');
+  });
+
   it('let using take an exclusive view, and no other', () => {
     expect(compile('using', '--lib', 'esnext')).to.equal('');
   });

@@ -5,9 +5,15 @@ interface Storage<T> {
   disable(): void;
 }
 
+interface AsyncHooks {
+  AsyncLocalStorage: new <T>() => Storage<T>;
+  createHook(callbacks: { init(): void }): { enable(): unknown; disable(): unknown };
+}
+
 /** The part of Node's `process` that is used here. Bun and Deno have it too. */
 interface Host {
-  getBuiltinModule?(name: 'node:async_hooks'): { AsyncLocalStorage: new <T>() => Storage<T> } | undefined;
+  getBuiltinModule?(name: 'node:async_hooks'): AsyncHooks | undefined;
+  getBuiltinModule?(name: 'node:test'): { mock: { fn: unknown } } | undefined;
   getBuiltinModule?(name: 'node:timers'): { setImmediate(action: () => void): unknown } | undefined;
 }
 

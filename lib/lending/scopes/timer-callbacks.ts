@@ -3,6 +3,7 @@ import type { LentKeys, Scope } from '../types.js';
 import { fakeTimers } from './fake-timers.js';
 import { isContested, offerLoan, withoutOffers } from './offers.js';
 import { innermostScope, resumeScopes } from './scope.js';
+import { noteWork } from './work.js';
 
 const wrappers = new WeakSet<Fn>();
 
@@ -13,6 +14,8 @@ const wrappers = new WeakSet<Fn>();
 export function followFakeTimers(scope: LentKeys): void {
   const timers = fakeTimers();
   if (timers.length === 0) return;
+  // A fake timer is no async resource, and may be set through a reference that has no wrapper.
+  noteWork();
   offerLoan(scope, timers);
   for (const { holder, key, fn } of timers) {
     if (wrappers.has(fn)) continue;

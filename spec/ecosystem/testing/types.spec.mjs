@@ -6,6 +6,8 @@ const flags = [
   '--noEmit',
   '--strict',
   '--skipLibCheck',
+  '--types',
+  'node',
   '--target',
   'es2022',
   '--module',

@@ -1,0 +1,32 @@
+import { host } from './context.js';
+
+// A call can leave work behind only by making an async resource: a timer, a promise, a request. Node reports each one.
+
+let created = 0;
+let watchers = 0;
+let hook: { enable(): unknown; disable(): unknown } | undefined;
+/** Bun and Deno have `createHook`, but never call a hook. */
+let isReported: boolean | undefined;
+
+/** Notes work that is no async resource, such as a callback that is bound to its scope. */
+export function noteWork(): void {
+  created++;
+}
+
+/** Starts to watch for work. The result stops that, and tells whether there may have been any. */
+export function watchForWork(): () => boolean {
+  hook ??= host?.getBuiltinModule?.('node:async_hooks')?.createHook({ init: noteWork });
+  if (watchers++ === 0) hook?.enable();
+  isReported ??= reportsPromises();
+  const before = created;
+  return () => {
+    if (--watchers === 0) hook?.disable();
+    return !isReported || created > before;
+  };
+}
+
+function reportsPromises(): boolean {
+  const before = created;
+  void Promise.resolve().then(Boolean);
+  return created > before;
+}

@@ -1,0 +1,53 @@
+import { withLoan } from '../calls/lend.js';
+import type { View } from '../contract/level.js';
+import { viewOf } from '../contract/registry.js';
+import { type Loan, endLoans } from '../lending/loan.js';
+import { outsideLoan, scopeOf } from '../lending/scopes/scope.js';
+import { type Method, findProperty } from '../objects/prototypes.js';
+import type { Fn, Key } from '../objects/values.js';
+import { lookupIn, planEveryCall } from '../routing/plan.js';
+import { someCodeReached } from '../routing/uses.js';
+import { NO_SOURCE, factsOf } from '../source/functions.js';
+import type { Runner } from './recorder.js';
+
+// A double lends every call that may run other code, since that code may hold the real object where no source shows it.
+
+/** How to run a call through a double, and through the doubles that it is a part of. Undefined if it needs no loan. */
+export function runnerFor(double: View, wholes: readonly View[], key: Key, fn: Fn): Runner | undefined {
+  if (double.override(key) !== undefined) return runnerForStub(double, key, fn);
+  const method = { fn, key, holder: findProperty(double.original, key)?.holder ?? double.original };
+  // Freezing the original would make a loan's dispatches permanent.
+  const freezes = someCodeReached(method, lookupIn(double), ({ thisUse }) => thisUse.isFrozen);
+  if (freezes) endDefaultLoan(double, double);
+  const runners = [freezes ? undefined : lending(double, key, method), ...wholes.map((whole) => lending(whole, key))];
+  return runners.reduce(nested);
+}
+
+/** A stub runs outside the loan, but the real method that it calls through `super` is part of it. */
+function runnerForStub(double: View, key: Key, stub: Fn): Runner | undefined {
+  const callsReal = factsOf(stub).keyUse.onSuper.size > 0 || factsOf(stub) === NO_SOURCE;
+  const run = callsReal && !isInOwnLoan(double) ? lending(double, key) : undefined;
+  return run && ((call) => run(() => outsideLoan(double.original, call)));
+}
+
+/** The running code may be part of the loan of a view that lies on the double. */
+function isInOwnLoan(double: View): boolean {
+  const lent = viewOf(scopeOf(double.original)?.loan.lentView?.self);
+  return lent?.stack().includes(double) === true;
+}
+
+function lending(double: View, key: Key, method?: Method): Runner | undefined {
+  const isLentAlready = isInOwnLoan(double) && scopeOf(double.original)?.suspended === false;
+  const plan = isLentAlready ? undefined : planEveryCall(double, key, method);
+  return plan && ((call) => withLoan(double, plan)(call, (value) => double.toView(value)));
+}
+
+function nested(inner: Runner | undefined, outer: Runner | undefined): Runner | undefined {
+  return inner && outer ? (call) => outer(() => inner(call)) : (inner ?? outer);
+}
+
+/** Ends the loan that a double keeps by default after its calls, so that the original can be frozen. */
+export function endDefaultLoan(double: View, top: View): void {
+  const isOwn = ({ lentView }: Loan): boolean => lentView?.self === double.self || lentView?.self === top.self;
+  endLoans(double.original, (loan) => isOwn(loan) && loan.duration === 'work');
+}

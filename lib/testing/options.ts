@@ -1,0 +1,46 @@
+import { ViewError, mention } from '../errors.js';
+import { host } from '../lending/scopes/context.js';
+import { type Bag, type Fn, type Key, isFunction } from '../objects/values.js';
+import { factsOf } from '../source/functions.js';
+
+/** The options that both kinds of double take. */
+export interface DoubleSettings {
+  /** Makes one of the test runner's mocks, which calls a function. */
+  readonly makeMock: ((implementation: Fn) => Fn) | undefined;
+  /** The methods that may run for real, with dotted keys for those of parts. Undefined if all may. */
+  readonly real: ReadonlySet<Key> | undefined;
+}
+
+/** The names of those options. */
+export const DOUBLE_OPTIONS = ['spy', 'real'];
+
+/** Checks the options `spy` and `real`. */
+export function readDoubleOptions(options: unknown): DoubleSettings {
+  const { spy, real } = (options ?? {}) as Bag;
+  return {
+    makeMock: spy === undefined ? undefined : readSpy(spy),
+    real: real === undefined ? undefined : readReal(real),
+  };
+}
+
+function readReal(real: unknown): Set<Key> {
+  const isKey = (key: unknown): key is Key => typeof key === 'string' || typeof key === 'symbol';
+  if (Array.isArray(real) && real.every(isKey)) return new Set(real);
+  throw new ViewError('INVALID_OPTION', `Cannot take ${mention(real)} as real. Pass a list of method names.`, 'real');
+}
+
+function readSpy(spy: unknown): (implementation: Fn) => Fn {
+  const refuse = (cause: string): never => {
+    throw new ViewError('INVALID_OPTION', `${cause}. Pass vi.fn, jest.fn, sinon.spy or mock.fn itself.`, 'spy');
+  };
+  if (!isFunction(spy)) return refuse(`Cannot take ${mention(spy)} as spy`);
+  const makeMock = (implementation: Fn): unknown => spy.call(ownerOf(spy), implementation);
+  if (!isFunction(makeMock(() => {}))) refuse('The function given as spy does not return a mock');
+  return makeMock as (implementation: Fn) => Fn;
+}
+
+/** `mock.fn` of node:test is a method with private state, which does not work apart from its tracker. */
+function ownerOf(spy: Fn): unknown {
+  const tracker = factsOf(spy).privateUse.hasNames ? host?.getBuiltinModule?.('node:test')?.mock : undefined;
+  return tracker?.fn === spy ? tracker : undefined;
+}

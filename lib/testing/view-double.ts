@@ -1,0 +1,233 @@
+import { buildView } from '../api/build.js';
+import { revokeView } from '../calls/exclusive.js';
+import type { View } from '../contract/level.js';
+import { NO_NEEDS, type Needs } from '../contract/needs.js';
+import { viewOf } from '../contract/registry.js';
+import { DEFAULTS, type Lend, type Locals, type Settings } from '../contract/settings.js';
+import { markWrapper, unwrap } from '../contract/wrapped.js';
+import { ViewError, mention, quote } from '../errors.js';
+import { realPrototype } from '../lending/cover.js';
+import { type Descriptor, functionsOf, unlisted } from '../objects/descriptors.js';
+import { type Method, findProperty, keysAlong } from '../objects/prototypes.js';
+import { realOwn } from '../objects/real-properties.js';
+import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
+import { ownCodeOf } from '../routing/uses.js';
+import { mustKeepIdentity } from '../routing/view-route.js';
+import { classesOf } from '../source/classes.js';
+import type { Facts } from '../source/facts.js';
+import { factsOf } from '../source/functions.js';
+import { type LevelParts, ViewLevel } from '../view/view.js';
+import { endDefaultLoan, runnerFor } from './loans.js';
+import { CALL, assertMember, fieldKeys, isMethod } from './members.js';
+import type { DoubleSettings } from './options.js';
+import { partialOf } from './partial.js';
+import { type Doubled, Recorder, type Runner } from './recorder.js';
+
+/** Makes a double of an object, or of a part of one, and checks its stubs at every depth. */
+export function buildDouble(real: unknown, stubs: unknown, plan: DoublePlan, locals?: Locals): ViewDouble {
+  return buildView(real, stubs, plan.view, locals, (...parts) => new ViewDouble(parts, plan)) as ViewDouble;
+}
+
+/** All that a double is made with, besides its object and its stubs. */
+export interface DoublePlan {
+  readonly view: Settings;
+  readonly double: DoubleSettings;
+  /** For a part: the double that it is a part of. */
+  readonly within?: { whole: Recorder; key: Key };
+}
+
+const wayOut = (member: Key): string =>
+  `Make the object with doubleClass(), which needs no loan, or stub ${quote(member)} itself. ` +
+  "lend: 'exclusive' needs no async context, and lend: 'never' runs it without the stubs.";
+
+/** A double of an object that exists already: a view whose overrides are its stubs. */
+export class ViewDouble extends ViewLevel implements Doubled {
+  readonly recorder: Recorder;
+  /** The doubles that this one is a part of, nearest first. */
+  readonly #wholes: ViewDouble[];
+  readonly #defined = new WeakSet<Fn>();
+  #needs: Needs | undefined;
+
+  constructor(parts: LevelParts, { double, within }: DoublePlan) {
+    super(...parts);
+    const whole = within?.whole.doubled;
+    this.#wholes = whole instanceof ViewDouble ? [whole, ...whole.#wholes] : [];
+    this.recorder = new Recorder(this, double, within);
+    const added = this.lower?.stack().flatMap((level) => level.overriddenKeys()) ?? [];
+    for (const [key, { value }] of this.stubs) {
+      assertMember(this.original, added, key, 'stub');
+      if (partialOf(value) !== undefined)
+        assertPart(key, this.#partFor(key, Reflect.get(this.lower?.self ?? this.original, key)));
+    }
+    if (within === undefined) this.recorder.assertRealMembers();
+  }
+
+  get stubs(): ReadonlyMap<Key, Descriptor> {
+    return this.members.descriptors;
+  }
+
+  addedKeys(): Key[] {
+    return this.stack().flatMap((level) => level.overriddenKeys());
+  }
+
+  isSpy(key: Key, fn: Fn): boolean {
+    return fn === this.replaced?.[key];
+  }
+
+  #partFor(key: Key, real: unknown): unknown {
+    return partFor(this.recorder, key, real, this.settings.lend === 'exclusive' ? undefined : this.settings.lend);
+  }
+
+  #isPartial(key: Key): boolean {
+    return partialOf(this.override(key)?.value) !== undefined;
+  }
+
+  /** Where a part refers to the real whole, it gets the whole's double, so that it sees the whole's stubs. */
+  #toWhole(value: unknown): unknown {
+    return isObject(value) ? (this.#wholes.find(({ original }) => original === value)?.self ?? value) : value;
+  }
+
+  override needs(): Needs {
+    const below = super.needs();
+    return (this.#needs ??= {
+      ...below,
+      seesEveryRead: true,
+      wrapsEveryMethod: true,
+      missesNoOverride: true,
+      wayOut: below === NO_NEEDS ? wayOut : below.wayOut,
+    });
+  }
+
+  override isRevoked(): boolean {
+    return super.isRevoked() || this.#wholes[0]?.isRevoked() === true;
+  }
+
+  override revoke(): void {
+    super.revoke();
+    for (const { doubled } of [...this.recorder.parts.values()].flat()) revokeView(doubled as ViewDouble);
+  }
+
+  override read(key: Key, receiver: unknown, top: View): unknown {
+    if (this.#isPartial(key)) return this.#partFor(key, this.below.read(key, receiver, top));
+    const read = (): unknown => super.read(key, receiver, top);
+    const value = this.#toWhole(this.#accessing(key, 'get', read));
+    return this.#isMethod(key, value) ? this.#wrap(key, value) : value;
+  }
+
+  override describe(key: Key, top: View): Descriptor | undefined {
+    const descriptor = super.describe(key, top);
+    const value = descriptor?.value;
+    return this.#isMethod(key, value) ? { ...descriptor, value: this.#wrap(key, value) } : descriptor;
+  }
+
+  override define(key: Key, descriptor: Descriptor, top: View): boolean {
+    if (isFunction(descriptor.value)) this.#defined.add(descriptor.value);
+    return super.define(key, descriptor, top);
+  }
+
+  override write(key: Key, value: unknown, top: View): boolean {
+    if (this.#isPartial(key)) return this.below.write(key, value, top);
+    if (isFunction(value) && this.#isStubbing(key, value)) {
+      return super.define(key, { ...unlisted(value), enumerable: this.describe(key, top)?.enumerable ?? false }, top);
+    }
+    return this.#accessing(key, 'set', () => super.write(key, value, top)) as boolean;
+  }
+
+  /** Whether an assignment is a test's way to stub a function, and no change of the object's own state. */
+  #isStubbing(key: Key, value: Fn): boolean {
+    // A spy that reads back as its recorder may take its definition to have failed, and assign itself instead.
+    if (this.#defined.has(value)) return true;
+    const isOwnFunction = this.override(key) === undefined && isFunction(realOwn(this.original, key)?.value);
+    return isOwnFunction && this.recorder.record.running.length === 0 && !reassigns(this.original, key);
+  }
+
+  override call(self: unknown, args: unknown[], top: View): unknown {
+    const call = (...given: unknown[]): unknown => super.call(self, given, top);
+    return this.recorder.wrap(CALL, markWrapper(call, this.original as Fn), false)(...args);
+  }
+
+  override preventExtensions(top: View): boolean {
+    endDefaultLoan(this, top);
+    return super.preventExtensions(top);
+  }
+
+  override setPrototype(prototype: object | null, top: View): boolean {
+    if (prototype !== this.prototype(top)) endDefaultLoan(this, top);
+    return super.setPrototype(prototype, top);
+  }
+
+  /** A member that runs on the original must come back here for every method, or its calls would go unrecorded. */
+  override lentKeys(method?: Method): readonly Key[] {
+    const { original } = this;
+    // The test runner and this library use the global object too, so only its stubs are lent.
+    if (original === globalThis) return super.lentKeys(method);
+    const code = method === undefined ? undefined : ownCodeOf(method);
+    // A function that is compared, or handed on to be looked for later, must stay itself.
+    const isHandedOn = (key: Key): boolean =>
+      code?.some(({ valueUse }) => valueUse.passedOn.has(key as string) || valueUse.searchedFor.has(key as string)) ??
+      true;
+    const isWatched = (key: Key): boolean => {
+      const value = findProperty(original, key)?.descriptor.value;
+      if (this.#toWhole(value) !== value) return true;
+      return (
+        this.#isMethod(key, value) && !(isHandedOn(key) && mustKeepIdentity(original, key, code ?? ownCode(original)))
+      );
+    };
+    const watched = [...fieldKeys(original), ...keysAlong(realPrototype(original))].filter(isWatched);
+    return [...new Set([...super.lentKeys(method), ...watched])];
+  }
+
+  #isMethod(key: Key, value: unknown): value is Fn {
+    const isStub = isFunction(value) && this.override(key) !== undefined;
+    return isMethod(this.original, key, value, isStub) && !(viewOf(value) instanceof ViewDouble);
+  }
+
+  #wrap(key: Key, fn: Fn): Fn {
+    return this.recorder.wrap(key, fn, this.override(key) !== undefined);
+  }
+
+  runnerFor(key: Key, fn: Fn): Runner | undefined {
+    this.assertLive(key);
+    return runnerFor(this, this.#wholes, key, unwrap(fn) as Fn);
+  }
+
+  /** Runs a read or a write. If the original has an accessor for it, that is lent as a method is. */
+  #accessing(key: Key, part: 'get' | 'set', access: () => unknown): unknown {
+    const accessor = (this.override(key) ?? findProperty(this.original, key)?.descriptor)?.[part];
+    const run = accessor && runnerFor(this, this.#wholes, key, accessor);
+    // A loan would take a getter's promise for the work of a call.
+    return run === undefined ? access() : (run(() => [access()]) as unknown[])[0];
+  }
+}
+
+/** The double of the value that a key with a partial stub holds. A primitive is given back as it is. */
+export function partFor(whole: Recorder, key: Key, real: unknown, lend?: Lend): unknown {
+  if (!isObject(real)) return real;
+  const known = (whole.parts.get(key) ?? []).map(({ doubled }) => doubled as ViewDouble);
+  const found = known.find(({ self, lower, original }) => real === self || real === (lower?.self ?? original));
+  const { stubs } = partialOf(whole.doubled.stubs.get(key)?.value) ?? {};
+  const plan = { view: { ...DEFAULTS, lend }, double: whole.settings, within: { whole, key } };
+  return (found ?? buildDouble(real, stubs, plan)).self;
+}
+
+/** Refuses a partial stub for a key that holds no object. */
+export function assertPart(key: Key, part: unknown): void {
+  if (isObject(part)) return;
+  throw new ViewError(
+    'INVALID_TARGET',
+    `Cannot make a partial double of ${quote(key)}: it holds ${mention(part)}. Give it a plain stub instead.`,
+    key,
+  );
+}
+
+/** Whether an object's own code assigns to a key after its construction. */
+function reassigns(object: object, key: Key): boolean {
+  const members = classesOf(realPrototype(object)).flatMap(({ code, construction }) =>
+    code.filter((facts) => facts !== construction),
+  );
+  return [...members, ...ownCode(object)].some(({ keyUse }) => keyUse.assigned.has(key as string));
+}
+
+function ownCode(object: object): Facts[] {
+  return fieldKeys(object).flatMap((key) => functionsOf(realOwn(object, key) ?? {}).map(factsOf));
+}
