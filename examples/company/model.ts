@@ -20,6 +20,8 @@ export class Employee {
   declare title: string;
   declare salary: number;
   declare email: string;
+  /** A JSON column. */
+  declare address: { city: string; street: string };
   declare hr: boolean;
   /** A hire that has not been announced. */
   declare incoming: boolean;
@@ -51,6 +53,7 @@ const entities = [
       title: { type: String },
       salary: { type: Number },
       email: { type: String },
+      address: { type: 'simple-json' },
       hr: { type: Boolean },
       incoming: { type: Boolean, default: false },
       managerId: { type: Number, nullable: true },
@@ -70,7 +73,7 @@ export async function openDatabase(): Promise<DataSource> {
       { id: 2, name: 'Ben', email: 'ben@acme.test', title: 'engineer', salary: 7000, hr: false, managerId: 1 },
       { id: 3, name: 'Hal', email: 'hal@acme.test', title: 'head of HR', salary: 8000, hr: true, managerId: null },
       { id: 4, name: 'Ida', email: 'ida@acme.test', title: 'designer', salary: 6000, hr: false, incoming: true },
-    ],
+    ].map((employee) => ({ ...employee, address: { city: 'Leeds', street: `${employee.id} Mill Lane` } })),
   });
   return database;
 }

@@ -5,6 +5,7 @@ import { Company, Employee } from './model.js';
 const isHr = (user: Employee): boolean => user.hr;
 const isSelfOrHr = (user: Employee, employee: Employee): boolean => user.hr || user.id === employee.id;
 const isManagerOrHr = (user: Employee, employee: Employee): boolean => user.hr || user.id === employee.managerId;
+const isText = (_: Employee, value: unknown): boolean => typeof value === 'string';
 
 export const policy = definePolicy<Employee>({ strict: true })
   .rule(Company, {
@@ -18,10 +19,13 @@ export const policy = definePolicy<Employee>({ strict: true })
       name: true,
       title: true,
       email: isSelfOrHr,
+      'address.city': true,
+      'address.street': isSelfOrHr,
       salary: (user, employee) => isSelfOrHr(user, employee) || isManagerOrHr(user, employee),
     },
     masks: { email: (_, employee) => employee.email.replace(/(?<=.).*(?=@)/, '***') },
-    writable: { title: isManagerOrHr, salary: isHr },
+    writable: { title: isManagerOrHr, salary: isHr, 'address.city': isManagerOrHr, 'address.street': isSelfOrHr },
+    accepts: { title: isText, salary: (_, salary) => typeof salary === 'number', 'address.*': isText },
     callable: { badge: true },
     overrides: {
       greeting() {

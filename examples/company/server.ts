@@ -2,10 +2,11 @@
 //   cd examples/company && npm ci && npm start
 //   curl -H 'X-User: Ben' http://127.0.0.1:3000/company
 //   curl -H 'X-User: Hal' -X PATCH --json '{"salary": 7500}' http://127.0.0.1:3000/employees/2
+//   curl -H 'X-User: Ann' -X PATCH --json '{"address": {"city": "York"}}' http://127.0.0.1:3000/employees/2
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import express, { type NextFunction, type Request, type Response } from 'express';
-import { ViewError, original, revoke } from 'selfview';
+import { ViewError, type ViewErrorCode, original, revoke } from 'selfview';
 import { assign } from 'selfview/policy';
 import type { DataSource } from 'typeorm';
 import { Company, type Employee, openDatabase } from './model.js';
@@ -14,12 +15,7 @@ import { policy } from './policy.js';
 /** What a request has been given: views for its user. */
 type Seen = Response<unknown, { company: Company; employee: Employee }>;
 
-/** A policy says who may write a key, and not what a right value is. */
-function isWellTyped(patch: unknown): patch is Partial<Employee> {
-  if (typeof patch !== 'object' || patch === null || Array.isArray(patch)) return false;
-  const { title = '', salary = 0 } = patch as Partial<Employee>;
-  return typeof title === 'string' && typeof salary === 'number';
-}
+const STATUS_BY_CODE: Partial<Record<ViewErrorCode, number>> = { INVALID_OPTION: 400, WRITE_REFUSED: 403 };
 
 /** Starts the server on loopback. Every request views the same loaded objects. */
 export async function start(port: number): Promise<{ url: string; database: DataSource; stop(): Promise<void> }> {
@@ -51,16 +47,22 @@ export async function start(port: number): Promise<{ url: string; database: Data
 
   app.get('/employees/:id/badge', (_, response: Seen) => response.json(response.locals.employee.badge()));
 
+  // A client may send back all that it got, with its edits at any depth. Each employee's own rule judges them.
+  app.patch('/company', async ({ body }, response: Seen) => {
+    assign(response.locals.company, body);
+    await database.manager.save(company);
+    response.json(response.locals.company);
+  });
+
   app.patch('/employees/:id', async ({ body }, response: Seen) => {
-    if (!isWellTyped(body)) return response.status(400).json({ error: 'Send values of the right types.' });
     const employee = assign(response.locals.employee, body);
     await database.manager.save(original(employee));
     response.json(employee);
   });
 
   app.use((error: unknown, _: Request, response: Response, next: NextFunction) => {
-    const isRefusal = error instanceof ViewError && error.code === 'WRITE_REFUSED';
-    return isRefusal ? response.status(403).json({ error: error.message }) : next(error);
+    const status = error instanceof ViewError ? STATUS_BY_CODE[error.code] : undefined;
+    return status === undefined ? next(error) : response.status(status).json({ error: (error as Error).message });
   });
 
   const server = app.listen(port, '127.0.0.1');

@@ -6,7 +6,6 @@ import { bindToScope, outsideLoan, scopeOf } from '../lending/scopes/scope.js';
 import { noteWork } from '../lending/scopes/work.js';
 import type { LentView } from '../lending/types.js';
 import { lentViewOf } from '../lending/whose-call.js';
-import { findProperty } from '../objects/prototypes.js';
 import { cached } from '../objects/tables.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { mayHoldObject } from '../routing/fields.js';
@@ -33,10 +32,9 @@ class LentViewAdapter implements LentView {
     this.self = view.self;
   }
 
-  read(key: Key, receiver: unknown): unknown {
+  read(key: Key, receiver: unknown, real: unknown): unknown {
     const value = this.#get(key, this.#view.toView(receiver));
     if (!isFunction(value)) return this.#view.toOriginal(value);
-    const real = findProperty(this.original, key)?.descriptor.value;
     if (isFunction(real) && !isClass(value)) return forwarderFor(this.original, key, real);
     return this.#callableFor(key, value);
   }

@@ -144,7 +144,7 @@ export class ResultWrapper {
   }
 }
 
-/** Whether an object is an observable with operators, whose closures run when it is subscribed to. A bare subject is not. */
+/** Whether an object is an observable with operators, whose closures run at `subscribe`. A bare subject has none. */
 function isObservable(object: unknown, depth = MOST_DEPTH): boolean {
   const hasMethod = (key: Key): boolean => isFunction(findProperty(object as object, key)?.descriptor.value);
   if (!isObject(object) || depth === 0 || !hasMethod('subscribe') || !hasMethod('pipe')) return false;

@@ -41,20 +41,23 @@ export class Dispatch implements Displacement {
   #isProbing = false;
 
   constructor(key: Key, prototype: object | null) {
-    const read = (receiver: unknown): unknown => this.#read(receiver);
-    const write = (receiver: unknown, value: unknown): boolean => this.#write(receiver, value);
-    const accessor = {
-      get(this: unknown): unknown {
-        return read(this);
-      },
-      set(this: unknown, value: unknown): void {
-        assertWritten(write(this, value), key);
-      },
-    };
+    const { get, set } = Dispatch.#accessorOf(this);
     this.key = key;
     this.#prototype = prototype;
-    this.#get = Object.defineProperty(accessor.get, DISPLACEMENT, { value: this });
-    this.#set = accessor.set;
+    this.#get = get;
+    (get as Fn & Bag)[DISPLACEMENT] = this;
+    this.#set = set;
+  }
+
+  static #accessorOf(dispatch: Dispatch): { get: Fn; set: Fn } {
+    return {
+      get(this: unknown): unknown {
+        return dispatch.#read(this);
+      },
+      set(this: unknown, value: unknown): void {
+        assertWritten(dispatch.#write(this, value), dispatch.key);
+      },
+    };
   }
 
   get hasEnded(): boolean {
@@ -97,7 +100,7 @@ export class Dispatch implements Displacement {
   #takeOff(object: object): boolean {
     const { key } = this;
     if (this.#real.fromTrap !== undefined) return this.#takeOffProxy(object);
-    const real = this.displaced(object, describeOwn(object, key) ?? {});
+    const real = this.#real.own && this.displaced(object, describeOwn(object, key) ?? {});
     return real === undefined ? Reflect.deleteProperty(object, key) : Reflect.defineProperty(object, key, real);
   }
 
@@ -127,7 +130,7 @@ export class Dispatch implements Displacement {
   }
 
   #own(object: unknown): Descriptor | undefined {
-    return (this.#real.own = withoutEnded(object as object, this.#real.own));
+    return (this.#real.own &&= withoutEnded(object as object, this.#real.own));
   }
 
   #above(): object {
@@ -146,7 +149,13 @@ export class Dispatch implements Displacement {
     }
     const receiver = given === this.#alias ? this.#owner?.original : given;
     const lentView = this.#lentViewFor(receiver);
-    return lentView === undefined ? this.#readReal(receiver) : lentView.read(this.key, receiver);
+    return lentView === undefined
+      ? this.#readReal(receiver)
+      : lentView.read(this.key, receiver, this.#realProperty(receiver)?.value);
+  }
+
+  #realProperty(receiver: unknown): Descriptor | undefined {
+    return this.#own(receiver) ?? findProperty(this.#above(), this.key)?.descriptor;
   }
 
   #readReal(receiver: unknown): unknown {
@@ -184,7 +193,7 @@ export class Dispatch implements Displacement {
   #writeReal(owner: DispatchOwner | undefined, receiver: unknown, value: unknown): boolean {
     const { key } = this;
     const own = this.#own(receiver);
-    const real = own ?? findProperty(this.#above(), key)?.descriptor;
+    const real = this.#realProperty(receiver);
     if (real !== undefined && isAccessor(real)) {
       real.set?.call(receiver, value);
       return real.set !== undefined;

@@ -10,7 +10,7 @@ import type { LoanInForce } from './types.js';
 import { exclusive, pastDispatch } from './whose-call.js';
 
 /**
- * `Object.seal` and `Object.freeze` do the same to an accessor. While a dispatch displaces a field, the original has
+ * `Object.seal` and `Object.freeze` do the same to an accessor. While a dispatch displaces data, the original has
  * this writable key, so that `Object.isFrozen` still tells the two apart.
  */
 const UNFROZEN = Symbol('selfview.unfrozen');
@@ -18,12 +18,18 @@ const UNFROZEN = Symbol('selfview.unfrozen');
 /** The prototypes that exclusive loans have put in, each with its original. */
 export const exclusivePrototypes = new WeakMap<object, object>();
 
+/** A loan in an original's list. One that outlives its calls is held weakly, so that it can end when it is dropped. */
+export interface LoanEntry {
+  readonly loan: LoanInForce | WeakRef<LoanInForce>;
+  /** Its position in the list, so that removing it needs no search. */
+  at: number;
+}
+
 /** What the open loans have changed on one original, and how to take it back. */
 export class LentOriginal implements DispatchOwner {
   readonly original: object;
   readonly tally = new Tally();
-  /** A loan for a lifetime is held weakly, so that it ends once nothing else can reach it. */
-  readonly loans = new Set<{ deref(): LoanInForce | undefined }>();
+  readonly loans: LoanEntry[] = [];
   /** The original was sealed or frozen during a loan, and keeps that loan's dispatches for good. */
   hasLeftovers = false;
   /** The dispatches that are own properties of the original. */
@@ -35,6 +41,17 @@ export class LentOriginal implements DispatchOwner {
   constructor(original: object) {
     this.original = original;
     tallies.set(original, this.tally);
+  }
+
+  addLoan(entry: LoanEntry): void {
+    entry.at = this.loans.push(entry) - 1;
+  }
+
+  removeLoan(entry: LoanEntry): void {
+    const { at } = entry;
+    if (this.loans[at] !== entry) return;
+    const last = this.loans.pop() as LoanEntry;
+    if (at < this.loans.length) this.loans[at] = Object.assign(last, { at });
   }
 
   prototype(): object | null {
@@ -55,8 +72,9 @@ export class LentOriginal implements DispatchOwner {
   /** Puts a dispatch in for a key. False where the original does not allow that. */
   cover(key: Key): boolean {
     if (this.tally.loans === 0) return false;
-    if (quietly(() => this.#own.get(key)?.isOn(this.original))) return true;
-    this.#uncover(key);
+    const present = this.#own.get(key);
+    if (present !== undefined && quietly(() => present.isOn(this.original))) return true;
+    if (present !== undefined) this.#uncover(key);
     if (quietly(() => this.#put(key))) return true;
     this.#uncover(key);
     return false;
@@ -76,7 +94,7 @@ export class LentOriginal implements DispatchOwner {
     const isInherited = own === undefined && real.fromTrap === undefined;
     // Libraries know plain data by its prototype, so that must stay.
     if (isInherited && exclusive.has(original) && !isClassless(prototype)) return this.#putInSubclass(key, real);
-    if (own?.writable && real.fromTrap === undefined) this.#mark();
+    if (own?.writable && !isFunction(own.value ?? real.fromTrap)) this.#mark();
     const dispatch = isInherited ? takeDispatch(prototype, key) : new Dispatch(key, prototype);
     // Only an exclusive loan may change what other callers enumerate.
     const isEnumerable = own?.enumerable === true && exclusive.get(original)?.lentView.hides(key) !== true;

@@ -1,14 +1,9 @@
 import { cached } from '../objects/tables.js';
 import { type Tally, loanCounts } from './counts.js';
 import { isLent, lentOriginalOf } from './cover.js';
-import type { LentOriginal } from './lent-original.js';
+import type { LentOriginal, LoanEntry } from './lent-original.js';
 import { restWhenIdle, scopeOf } from './scopes/scope.js';
 import type { LentView, LoanInForce } from './types.js';
-
-/** How an original's record refers to a loan. */
-interface LoanReference {
-  deref(): Loan | undefined;
-}
 
 /**
  * How long a loan lasts: until its calls are done, or for a lifetime. `'work'` is the first, until a call leaves work
@@ -24,22 +19,18 @@ export class Loan implements LoanInForce {
   readonly duration: Duration;
   /** The loan does not end with its last call, but once nothing can reach it. */
   isKept = false;
-  readonly #reference: LoanReference;
+  readonly #entry: LoanEntry;
 
   constructor(original: object, duration: Duration = 'call') {
     this.tally = lentOriginalOf(original).tally;
     this.duration = duration;
-    this.#reference = duration === 'call' ? this : new WeakRef(this);
-  }
-
-  deref(): this {
-    return this;
+    this.#entry = { loan: duration === 'call' ? this : new WeakRef(this), at: -1 };
   }
 
   /** Starts the loan, unless it is open. */
   open(lentView: LentView): void {
     if (this.lentView !== undefined) return;
-    lentOriginalOf(lentView.original).loans.add(this.#reference);
+    lentOriginalOf(lentView.original).addLoan(this.#entry);
     this.tally.addLoan();
     this.lentView = lentView;
     if (this.duration === 'lifetime') this.keep();
@@ -48,7 +39,7 @@ export class Loan implements LoanInForce {
   /** Lets an open loan outlive its calls. */
   keep(): void {
     if (this.isKept || this.lentView === undefined) return;
-    dropped()?.register(this, [this.tally, new WeakRef(lentOriginalOf(this.lentView.original)), this.#reference], this);
+    dropped()?.register(this, [this.tally, new WeakRef(lentOriginalOf(this.lentView.original)), this.#entry], this);
     this.isKept = true;
   }
 
@@ -62,29 +53,29 @@ export class Loan implements LoanInForce {
     if (this.lentView === undefined) return;
     if (this.isKept) dropped()?.unregister(this);
     this.isKept = false;
-    close(this.tally, lentOriginalOf(this.lentView.original), this.#reference);
+    close(this.tally, lentOriginalOf(this.lentView.original), this.#entry);
     this.lentView = undefined;
     if (loanCounts.originals === 0) restWhenIdle();
   }
 }
 
 /** After the last loan, the original is as it would have been without any. */
-function close(tally: Tally, lent: LentOriginal | undefined, reference: LoanReference): void {
+function close(tally: Tally, lent: LentOriginal | undefined, entry: LoanEntry): void {
   if (tally.loans === 1) lent?.undo();
-  lent?.loans.delete(reference);
+  lent?.removeLoan(entry);
   tally.removeLoan();
 }
 
 /** The original is held weakly too, since it may hold the view, as through a listener. */
-type DroppedLoan = [tally: Tally, lent: WeakRef<LentOriginal>, reference: LoanReference];
+type DroppedLoan = [tally: Tally, lent: WeakRef<LentOriginal>, entry: LoanEntry];
 
 let registry: FinalizationRegistry<DroppedLoan> | undefined;
 
 /** Ends a kept loan once neither its view nor an async context holds it. Hermes has no such registry. */
 function dropped(): FinalizationRegistry<DroppedLoan> | undefined {
   if (typeof FinalizationRegistry === 'undefined') return undefined;
-  return (registry ??= new FinalizationRegistry(([tally, lent, reference]) => {
-    close(tally, lent.deref(), reference);
+  return (registry ??= new FinalizationRegistry(([tally, lent, entry]) => {
+    close(tally, lent.deref(), entry);
     if (loanCounts.originals === 0) restWhenIdle();
   }));
 }
@@ -101,8 +92,8 @@ export function loanFor(lentView: LentView, duration: Duration): Loan {
 /** Ends those loans of an original that pass a test, whatever still holds them. */
 export function endLoans(original: object, shouldEnd: (loan: Loan) => boolean): void {
   if (!isLent(original)) return;
-  for (const reference of [...lentOriginalOf(original).loans]) {
-    const loan = reference.deref();
+  for (const entry of [...lentOriginalOf(original).loans]) {
+    const loan = 'deref' in entry.loan ? entry.loan.deref() : entry.loan;
     if (loan instanceof Loan && shouldEnd(loan)) loan.end();
   }
 }

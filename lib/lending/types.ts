@@ -6,7 +6,8 @@ export interface LentView {
   readonly original: object;
   /** The object that the user holds. */
   readonly self: object;
-  read(key: Key, receiver: unknown): unknown;
+  /** `real` is the value that the original has without the loan. */
+  read(key: Key, receiver: unknown, real: unknown): unknown;
   write(key: Key, value: unknown, receiver: unknown): boolean;
   /** Whether the view overrides a key. A double also lends the methods that it only records. */
   overrides(key: Key): boolean;

@@ -50,7 +50,7 @@ function rememberInherited(view: View, key: Key, value: unknown): unknown {
   return value;
 }
 
-/** Whether a view shows the original's very method. A method that passes a field on is left out: its route can change. */
+/** Whether a view shows the original's very method for good. The route of one that passes a field on can change. */
 function isPlainMethod({ original }: View, key: Key, fn: Fn): boolean {
   return findProperty(original, key)?.descriptor.value === fn && factsOf(fn).valueUse.passedOn.size === 0;
 }

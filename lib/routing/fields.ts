@@ -53,7 +53,7 @@ export function listsAmongItems(original: object, value: unknown): boolean {
   return typeof value === 'object' && value !== null && partsOf(value, 1).some(lists);
 }
 
-/** Whether a function is one that a class makes for each instance: an arrow function in its source, or a bound method. */
+/** Whether a class makes a function for each instance: an arrow function in its source, or a bound method. */
 export function isMadeByClass(fn: Fn, prototype: object | null): boolean {
   const name: unknown = describeOwn(fn, 'name')?.value;
   if (typeof name === 'string' && name.startsWith('bound ')) return methodsOf(prototype, name.slice(6)).length > 0;

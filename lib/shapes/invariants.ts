@@ -12,7 +12,7 @@ const isLength = (standIn: object, key: Key): boolean => key === 'length' && Arr
 
 function keep(standIn: object, key: Key, descriptor: Descriptor): boolean {
   const isKept = Reflect.defineProperty(standIn, key, descriptor);
-  if (descriptor.writable !== true) StandIn.noteConstant(standIn);
+  StandIn.noteChange(standIn, descriptor.writable !== true);
   return isKept;
 }
 
@@ -21,6 +21,7 @@ export function reportProperty(standIn: object, key: Key, descriptor: Descriptor
   if (descriptor === undefined) return Reflect.deleteProperty(standIn, key) ? undefined : describeOwn(standIn, key);
   if (isLength(standIn, key)) return reportLength(standIn, descriptor);
   if (descriptor.configurable === false) return keep(standIn, key, descriptor) ? descriptor : describeOwn(standIn, key);
+  if (StandIn.isBlank(standIn)) return descriptor;
   const kept = describeOwn(standIn, key);
   const isOpen = kept === undefined ? Object.isExtensible(standIn) : kept.configurable;
   return isOpen ? descriptor : kept;
@@ -59,14 +60,13 @@ export function mayReportWrite(standIn: object, key: Key): boolean {
 
 /** The keys to report. They include the stand-in's permanent ones, and a closed stand-in takes no others. */
 export function reportKeys(standIn: object, keys: Key[]): Key[] {
-  const kept = ownKeys(standIn);
-  if (kept.length === 0 && Object.isExtensible(standIn)) return keys;
+  if (StandIn.isBlank(standIn)) return keys;
   const shown = new Set(Object.isExtensible(standIn) ? keys : keys.filter((key) => Object.hasOwn(standIn, key)));
-  for (const key of kept) if (!shown.has(key) && !Reflect.deleteProperty(standIn, key)) shown.add(key);
+  for (const key of ownKeys(standIn)) if (!shown.has(key) && !Reflect.deleteProperty(standIn, key)) shown.add(key);
   return [...shown];
 }
 
-/** Lets the view report that it takes no new keys: the stand-in must be closed too, with the same keys and prototype. */
+/** Lets the view report that it takes no new keys. The stand-in is closed too, with the same keys and prototype. */
 export function closeStandIn(standIn: object, view: View): void {
   if (!Object.isExtensible(standIn)) return;
   for (const key of view.keys(view)) {
@@ -74,4 +74,5 @@ export function closeStandIn(standIn: object, view: View): void {
   }
   Object.setPrototypeOf(standIn, makePrintable(view.prototype(view) as object));
   Object.preventExtensions(standIn);
+  StandIn.noteChange(standIn, false);
 }

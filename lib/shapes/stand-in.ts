@@ -19,6 +19,8 @@ export class StandIn extends ReturnsArgument {
   readonly #view: View;
   #shortcuts: Shortcuts | undefined;
   #reads = 0;
+  /** It is extensible, and has not been given any property. Any answer agrees with it then. */
+  #isBlank = true;
   /** It has a permanent property that is no writable field, which reads and writes must agree with. */
   #hasConstant = false;
 
@@ -35,9 +37,15 @@ export class StandIn extends ReturnsArgument {
     return (standIn as StandIn).#hasConstant;
   }
 
-  /** Makes every later read check the stand-in's own properties. */
-  static noteConstant(this: void, target: object): void {
+  static isBlank(this: void, standIn: object): boolean {
+    return (standIn as StandIn).#isBlank;
+  }
+
+  /** Notes that the stand-in was closed, or given a property. After a constant, every read checks it. */
+  static noteChange(this: void, target: object, isConstant: boolean): void {
     const standIn = target as StandIn;
+    standIn.#isBlank = false;
+    if (!isConstant) return;
     standIn.#hasConstant = true;
     standIn.#shortcuts = undefined;
   }

@@ -1,6 +1,6 @@
-import { describeOwn } from '../objects/descriptors.js';
+import { describeOwn, ownKeys } from '../objects/descriptors.js';
 import { classOf } from '../objects/prototypes.js';
-import { NO_PROTOTYPE } from '../objects/tables.js';
+import { NO_PROTOTYPE, cached } from '../objects/tables.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { evidentKindOf, isPlaceholder, sourceOf } from './functions.js';
 
@@ -41,12 +41,17 @@ function isIteratorPrototype(holder: object): boolean {
 /** Whether a function is a class, or an old-style constructor. A view never wraps one. */
 export function isClass(fn: Fn): boolean {
   // Every class has one, and most methods have none.
-  if (!Object.hasOwn(fn, 'prototype')) return false;
+  return Object.hasOwn(fn, 'prototype') && (classes.get(fn) ?? cached(classes, fn, () => looksLikeClass(fn)));
+}
+
+const classes = new WeakMap<Fn, boolean>();
+
+function looksLikeClass(fn: Fn): boolean {
   const kind = evidentKindOf(fn);
   const { value: prototype, writable } = describeOwn(fn, 'prototype') ?? {};
   if (kind === 'class' || prototype === undefined || prototype === null) return kind === 'class';
   // Where there is no source, a class still differs from a function by its read-only `prototype`.
-  return kind === 'native' || Reflect.ownKeys(prototype).length > 1 || (!writable && isPlaceholder(sourceOf(fn)));
+  return kind === 'native' || ownKeys(prototype).length > 1 || (!writable && isPlaceholder(sourceOf(fn)));
 }
 
 /** Whether a value is a function, and no class. */

@@ -9,9 +9,9 @@ import { buildDoubleClass, classRecorders } from './class-double.js';
 import { CALL } from './members.js';
 import { DOUBLE_OPTIONS, readDoubleOptions } from './options.js';
 import { partialOf } from './partial.js';
-import { type Entry, type RecordedCall, dotted } from './record.js';
-import type { Recorder } from './recorder.js';
-import { showKey } from './show.js';
+import { type Entry, type RecordedCall, dotted } from './recording/record.js';
+import type { Recorder } from './recording/recorder.js';
+import { showKey } from './recording/show.js';
 import type {
   AnyClass,
   Call,

@@ -17,7 +17,7 @@ import { classesOf } from '../source/classes.js';
 import { NEW, assertMember, fieldKeys, isMethod, looksMisspelt } from './members.js';
 import type { DoubleSettings } from './options.js';
 import { partialOf } from './partial.js';
-import { type Doubled, Recorder } from './recorder.js';
+import { type Doubled, Recorder } from './recording/recorder.js';
 import { assertPart, partFor } from './view-double.js';
 
 /** The recorder of each class of doubles, and of each of its instances. */
@@ -117,7 +117,7 @@ class DoubleClass implements Doubled {
     });
   }
 
-  #assertStubs(isChecked = (_: Key): boolean => true): void {
+  #assertStubs(isChecked: (key: Key) => boolean = () => true): void {
     const unseen = [...this.stubs.keys()].filter((key) => !(key in this.original) && !this.#fields.has(key));
     for (const key of unseen.filter(isChecked)) assertMember(this.original, this.addedKeys(), key, 'stub');
   }
@@ -195,7 +195,7 @@ function partialField(instance: object, key: Key, recorder: Recorder): Descripto
 function fixedField(instance: object, key: Key): ViewError {
   return new ViewError(
     'NOT_OVERRIDABLE',
-    `Cannot stub the field ${quote(key)}: the constructor of ${classNameOf(instance)} freezes it. Stub a method instead.`,
+    `Cannot stub the field ${quote(key)}: a new ${classNameOf(instance)} is frozen. Stub a method instead.`,
     key,
   );
 }

@@ -8,7 +8,7 @@ import type { Fn, Key } from '../objects/values.js';
 import { lookupIn, planEveryCall } from '../routing/plan.js';
 import { someCodeReached } from '../routing/uses.js';
 import { NO_SOURCE, factsOf } from '../source/functions.js';
-import type { Runner } from './recorder.js';
+import type { Runner } from './recording/recorder.js';
 
 // A double lends every call that may run other code, since that code may hold the real object where no source shows it.
 

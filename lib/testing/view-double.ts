@@ -7,8 +7,8 @@ import { DEFAULTS, type Lend, type Locals, type Settings } from '../contract/set
 import { markWrapper, unwrap } from '../contract/wrapped.js';
 import { ViewError, mention, quote } from '../errors.js';
 import { realPrototype } from '../lending/cover.js';
-import { type Descriptor, functionsOf, unlisted } from '../objects/descriptors.js';
-import { type Method, findProperty, keysAlong } from '../objects/prototypes.js';
+import { type Descriptor, functionsOf, ownKeys, unlisted } from '../objects/descriptors.js';
+import { type Method, chainOf, findProperty, isRootPrototype } from '../objects/prototypes.js';
 import { realOwn } from '../objects/real-properties.js';
 import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
 import { ownCodeOf } from '../routing/uses.js';
@@ -21,7 +21,7 @@ import { endDefaultLoan, runnerFor } from './loans.js';
 import { CALL, assertMember, fieldKeys, isMethod } from './members.js';
 import type { DoubleSettings } from './options.js';
 import { partialOf } from './partial.js';
-import { type Doubled, Recorder, type Runner } from './recorder.js';
+import { type Doubled, Recorder, type Runner } from './recording/recorder.js';
 
 /** Makes a double of an object, or of a part of one, and checks its stubs at every depth. */
 export function buildDouble(real: unknown, stubs: unknown, plan: DoublePlan, locals?: Locals): ViewDouble {
@@ -173,7 +173,8 @@ export class ViewDouble extends ViewLevel implements Doubled {
         this.#isMethod(key, value) && !(isHandedOn(key) && mustKeepIdentity(original, key, code ?? ownCode(original)))
       );
     };
-    const watched = [...fieldKeys(original), ...keysAlong(realPrototype(original))].filter(isWatched);
+    const classes = chainOf(realPrototype(original)).filter((link) => !isRootPrototype(link));
+    const watched = [...fieldKeys(original), ...classes.flatMap(ownKeys)].filter(isWatched);
     return [...new Set([...super.lentKeys(method), ...watched])];
   }
 

@@ -28,8 +28,8 @@ export const originalLevel: Level = {
   read(key, receiver, top) {
     const { original } = top;
     const other = loanCounts.originals > 0 ? otherExclusiveView(top, key) : undefined;
-    if (other !== undefined) return top.toView(other.read(key, original));
     const property = findProperty(original, key);
+    if (other !== undefined) return top.toView(other.read(key, original, property?.descriptor.value));
     const holder = property?.holder ?? original;
     const getter = property?.descriptor.get;
     // The class's prototype may be lent.
@@ -155,7 +155,7 @@ function isBehaviour(current: Descriptor, next: Descriptor, holder: object): boo
   return isAccessor(current) || isAccessor(next) || (isFunction(current.value) && replacesMethod(holder, next.value));
 }
 
-/** `Object.prototype.toString` and `JSON.stringify` read internal slots, which a Proxy lacks. Two keys make up for that. */
+/** `toString` and `JSON.stringify` read internal slots, which a Proxy lacks. These two keys make up for that. */
 function impliedBySlots(original: object, key: Key): unknown {
   if (key !== Symbol.toStringTag && key !== 'toJSON') return undefined;
   const tag = tagOf(original);

@@ -21,6 +21,10 @@ Orders in the real checkout: 1`,
 cats: tabby, siamese, manx
 ages: 3
 double of limit: 20`,
+  'rows.ts': `
+GET: {"title":"Eggs","author":{"name":"Ann"},"meta":{"tags":[]}}
+PATCH by 1: {"meta":{"tags":["food"],"spamScore":0.1}}
+PATCH by 2: WRITE_REFUSED tags`,
   'schema.ts': `
 []
 name is required

@@ -24,4 +24,8 @@ describe('the rules for the layout', () => {
     ]);
     expect(faultsOf('view/view.ts', "import type { View } from '../contract/level.js';")).to.deep.equal([]);
   });
+
+  it('keep the open kind of policy out of the strict one', () => {
+    expect(faultsOf('policy/strict/place.ts', "import '../open/stores.js';")).to.include('layout/folder-order');
+  });
 });

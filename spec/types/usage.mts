@@ -119,10 +119,11 @@ const mixed = createView(
 );
 is<number[]>()(mixed.seen);
 is<Repo>()(original(mixed));
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
 const stamped = <B extends new (...args: any[]) => object>(Base: B) =>
   class extends Base {
     stamp = 1;
-  }; // eslint-disable-line @typescript-eslint/no-explicit-any
+  };
 is<number>()(createView(repo, stamped).stamp);
 
 // Any value
@@ -416,7 +417,7 @@ strict.rule(UserModel, {
 is<string | undefined>()(strict.snapshot({ items: [userRow] }, hal, { as: { items: UserModel } }).items?.[0].name);
 is<Date | undefined>()(strict.changes(userRow, hal, JSON.parse('{}'), { as: UserModel }).joined);
 // @ts-expect-error changes has no related rows
-strict.changes(userRow, hal, {}, { as: UserModel }).posts;
+void strict.changes(userRow, hal, {}, { as: UserModel }).posts;
 // @ts-expect-error a model's rule is checked against its row
 strict.rule(UserModel, { visible: { nmae: true } });
 // @ts-expect-error the key holds another model

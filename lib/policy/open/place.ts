@@ -13,7 +13,7 @@ export interface OpenPlace extends Place {
 export interface OpenPath extends Subject<OpenRules> {
   /** The dotted key of the data, with a last dot. In a store it is empty, since the keys there are the object's own. */
   readonly prefix: string;
-  /** A `helper` is an internal instance, such as Mongoose's `$__`. Its plain objects are caches, which may be written. */
+  /** A `helper` is an internal instance, such as Mongoose's `$__`. Its plain objects are writable caches. */
   readonly to: 'data' | 'store' | 'helper' | 'cache';
 }
 

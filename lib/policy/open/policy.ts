@@ -60,7 +60,8 @@ export class OpenPolicy implements PolicyKind {
     if (!isConstructorLike(as)) {
       throw new ViewError(
         'INVALID_OPTION',
-        `Cannot take ${mention(as)} for the option as. Pass a class that has a rule. Models and shapes need a strict policy.`,
+        `Cannot take ${mention(as)} for the option as. Pass a class that has a rule. ` +
+          'Models and shapes need a strict policy.',
         'as',
       );
     }

@@ -18,7 +18,7 @@ export function changedColumns(session: StrictPolicySession, row: object, patch:
   const comparison = new PatchComparison(session, true);
   const access = comparison.stored.accessTo(row, place);
   if (treatmentOf(access, place, undefined) !== 'ruled') {
-    const message = `changes() takes one row, and ${mention(row)} is not one. Pass a row whose model or class has a rule.`;
+    const message = `changes() takes one row, and ${mention(row)} is not one. Pass a row that has a rule.`;
     throw new ViewError('INVALID_TARGET', message);
   }
   session.checker.assertMayKnow(row, place);

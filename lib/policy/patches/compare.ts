@@ -109,7 +109,7 @@ export class PatchComparison implements Comparison {
     return this.#replaceUnseen(access.has(key) ? access.checker.read(access.source, key) : undefined, sent, at);
   }
 
-  /** A key that the viewer may write and not read, such as a password, is never compared: that would confirm a guess. */
+  /** A write-only key, such as a password, is never compared: that would confirm a guess. */
   #replaceUnseen(current: unknown, sent: unknown, at: Position): unknown {
     if (current === undefined || current === null) return this.newValue(sent, at);
     assertWritableAt(at);

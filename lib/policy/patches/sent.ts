@@ -97,7 +97,7 @@ export function someNested(value: unknown, test: (object: object, depth: number)
   return false;
 }
 
-/** Whether a primitive is sent for a value object, such as '9.99' for a Money. Stored as it is, it would destroy that. */
+/** Whether a primitive is sent for a value object, such as '9.99' for a Money. Storing it would destroy the Money. */
 export function isTextForValueObject(current: unknown, sent: unknown): boolean {
   return isObject(current) && !isObject(sent) && sent !== null && kindOf(current) === 'value';
 }

@@ -141,6 +141,6 @@ function assertNoPromise(answer: unknown, type: RowType, key: Key | undefined): 
 
 /** The error for a model or class that is named by `as` or `relations`, and has no rule. */
 export function noRuleForType(type: RowType): ViewError {
-  const message = `Cannot show rows as ${nameOfType(type)}: this policy has no rule for it. Add one with policy.rule().`;
+  const message = `Cannot show rows as ${nameOfType(type)}: this policy has no rule for it. Call policy.rule().`;
   return new ViewError('NO_RULE', message, 'as');
 }

@@ -67,7 +67,11 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
     const reading = this.reading(key);
     if (reading === 'absent') return ABSENT;
     if (reading === 'masked') return this.has(key) ? new Masked(this.mask(key)) : ABSENT;
-    if (!this.isRuled && !this.has(key)) return ABSENT;
+    return this.isRuled || this.has(key) ? this.readShown(key) : ABSENT;
+  }
+
+  /** `read`, for a key that is known to be shown. */
+  readShown(key: Key): unknown {
     const value = this.checker.read(this.source, key);
     const mayBeInherited = value === undefined || key === '__proto__';
     return typeof value === 'function' || (mayBeInherited && !this.has(key)) ? ABSENT : value;
@@ -86,11 +90,18 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
     const { place, isRuled } = this;
     if (place.paths.length === 0) {
       if (!isRuled) return typeof key === 'string' ? 'shown' : 'absent';
-      if (this.rules.root.next(key).isAlwaysVisible) return 'shown';
+      const { isAlwaysVisible, plainPermissions, mask } = this.rules.root.next(key);
+      if (isAlwaysVisible || (plainPermissions && this.#allowAll(plainPermissions, key))) return 'shown';
+      if (plainPermissions !== undefined) return mask === undefined ? 'absent' : 'masked';
     }
     const paths = this.#pathsTo(key);
     if (this.#verdict(paths, (path) => this.#visibility(path, key))) return 'shown';
     return paths.some(({ node }) => node.mask !== undefined) ? 'masked' : 'absent';
+  }
+
+  #allowAll(permissions: readonly CheckedPermission[], key: Key): boolean {
+    for (const permission of permissions) if (!this.checker.allows(permission, this, key)) return false;
+    return true;
   }
 
   /** Whether a rule says no to a key. The rows of a list with a rule are shown unless one does. */

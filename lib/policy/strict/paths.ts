@@ -2,7 +2,7 @@ import { quote } from '../../errors.js';
 import { cached } from '../../objects/tables.js';
 import type { Fn, Key } from '../../objects/values.js';
 import type { RowType } from '../rules/row-types.js';
-import { type CheckedRule, OTHERS, type PermissionPart, refuseRule } from '../rules/rule.js';
+import { type CheckedPermission, type CheckedRule, OTHERS, type PermissionPart, refuseRule } from '../rules/rule.js';
 
 type IndexedPart = PermissionPart | 'masks' | 'accepts' | 'relations';
 
@@ -47,6 +47,8 @@ export class PathNode {
   readonly relation: RowType | undefined;
   /** Every rule that covers the path says `true`, and one of them names it. */
   readonly isAlwaysVisible: boolean;
+  /** The permissions that decide alone whether the path is visible. Undefined where `*` or a longer path has a say. */
+  readonly plainPermissions: readonly CheckedPermission[] | undefined;
   /** The keys that a rule names as the next step. */
   readonly namedKeys: ReadonlySet<Key>;
   readonly #rules: readonly CheckedRule[];
@@ -86,6 +88,8 @@ export class PathNode {
     this.accepts = inPart('accepts').map(({ value }) => value as Fn);
     const visible = this.visible.flat();
     this.isAlwaysVisible = visible.every(({ value }) => value === true) && !visible.every(startsWithStar);
+    const isPlain = visible.length > 0 && this.deeper.length === 0 && !visible.some(startsWithStar);
+    this.plainPermissions = isPlain ? visible.map(({ value }) => value as CheckedPermission) : undefined;
     this.namedKeys = new Set(this.#progress.map(nextStep).filter((step) => step !== OTHERS));
   }
 
@@ -106,7 +110,7 @@ export class PathNode {
     return new PathNode(this.#rules, progress, this);
   }
 
-  /** A key with dots in it is a path, such as a join's column `author.hash`. For `*` it is one key: `mail.example.com`. */
+  /** A key with dots is a path, as a join's column `author.hash` is. For `*` it is one key: `mail.example.com`. */
   #afterDotted(key: string): PathNode {
     const asPath = key.split('.').reduce<PathNode>((node, step) => node.next(step), this);
     return asPath.#with(this.#skippingStar());

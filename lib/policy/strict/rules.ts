@@ -11,6 +11,8 @@ export class StrictRules extends Rules {
   readonly root: PathNode;
   /** The keys that `visible` lists. A dotted key counts as its first step. */
   readonly listed: readonly Key[];
+  /** For each of those, whether every viewer sees it. */
+  readonly isAlwaysVisible: readonly boolean[];
   /** Whether a path under `visible` begins with `*`. */
   readonly showsOthers: boolean;
   readonly isModel: boolean;
@@ -21,6 +23,7 @@ export class StrictRules extends Rules {
     this.root = PathNode.rootOf(all);
     const visible = this.root.deeper.filter(({ part }) => part === 'visible');
     this.listed = [...new Set(visible.filter((entry) => !startsWithStar(entry)).map(({ steps }) => steps[0] as Key))];
+    this.isAlwaysVisible = this.listed.map((key) => this.root.next(key).isAlwaysVisible);
     this.showsOthers = visible.some(startsWithStar);
     this.isModel = type instanceof RowModel;
     this.#rulesOfType = rulesOfType;

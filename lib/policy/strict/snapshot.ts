@@ -1,5 +1,6 @@
 import { viewOf } from '../../contract/registry.js';
-import { isPlainData } from '../../objects/prototypes.js';
+import { timeOf } from '../../objects/built-ins.js';
+import { isPlainData, prototypeOf } from '../../objects/prototypes.js';
 import { type Key, isObject, isThenable } from '../../objects/values.js';
 import { isIndex } from '../guards/list.js';
 import type { BaseSession } from '../guards/session.js';
@@ -62,17 +63,27 @@ export class StrictSnapshotBuilder extends SnapshotBuilder<StrictRules, StrictPl
     const access = new StrictAccess(this.checker, { source, object, rules, place });
     const isList = Array.isArray(copy);
     if (isList) this.fillItems(job, placeOfItems(place), (index) => !access.hides(String(index)));
-    for (const key of access.candidates()) {
-      if (!isList || (!isIndex(key) && key !== 'length')) put(copy, key, this.#copyOfKey(access, key));
+    const keys = access.candidates();
+    // Most keys of most rows are visible to everyone, and need no question.
+    const isAlwaysVisible = keys === rules.listed && place.paths.length === 0 ? rules.isAlwaysVisible : [];
+    for (let at = 0; at < keys.length; at++) {
+      const key = keys[at] as Key;
+      if (isList && (isIndex(key) || key === 'length')) continue;
+      const value = isAlwaysVisible[at] ? access.readShown(key) : access.read(key);
+      if (value !== ABSENT)
+        put(copy, key, typeof value === 'object' && value !== null ? this.#copyOfKey(access, key, value) : value);
     }
   }
 
-  #copyOfKey(access: StrictAccess, key: Key): unknown {
-    const value = access.read(key);
-    if (typeof value !== 'object' || value === null) return value === ABSENT ? LEFT_OUT : value;
-    if (value instanceof Masked) return this.copy(value.value, RESULT_PLACE, key);
-    // Most rows have a date, and a date looks the same at any place.
-    return this.copy(value, value instanceof Date ? RESULT_PLACE : access.placeOf(key), key);
+  #copyOfKey(access: StrictAccess, key: Key, value: object): unknown {
+    // Most rows have a date, which needs no place.
+    const isPlainDate =
+      prototypeOf(value) === Date.prototype && this.checker.rulebook.of(value, Date.prototype).isEmpty;
+    const time = isPlainDate ? timeOf(value) : undefined;
+    if (time !== undefined) return new Date(time);
+    return value instanceof Masked
+      ? this.copy(value.value, RESULT_PLACE, key)
+      : this.copy(value, access.placeOf(key), key);
   }
 
   /** An async snapshot fills a copy several times, and must read from the same view each time. */

@@ -2,7 +2,7 @@
 import { cpus } from 'node:os';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
-import { node, root } from '../../support/processes.mjs';
+import { ecosystem, node, root } from '../../support/processes.mjs';
 import { races } from './works.mjs';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 7);
@@ -14,6 +14,7 @@ const head = (...cells) => {
   row(...cells);
   row(...cells.map(() => '---'));
 };
+const verdict = (ratio, target) => `${target ?? 'none'}${ratio > (target ?? Infinity) ? ' (missed)' : ''}`;
 const figure = (value) => Number(value.toPrecision(3)).toLocaleString('en');
 
 console.log(`Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0].model}`);
@@ -24,15 +25,7 @@ for (const [work, ours, theirs, target] of races.filter(([name]) => name.include
   if (rounds.some(([a, b]) => a.answer !== b.answer))
     throw new Error(`${work}: ${ours} and ${theirs} give different answers`);
   const [a, b] = [0, 1].map((side) => Math.min(...rounds.map((round) => round[side].ns)));
-  row(
-    work,
-    ours,
-    figure(a),
-    theirs,
-    figure(b),
-    (a / b).toFixed(2),
-    `${target ?? 'none'}${a / b > (target ?? Infinity) ? ' (missed)' : ''}`,
-  );
+  row(work, ours, figure(a), theirs, figure(b), (a / b).toFixed(2), verdict(a / b, target));
 }
 
 if (only === undefined) {
@@ -45,6 +38,19 @@ if (only === undefined) {
     const rounds = Array.from({ length: 3 }, () => take('snapshot', `${count}`));
     const [ns, bytes] = ['ns', 'bytes'].map((key) => Math.min(...rounds.map((round) => round[key])));
     row(figure(count), figure(ns / 1e6), figure(ns / 1e3 / count), figure(bytes / count));
+  }
+
+  head('Loading', 'ms', 'CASL, ms', 'Ratio', 'Target');
+  const timeToLoad = (name) =>
+    Number(
+      node(['--print', `const start = performance.now(); require('${name}'); performance.now() - start`], {
+        cwd: ecosystem,
+      }),
+    );
+  for (const [entry, target] of Object.entries({ selfview: 2, 'selfview/testing': 2.2, 'selfview/policy': 3 })) {
+    const rounds = Array.from({ length: 2 * ROUNDS }, () => [entry, '@casl/ability'].map(timeToLoad));
+    const [a, b] = [0, 1].map((side) => Math.min(...rounds.map((round) => round[side])));
+    row(entry, figure(a), figure(b), (a / b).toFixed(2), verdict(a / b, target));
   }
 
   head('In a new process', 'ms');

@@ -47,6 +47,16 @@ describe('the company server', () => {
     expect(await stored()).to.deep.equal([{ title: 'lead', salary: 7500, hr: 0 }]);
   });
 
+  it('takes a nested patch, and keeps what its user does not see', async () => {
+    const { body } = await ask('Ann', '/company');
+    body.staff[1].address.city = 'York';
+    expect((await ask('Ann', '/company', body)).body).to.deep.equal(body);
+    expect(await server.database.query('SELECT address, email FROM employee WHERE id = 2')).to.deep.equal([
+      { address: '{"city":"York","street":"2 Mill Lane"}', email: 'ben@acme.test' },
+    ]);
+    expect((await ask('Hal', '/company')).body.staff).to.have.length(4);
+  });
+
   it('saves no refused change', async () => {
     const answers = await Promise.all([
       ask('Ben', '/employees/2', { salary: 1e6 }),
@@ -55,8 +65,9 @@ describe('the company server', () => {
       ask('Eve', '/company'),
       ask('Ben', '/employees/4/badge'),
       ask('Hal', '/employees/2', { salary: 'lots' }),
+      ask('Hal', '/employees/2', []),
     ]);
-    expect(answers.map(({ status }) => status)).to.deep.equal([403, 403, 403, 401, 404, 400]);
+    expect(answers.map(({ status }) => status)).to.deep.equal([403, 403, 403, 401, 404, 403, 400]);
     expect(answers[0].body.error).to.include("'salary' of Employee");
     expect(await stored()).to.deep.equal([{ title: 'engineer', salary: 7000, hr: 0 }]);
     expect((await ask('Hal', '/company')).body.payroll).to.equal(30_000);

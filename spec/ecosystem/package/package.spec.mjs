@@ -21,7 +21,7 @@ const names = {
     'runWith',
     'sameValue',
   ],
-  'selfview/testing': ['calls', 'clearCalls', 'createDouble', 'formatCalls', 'partial', 'unusedStubs'],
+  'selfview/testing': ['calls', 'clearCalls', 'createDouble', 'doubleClass', 'formatCalls', 'partial', 'unusedStubs'],
   'selfview/policy': [
     'assign',
     'callableBy',

@@ -19,9 +19,10 @@ class Desk {
   async *stream() {
     yield* notes();
   }
+  // eslint-disable-next-line require-yield
   *failing() {
     throw Object.assign(new Error('sync'), { note: new Note(1) });
-  } // eslint-disable-line require-yield
+  }
   async *failingLater() {
     yield* this.failing();
   }

@@ -26,7 +26,7 @@ const DATE_SETTERS = Object.getOwnPropertyNames(Date.prototype).filter((name) =>
 export const isAlwaysWritable = ({ write, isReplacedWhole }: StrictPlace): boolean =>
   write === true && !isReplacedWhole;
 
-/** A real date, since native code takes no Proxy. Its setters also change the original while the viewer may write it. */
+/** A real date, since native code takes no Proxy. While the key is writable, its setters change the original too. */
 export function dateForViewer(date: Date, place: StrictPlace): object {
   const copy = copyOfLeaf(date);
   if (place.write === false || place.isReplacedWhole) return copy;

@@ -1,12 +1,12 @@
-import { markWrapper, unwrap } from '../contract/wrapped.js';
-import { ViewError, quote } from '../errors.js';
-import type { Descriptor } from '../objects/descriptors.js';
-import { classNameOf, findProperty } from '../objects/prototypes.js';
-import { cached } from '../objects/tables.js';
-import { type Bag, type Fn, type Key, isFunction, isObject } from '../objects/values.js';
-import { copyMetadata } from '../overrides/metadata.js';
-import { CALL, assertMember } from './members.js';
-import type { DoubleSettings } from './options.js';
+import { markWrapper, unwrap } from '../../contract/wrapped.js';
+import { ViewError, quote } from '../../errors.js';
+import type { Descriptor } from '../../objects/descriptors.js';
+import { classNameOf, findProperty } from '../../objects/prototypes.js';
+import { cached } from '../../objects/tables.js';
+import { type Bag, type Fn, type Key, isFunction, isObject } from '../../objects/values.js';
+import { copyMetadata } from '../../overrides/metadata.js';
+import { CALL, assertMember } from '../members.js';
+import type { DoubleSettings } from '../options.js';
 import { CallRecord, type RecordedCall, dotted, isShowingValue } from './record.js';
 
 /** Runs a call, with whatever must be in force for it. */
@@ -101,8 +101,8 @@ export class Recorder {
   #refusing(key: Key, fn: Fn): Fn {
     const member = dotted(this.path, key);
     const message =
-      `Cannot run ${quote(member)} of ${classNameOf(this.doubled.original)} for real: the option real does not name it. ` +
-      'Give it a stub, or add it to real.';
+      `Cannot run ${quote(member)} of ${classNameOf(this.doubled.original)} for real: ` +
+      'the option real does not name it. Give it a stub, or add it to real.';
     const apply = (): never => {
       throw new ViewError('NOT_STUBBED', message, member);
     };

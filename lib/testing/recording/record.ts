@@ -1,9 +1,9 @@
-import { viewOf } from '../contract/registry.js';
-import { markWrapper, unwrap } from '../contract/wrapped.js';
-import { afterSettling, isNativePromise } from '../lending/promises.js';
-import { cached } from '../objects/tables.js';
-import type { Fn, Key } from '../objects/values.js';
-import { factsOf } from '../source/functions.js';
+import { viewOf } from '../../contract/registry.js';
+import { markWrapper, unwrap } from '../../contract/wrapped.js';
+import { afterSettling, isNativePromise } from '../../lending/promises.js';
+import { cached } from '../../objects/tables.js';
+import type { Fn, Key } from '../../objects/values.js';
+import { factsOf } from '../../source/functions.js';
 import { show, showAll } from './show.js';
 
 /** One call. It has no outcome while it runs. */

@@ -1,10 +1,10 @@
-import { viewOf } from '../contract/registry.js';
-import { collectionOf, isTypedArray, tagOf } from '../objects/built-ins.js';
-import { describeOwn, isAccessor } from '../objects/descriptors.js';
-import { chainOf, classNameOf, classOf, isRootPrototype } from '../objects/prototypes.js';
-import { realOwn } from '../objects/real-properties.js';
-import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
-import { isPlatformClass } from '../source/classes.js';
+import { viewOf } from '../../contract/registry.js';
+import { collectionOf, isTypedArray, tagOf } from '../../objects/built-ins.js';
+import { describeOwn, isAccessor } from '../../objects/descriptors.js';
+import { chainOf, classNameOf, classOf, isRootPrototype } from '../../objects/prototypes.js';
+import { realOwn } from '../../objects/real-properties.js';
+import { type Fn, type Key, isFunction, isObject } from '../../objects/values.js';
+import { isPlatformClass } from '../../source/classes.js';
 
 const MOST_DEPTH = 3;
 const MOST_ITEMS = 6;
