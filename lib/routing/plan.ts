@@ -144,7 +144,9 @@ function usedKeys(view: View, method: Method, keys: readonly Key[]): readonly Ke
  */
 export function planEveryCall(view: View, member: Key, method: Method | undefined): LoanPlan | undefined {
   const { lend, runOn } = view.settings;
-  const mayBeLent = lend !== 'never' && lend !== 'exclusive' && view.value === view.original;
+  // A level that views every object hides members, which the original's own code must keep.
+  const canLend = view.value === view.original && !view.needs().viewsEveryObject;
+  const mayBeLent = canLend && lend !== 'never' && lend !== 'exclusive';
   if (!mayBeLent || runOn?.get(member) === 'view' || (method && isClosed(method, lookupIn(view)))) return undefined;
   return { ...planOptionalLoan(view, member, view.lentKeys()), keepsPromise: true };
 }

@@ -22,6 +22,10 @@ export const samples = Object.entries(pages).flatMap(([page, text]) =>
   })),
 );
 
+/** NestJS still uses TypeScript's own decorators. */
+const needsOldDecorators = (code) => code.includes("'@nestjs/");
+const OLD_DECORATORS = { experimentalDecorators: true, emitDecoratorMetadata: true };
+
 /** Declares a spec that runs each sample in the package at `cwd`, and one that compiles those in TypeScript. */
 export function declareSampleSpecs(chosen, cwd) {
   const inLanguage = (...languages) =>
@@ -29,7 +33,8 @@ export function declareSampleSpecs(chosen, cwd) {
 
   for (const { place, code } of inLanguage('js', 'ts')) {
     it(`${place} prints what its comments say`, () => {
-      const { outputText } = ts.transpileModule(code, { compilerOptions: { target: 'es2022', module: 'esnext' } });
+      const compilerOptions = { target: 'es2022', module: 'esnext', ...(needsOldDecorators(code) && OLD_DECORATORS) };
+      const { outputText } = ts.transpileModule(code, { compilerOptions });
       const expected = [...code.matchAll(/\/\/ > (.*)/g)].map(([, line]) => line);
       expect(node(program(outputText), { cwd }).trimEnd().split('\n')).to.deep.equal(expected);
     });
@@ -49,6 +54,7 @@ export function declareSampleSpecs(chosen, cwd) {
         '--noEmit',
         '--strict',
         '--skipLibCheck',
+        ...(chosen.some(({ code }) => needsOldDecorators(code)) ? ['--experimentalDecorators'] : []),
         '--target',
         'es2022',
         '--lib',

@@ -17,7 +17,7 @@ function isFake(timer: unknown): timer is Timer {
 }
 
 /** A fake function, and where it is installed. */
-export interface FakeTimer {
+interface FakeTimer {
   readonly holder: object;
   readonly key: string;
   readonly fn: Timer;
@@ -30,6 +30,12 @@ export function fakeTimers(): FakeTimer[] {
     const fn = realOwn(holder, key)?.value;
     return isFake(fn) ? [{ holder, key, fn }] : [];
   });
+}
+
+/** An object that stands for the fake timers which are installed now, if there are any. */
+export function fakeClock(): object | undefined {
+  const [first] = fakeTimers();
+  return first?.fn.clock ?? first?.fn;
 }
 
 /** Whether a fake clock says that it is running callbacks. That of node:test never says. */

@@ -3,38 +3,33 @@ import { cached } from '../../objects/tables.js';
 import type { Key } from '../../objects/values.js';
 import type { Tally } from '../counts.js';
 import type { LentKeys, LoanInForce, Scope } from '../types.js';
-import { type FakeTimer, fakeTimers, isTicking, mayBeInFakeTimer } from './fake-timers.js';
+import { fakeClock, isTicking, mayBeInFakeTimer } from './fake-timers.js';
 
 // Code under fake timers may have no async context: a library may have taken the fake `setTimeout` before we could
 // wrap it. Such code gets the loan that is on offer, if there is just one.
 
-/** The loans that were offered under one fake clock. */
-interface Offers {
-  readonly clock: unknown;
-  readonly scopes: Map<LoanInForce, Scope>;
-}
-
-const offered = new WeakMap<Tally, Offers>();
-
+/** For each fake clock, the scopes on offer for each original. They are collected with the clock. */
+const offers = new WeakMap<object, WeakMap<Tally, Map<LoanInForce, Scope>>>();
+const everOffered = new WeakSet<Tally>();
 let isOfferingPaused = false;
 
-const clockOf = ([first]: FakeTimer[]): unknown => first && (first.fn.clock ?? first.fn.name);
-
-/** Offers a loan to code without a context, for as long as these fake timers are installed. */
-export function offerLoan({ tally, loan, keys }: LentKeys, timers: FakeTimer[]): void {
-  const clock = clockOf(timers);
-  if (offered.get(tally)?.clock !== clock) offered.delete(tally);
-  const { scopes } = cached(offered, tally, () => ({ clock, scopes: new Map<LoanInForce, Scope>() }));
+/** Offers a loan to code without a context, for as long as the present fake timers are installed. */
+export function offerLoan({ tally, loan, keys }: LentKeys): void {
+  const clock = fakeClock();
+  if (clock === undefined) return;
+  const byTally = cached(offers, clock, () => new WeakMap<Tally, Map<LoanInForce, Scope>>());
+  const scopes = cached(byTally, tally, () => new Map<LoanInForce, Scope>());
   const allKeys = new Set([...keys, ...(scopes.get(loan)?.keys ?? [])]);
   scopes.set(loan, { tally, loan, keys: [...allKeys], suspended: false, outer: undefined });
+  everOffered.add(tally);
 }
 
-/** A call in flight may be waiting for any code. After it, only a timer's callback can be its work. */
+/** While a call is in flight, any code may be its work. After that, only a timer's callback can be. */
 function offersFor(tally: Tally): Scope[] {
-  const offers = offered.get(tally);
-  if (offers === undefined) return [];
-  if (offers.clock !== clockOf(fakeTimers())) offered.delete(tally);
-  const open = offered.has(tally) ? [...offers.scopes.values()].filter(({ loan }) => loan.lentView !== undefined) : [];
+  const clock = everOffered.has(tally) ? fakeClock() : undefined;
+  const scopes = clock && offers.get(clock)?.get(tally);
+  if (scopes === undefined) return [];
+  const open = [...scopes.values()].filter(({ loan }) => loan.lentView !== undefined);
   const inFlight = open.filter(({ loan }) => loan.holds > 0);
   return inFlight.length === 0 && !isOfferingPaused && isTicking() ? open : inFlight;
 }
@@ -54,7 +49,7 @@ const areOfSeveralViews = (scopes: Scope[]): boolean => new Set(scopes.map(({ lo
 
 /** The scope that code without a context takes. */
 export function offeredScopeOf(tally: Tally): Scope | undefined {
-  if (!offered.has(tally)) return undefined;
+  if (!everOffered.has(tally)) return undefined;
   const scopes = offersFor(tally);
   const [first] = scopes;
   return first && !areOfSeveralViews(scopes) ? { ...first, keys: scopes.flatMap(({ keys }) => keys) } : undefined;
@@ -68,7 +63,7 @@ export function isContested(tally: Tally): boolean {
 /** Refuses code without a context a key that is on offer from several views, where it may be a timer of either. */
 export function assertNotOffered(tally: Tally, key: Key): void {
   const isOverridden = ({ loan, keys }: Scope): boolean => keys.includes(key) && loan.lentView?.overrides(key) === true;
-  if (!offered.has(tally) || !offersFor(tally).some(isOverridden) || !mayBeInFakeTimer()) return;
+  if (!everOffered.has(tally) || !offersFor(tally).some(isOverridden) || !mayBeInFakeTimer()) return;
   throw new ViewError(
     'NO_ASYNC_CONTEXT',
     `Cannot tell whose override ${quote(key)} is: several views of one object have calls in flight, and a fake timer ` +

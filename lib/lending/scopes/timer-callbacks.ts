@@ -16,13 +16,13 @@ export function followFakeTimers(scope: LentKeys): void {
   if (timers.length === 0) return;
   // A fake timer is no async resource, and may be set through a reference that has no wrapper.
   noteWork();
-  offerLoan(scope, timers);
   for (const { holder, key, fn } of timers) {
     if (wrappers.has(fn)) continue;
     const wrapper = new Proxy(fn, { apply: schedule });
     wrappers.add(wrapper);
     Reflect.set(holder, key, wrapper);
   }
+  offerLoan(scope);
 }
 
 function schedule(timer: Fn, self: unknown, [callback, ...rest]: unknown[]): unknown {
@@ -34,6 +34,7 @@ function inScope(scope: Scope | undefined, callback: Fn): Fn {
   return function (this: unknown, ...args: unknown[]): unknown {
     const call = (): unknown => Reflect.apply(callback, this, args);
     if (scope === undefined) return withoutOffers(call);
+    // With calls of several doubles in flight, the documented result is NO_ASYNC_CONTEXT.
     return isContested(scope.tally) ? call() : resumeScopes(scope, call);
   };
 }

@@ -4,6 +4,8 @@ import { measure } from 'mitata';
 import { User, contenders, order, strictPolicy, works } from './works.mjs';
 
 const OBJECTS = 256;
+/** mitata takes few samples of a slow pass, and would time it before it is optimised. */
+const WARM_UP_MS = 400;
 const WEIGHED_ROWS = 500_000;
 
 function heapGrowth(make) {
@@ -34,6 +36,8 @@ const measurements = {
     await sleep(10);
     const answer = await (work === 'await' ? passInTurn() : pass());
     let sink = 0;
+    for (const end = performance.now() + WARM_UP_MS; performance.now() < end;)
+      await (work === 'await' ? passInTurn() : pass());
     const { p25 } = await measure(
       work === 'await'
         ? passInTurn
