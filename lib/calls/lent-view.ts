@@ -4,15 +4,18 @@ import { viewOf } from '../contract/registry.js';
 import { markWrapper, unwrap } from '../contract/wrapped.js';
 import { bindToScope, outsideLoan, scopeOf } from '../lending/scopes/scope.js';
 import { noteWork } from '../lending/scopes/work.js';
-import type { LentView } from '../lending/types.js';
+import type { LentView, LoanInForce, Scope } from '../lending/types.js';
 import { lentViewOf } from '../lending/whose-call.js';
 import { cached } from '../objects/tables.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { mayHoldObject } from '../routing/fields.js';
+import { mustBindClosure } from '../routing/plan.js';
 import { factsOf } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
 
 const lentViews = new WeakMap<View, LentViewAdapter>();
+
+const boundClosures = new WeakMap<LoanInForce, WeakMap<Fn, Fn>>();
 
 /** A view as its original sees it during a loan. */
 export function asLentView(view: View): LentView {
@@ -63,12 +66,10 @@ class LentViewAdapter implements LentView {
     if (isConstant(fn) && !view.needs().seesEveryRead) return fn;
     const { callbackUse } = factsOf(unwrap(fn) as Fn);
     const argumentFor = (value: unknown, index: number): unknown => {
-      const isClosure = callbackUse.all.has(index) && isFunction(value) && mayHoldObject(value);
-      const scope = isClosure ? scopeOf(view.original) : undefined;
-      if (scope === undefined) return view.toView(value);
-      // The override may keep the closure, and call it later.
-      noteWork();
-      return bindToScope(scope, value as Fn);
+      if (!isFunction(value)) return view.toView(value);
+      const isCalled = callbackUse.all.has(index) && mayHoldObject(value);
+      const scope = isCalled || mustBindClosure(view, value) ? scopeOf(view.original) : undefined;
+      return scope === undefined ? view.toView(value) : this.#boundTo(scope, value);
     };
     const apply = (_: Fn, receiver: unknown, given: unknown[]): unknown => {
       const self = viewOf(receiver)?.original === view.original ? view.self : view.toView(receiver);
@@ -76,6 +77,14 @@ class LentViewAdapter implements LentView {
       return view.toOriginal(outsideLoan(view.original, () => Reflect.apply(fn, self, args)));
     };
     return new Proxy(fn, { apply });
+  }
+
+  /** The same function each time in one loan, so that a listener which was added can be removed. */
+  #boundTo(scope: Scope, closure: Fn): Fn {
+    // The override may keep the closure, and call it later.
+    noteWork();
+    const byClosure = cached(boundClosures, scope.loan, () => new WeakMap<Fn, Fn>());
+    return cached(byClosure, closure, () => bindToScope(scope, closure));
   }
 
   write(key: Key, given: unknown, receiver: unknown): boolean {

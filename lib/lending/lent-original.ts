@@ -37,6 +37,8 @@ export class LentOriginal implements DispatchOwner {
   /** An exclusive loan acts as a subclass does: it adds a prototype, and no own key. */
   #subclass: { prototype: object; dispatches: Map<Key, Dispatch> } | undefined;
   #isMarked = false;
+  /** A Proxy may refuse every deletion, and would then keep any key that a loan added. */
+  #deletes: boolean | undefined;
 
   constructor(original: object) {
     this.original = original;
@@ -94,7 +96,9 @@ export class LentOriginal implements DispatchOwner {
     const isInherited = own === undefined && real.fromTrap === undefined;
     // Libraries know plain data by its prototype, so that must stay.
     if (isInherited && exclusive.has(original) && !isClassless(prototype)) return this.#putInSubclass(key, real);
-    if (own?.writable && !isFunction(own.value ?? real.fromTrap)) this.#mark();
+    this.#deletes ??= quietly(() => Reflect.deleteProperty(original, UNFROZEN)) ?? false;
+    if (own === undefined && !this.#deletes) return false;
+    if (own?.writable && this.#deletes && !isFunction(own.value ?? real.fromTrap)) this.#mark();
     const dispatch = isInherited ? takeDispatch(prototype, key) : new Dispatch(key, prototype);
     // Only an exclusive loan may change what other callers enumerate.
     const isEnumerable = own?.enumerable === true && exclusive.get(original)?.lentView.hides(key) !== true;

@@ -1,14 +1,16 @@
 import type { View } from '../contract/level.js';
-import { realPrototype } from '../lending/cover.js';
+import { realKeys, realPrototype } from '../lending/cover.js';
 import type { Duration } from '../lending/loan.js';
 import { hasAsyncContext } from '../lending/scopes/context.js';
 import { describeOwn } from '../objects/descriptors.js';
 import { type Method, chainOf, findProperty } from '../objects/prototypes.js';
-import { type Key, isFunction } from '../objects/values.js';
+import { realOwn } from '../objects/real-properties.js';
+import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { classesOf } from '../source/classes.js';
 import type { Facts } from '../source/facts.js';
 import { factsOf } from '../source/functions.js';
 import { sharesInstances } from './class-route.js';
+import { isMadeByClass } from './fields.js';
 import { ROUTES, type Route } from './routes.js';
 import {
   type Lookup,
@@ -166,6 +168,16 @@ export function planArgumentLoan(argument: View, method: Method): LoanPlan {
     isRequired: (some) => some.some((key) => onAnyObject.has(key as string)),
     duration: durationFor(argument),
   };
+}
+
+/**
+ * Whether a closure that is given to an override must stay part of the lent call, although the override is not seen to
+ * call it. A test may take it from a mock's record and call it. One in a field or variable keeps its identity.
+ */
+export function mustBindClosure(view: View, closure: Fn): boolean {
+  const { original } = view;
+  const isInline = missesNoOverride(view) && closure.name === '' && isMadeByClass(closure, realPrototype(original));
+  return isInline && !realKeys(original).some((key) => realOwn(original, key)?.value === closure);
 }
 
 /** Whether a method that runs on the original must get the original of a view that is passed to it. */

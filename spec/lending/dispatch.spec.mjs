@@ -129,6 +129,7 @@ describe('an original that is a Proxy', () => {
 
   const CLOSED = {
     'never asks its target': { get: (_, key) => members[key] },
+    'refuses deletions': { get: (target, key) => target[key] ?? members[key], deleteProperty: () => false },
     'ignores definitions': { get: (target, key) => target[key] ?? members[key], defineProperty: () => true },
   };
   for (const [title, handler] of Object.entries(CLOSED)) {

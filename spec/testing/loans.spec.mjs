@@ -54,6 +54,20 @@ describe("a double's stubs", () => {
     expect(createDouble(real, sending('stub')).run()).to.equal('stub');
   });
 
+  it('hold for a callback that a stub was given, and that the test calls later', () => {
+    class Feed {
+      #topic = 'news';
+      send() {}
+      subscribe() {}
+      start() {
+        this.subscribe(this.#topic, () => this.send());
+      }
+    }
+    const double = createDouble(new Feed(), { ...sending('stub'), subscribe() {} });
+    double.start();
+    expect(calls(double, 'subscribe')[0].args[1]()).to.equal('stub');
+  });
+
   it("end with the call, given lend: 'call'", async () => {
     expect(await reportOf(createDouble(new Outbox(), sending('stub'), { lend: 'call' }), 'debounce')).to.equal('real');
   });

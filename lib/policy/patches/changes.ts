@@ -1,6 +1,6 @@
 import { ViewError, mention } from '../../errors.js';
 import { type Bag, isObject } from '../../objects/values.js';
-import { isRecord } from '../rules/kinds.js';
+import { isLeaf } from '../rules/kinds.js';
 import type { StrictAccess } from '../strict/access.js';
 import { treatmentOf } from '../strict/coverage.js';
 import { startsWithStar } from '../strict/paths.js';
@@ -36,7 +36,7 @@ function assertColumn({ access, key, value, at }: Write, row: StrictAccess, stor
   if (at.place.paths.some(namesParts) && !row.has(key)) refuseAt(at, NOT_SELECTED);
   // An ORM would take `{ increment: 5 }` for an operator.
   const holdsPrimitive = current !== null && current !== undefined && !isObject(current);
-  if (row.rules.isModel && holdsPrimitive && isObject(value) && isRecord(value)) refuseAt(at, CAUSES.needsRule);
+  if (row.rules.isModel && holdsPrimitive && isObject(value) && !isLeaf(value)) refuseAt(at, CAUSES.needsRule);
 }
 
 const namesParts = ({ node }: StrictPath): boolean => !node.deeper.every(startsWithStar);

@@ -46,6 +46,7 @@ describe('policy.changes', () => {
     'a hidden part of a JSON column': [{ settings: { token: 'x' } }, /'settings.token' of User/],
     'a value that accepts does not take': [{ name: '' }, /'name' of User.*accepts/],
     "an ORM's operator": [{ points: { increment: 5 } }, /'points' of User.*plain value/],
+    'a list in place of a text': [{ name: ['Amy'] }, /'name' of User.*plain value/],
     'a change to a related row': [{ team: { name: 'U' } }, /'team.name' of User.*related row/],
   };
   for (const [title, [patch, words]] of Object.entries(REFUSED)) {
