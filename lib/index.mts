@@ -1,4 +1,4 @@
-// `import` and `require` must reach one engine, so this names the CommonJS build's exports again.
+// `import` and `require` must reach one copy of the code, so this re-exports the CommonJS build.
 export {
   KeyMap,
   ViewError,

@@ -9,17 +9,17 @@ import type { Explanation, Target } from './types.js';
 
 /** Says for each method and accessor of a view whether it runs on the view or on the original, and why. */
 export function explain(view: Target): Explanation[] {
-  const engine = requireView(view, 'explain');
-  engine.assertLive();
-  const { original } = engine;
+  const top = requireView(view, 'explain');
+  top.assertLive();
+  const { original } = top;
   const keys = new Set([
-    ...engine.stack().flatMap((level) => level.overriddenKeys()),
+    ...top.stack().flatMap((level) => level.overriddenKeys()),
     ...realKeys(original),
     ...keysAlong(realPrototype(original)),
   ]);
   return [...keys]
-    .filter((key) => key !== 'constructor' && engine.has(key, engine))
-    .flatMap((key) => explainMember(engine, key) ?? []);
+    .filter((key) => key !== 'constructor' && top.has(key, top))
+    .flatMap((key) => explainMember(top, key) ?? []);
 }
 
 function explainMember(view: View, key: Key): Explanation | undefined {

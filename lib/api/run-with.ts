@@ -9,7 +9,7 @@ import { outsideLoan } from '../lending/scopes/scope.js';
 import { tagOf } from '../objects/built-ins.js';
 import { classNameOf } from '../objects/prototypes.js';
 import { type Key, isFunction, isThenable } from '../objects/values.js';
-import { planOptionalLoan } from '../routing/plan.js';
+import { planOptionalLoan } from '../routing/loan-plans.js';
 import type { Target } from './types.js';
 
 /** Runs an action for which the view's original has the overrides, until its promise settles. Others see no change. */

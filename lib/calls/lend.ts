@@ -14,7 +14,7 @@ import { watchForWork } from '../lending/scopes/work.js';
 import { classNameOf } from '../objects/prototypes.js';
 import { cached } from '../objects/tables.js';
 import { type Key, isObject } from '../objects/values.js';
-import type { LoanPlan } from '../routing/plan.js';
+import type { LoanPlan } from '../routing/loan-plans.js';
 import { asLentView } from './lent-view.js';
 
 /** Changes a result on its way to the caller. */

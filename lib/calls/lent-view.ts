@@ -8,8 +8,8 @@ import type { LentView, LoanInForce, Scope } from '../lending/types.js';
 import { lentViewOf } from '../lending/whose-call.js';
 import { cached } from '../objects/tables.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';
+import { mustBindClosure } from '../routing/call-values.js';
 import { mayHoldObject } from '../routing/fields.js';
-import { mustBindClosure } from '../routing/plan.js';
 import { factsOf } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
 

@@ -9,8 +9,8 @@ import { type Descriptor, describeOwn, ownKeys } from '../objects/descriptors.js
 import { findProperty, inherit, isPlainData, prototypeOf } from '../objects/prototypes.js';
 import { cached } from '../objects/tables.js';
 import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
+import type { Likelihood } from '../routing/call-values.js';
 import { mayHoldObject, partsOf } from '../routing/fields.js';
-import type { Likelihood } from '../routing/plan.js';
 import { classesOf } from '../source/classes.js';
 import { factsOf } from '../source/functions.js';
 import { ITERATING } from '../source/names.js';

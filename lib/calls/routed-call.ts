@@ -4,14 +4,9 @@ import { unwrap } from '../contract/wrapped.js';
 import { describeOwn } from '../objects/descriptors.js';
 import type { Method } from '../objects/prototypes.js';
 import { isFunction, isObject } from '../objects/values.js';
-import {
-  type CallPlan,
-  type Likelihood,
-  likelihoodOfResults,
-  planArgumentLoan,
-  planCall,
-  takesOriginalOf,
-} from '../routing/plan.js';
+import { type Likelihood, likelihoodOfResults, takesOriginalOf } from '../routing/call-values.js';
+import { planArgumentLoan } from '../routing/loan-plans.js';
+import { type CallPlan, planCall } from '../routing/plan.js';
 import { ROUTES, type Route } from '../routing/routes.js';
 import { callbacksGivenThis, isSelfContained } from '../routing/uses.js';
 import { factsOf } from '../source/functions.js';

@@ -37,7 +37,7 @@ export function registerOrdinary(view: View): void {
   new Ordinary(view);
 }
 
-/** Finds the engine of a view of one shape, if it is known without the probe. */
+/** Finds the level of a view of one shape, if it is known without the probe. */
 export type ViewLookup = (value: unknown) => View | undefined;
 
 const ordinaryViewOf: ViewLookup = (value) =>
@@ -54,7 +54,7 @@ export function register(view: View): void {
   registered.set(view.self, view);
 }
 
-/** The engine behind a value, if it is a view. */
+/** The level behind a value, if it is a view. */
 export function viewOf(value: unknown): View | undefined {
   return isObject(value) ? (registered.get(value) ?? Ordinary.viewOf(value) ?? probe(value)) : undefined;
 }
@@ -86,7 +86,7 @@ export function viewBehind(receiver: unknown): View | undefined {
   return undefined;
 }
 
-/** The engine of a view that a user passed. */
+/** The level of a view that a user passed. */
 export function requireView(value: unknown, caller: string): View {
   const view = viewOf(value);
   if (view !== undefined) return view;

@@ -1,10 +1,11 @@
 import { assertWritten } from '../errors.js';
-import { type Descriptor, describeOwn, isAccessor, listed } from '../objects/descriptors.js';
+import { type Descriptor, describeOwn, isAccessor } from '../objects/descriptors.js';
 import { findProperty } from '../objects/prototypes.js';
-import { DISPLACEMENT, type Displacement, isDispatch, withoutEnded } from '../objects/real-properties.js';
+import { DISPLACEMENT, type Displacement, isDispatch } from '../objects/real-properties.js';
 import { NO_PROTOTYPE } from '../objects/tables.js';
 import { type Bag, type Fn, type Key, isObject } from '../objects/values.js';
 import { quietly } from './quietly.js';
+import type { RealMember } from './real-member.js';
 import type { LentView } from './types.js';
 import { lentViewOf, takePass } from './whose-call.js';
 
@@ -18,14 +19,6 @@ export interface DispatchOwner {
   prototype(): object | null;
 }
 
-/** What the original has under a key without loans. */
-export interface RealMember {
-  /** Its own property. That may be the dispatch of another copy of this package. */
-  own: Descriptor | undefined;
-  /** The value that a Proxy's trap gives, where no descriptor shows one. */
-  fromTrap: unknown;
-}
-
 /** The accessor that a loan puts on an original for one key. At each access it asks whose call is running. */
 export class Dispatch implements Displacement {
   readonly key: Key;
@@ -34,8 +27,7 @@ export class Dispatch implements Displacement {
   /** What lies above the dispatch once it has ended, as in a copy that was made from the original's descriptors. */
   readonly #prototype: object | null;
   #owner: DispatchOwner | undefined;
-  #real: RealMember = { own: undefined, fromTrap: undefined };
-  #isEnumerable = false;
+  #real!: RealMember;
   /** The receiver in a read of the original. A Proxy's trap may pass its target in place of itself. */
   #alias: unknown;
   #isProbing = false;
@@ -65,11 +57,10 @@ export class Dispatch implements Displacement {
   }
 
   /** Puts the dispatch on the original or its prototype, and tells whether a read of the original reaches it. */
-  putOn(holder: object, owner: DispatchOwner, real: RealMember, enumerable: boolean): boolean {
+  putOn(holder: object, owner: DispatchOwner, real: RealMember): boolean {
     this.#owner = owner;
     this.#real = real;
-    this.#isEnumerable = enumerable;
-    const accessor = { get: this.#get, set: this.#set, enumerable, configurable: true };
+    const accessor = { get: this.#get, set: this.#set, enumerable: real.isListed, configurable: true };
     return Reflect.defineProperty(holder, this.key, accessor) && this.#isReachedFrom(owner.original);
   }
 
@@ -92,45 +83,17 @@ export class Dispatch implements Displacement {
   /** Ends the dispatch, and tells whether it could give the original its real property back. */
   end(holder: object): boolean {
     const isRestored = quietly(() => this.isOn(holder) && this.#takeOff(holder)) ?? false;
-    if (!isRestored) quietly(() => this.#saveValue(holder));
+    if (!isRestored) quietly(() => this.#real.rescueValue(holder));
     this.#owner = this.#alias = undefined;
     return isRestored;
   }
 
   #takeOff(object: object): boolean {
-    const { key } = this;
-    if (this.#real.fromTrap !== undefined) return this.#takeOffProxy(object);
-    const real = this.#real.own && this.displaced(object, describeOwn(object, key) ?? {});
-    return real === undefined ? Reflect.deleteProperty(object, key) : Reflect.defineProperty(object, key, real);
+    return this.#real.restoreOn(object, () => this.#isReachedFrom(object));
   }
 
-  /** A Proxy may forget a member once its key has been defined. Then the member is defined on it. */
-  #takeOffProxy(proxy: object): boolean {
-    const { key } = this;
-    const { own, fromTrap } = this.#real;
-    const isDeleted = Reflect.deleteProperty(proxy, key) && !this.#isReachedFrom(proxy);
-    const isBack = isDeleted && quietly(() => (proxy as Bag)[key]) !== undefined;
-    if (!isBack) return Reflect.defineProperty(proxy, key, { ...listed(fromTrap), enumerable: this.#isEnumerable });
-    return own === undefined || Object.hasOwn(proxy, key) || Reflect.defineProperty(proxy, key, own);
-  }
-
-  /** `defineProperty(object, key, { writable: false })` turns an accessor into data, and leaves it without a value. */
-  #saveValue(object: object): void {
-    const value = this.#real.own?.value;
-    const current = value === undefined ? undefined : describeOwn(object, this.key);
-    const hasLostValue = current !== undefined && !isAccessor(current) && current.value === undefined;
-    if (hasLostValue) Reflect.defineProperty(object, this.key, { value });
-  }
-
-  displaced(object: object, { enumerable, configurable }: Descriptor): Descriptor | undefined {
-    const own = this.#own(object);
-    if (own === undefined) return undefined;
-    const real = { ...own, configurable, enumerable: enumerable === this.#isEnumerable ? own.enumerable : enumerable };
-    return real.writable && !configurable && Object.isFrozen(object) ? { ...real, writable: false } : real;
-  }
-
-  #own(object: unknown): Descriptor | undefined {
-    return (this.#real.own &&= withoutEnded(object as object, this.#real.own));
+  displaced(object: object, current: Descriptor): Descriptor | undefined {
+    return this.#real.describe(object, current);
   }
 
   #above(): object {
@@ -155,27 +118,35 @@ export class Dispatch implements Displacement {
   }
 
   #realProperty(receiver: unknown): Descriptor | undefined {
-    return this.#own(receiver) ?? findProperty(this.#above(), this.key)?.descriptor;
+    return this.#real.ownOf(receiver) ?? findProperty(this.#above(), this.key)?.descriptor;
   }
 
   #readReal(receiver: unknown): unknown {
-    const [{ key }, owner, { fromTrap }] = [this, this.#owner, this.#real];
+    const { key } = this;
+    const { fromTrap } = this.#real;
+    const owner = this.#owner;
     if (fromTrap !== undefined) {
       // The trap may give another value by now.
       const canAsk = owner !== undefined && !isStuckOn(owner.original, this);
       return canAsk ? owner.uncovered(key, () => (owner.original as Bag)[key]) : fromTrap;
     }
-    const own = this.#own(receiver);
+    const own = this.#real.ownOf(receiver);
     if (own !== undefined && !isAccessor(own)) return own.value;
     const value: unknown = own === undefined ? Reflect.get(this.#above(), key, receiver) : own.get?.call(receiver);
-    // A lazy getter defines its key anew, over the dispatch.
-    if (owner !== undefined && owner === this.#owner && !isDispatch(describeOwn(owner.original, key))) owner.cover(key);
+    this.#coverAgain();
     return value;
   }
 
+  /** A lazy getter defines its key anew, over the dispatch. */
+  #coverAgain(): void {
+    const owner = this.#owner;
+    if (owner !== undefined && !isDispatch(describeOwn(owner.original, this.key))) owner.cover(this.key);
+  }
+
   #write(given: unknown, value: unknown): boolean {
-    // Taking the dispatch off for a moment ends it, and another takes its place.
-    const [{ key }, owner] = [this, this.#owner];
+    const { key } = this;
+    // `#releaseCopy` may end this dispatch, and put another in its place.
+    const owner = this.#owner;
     const receiver = given === this.#alias ? owner?.original : given;
     const lentView = this.#lentViewFor(receiver);
     if (this.#releaseCopy(receiver)) return Reflect.set(receiver, key, value);
@@ -192,25 +163,18 @@ export class Dispatch implements Displacement {
 
   #writeReal(owner: DispatchOwner | undefined, receiver: unknown, value: unknown): boolean {
     const { key } = this;
-    const own = this.#own(receiver);
+    const own = this.#real.ownOf(receiver);
     const real = this.#realProperty(receiver);
     if (real !== undefined && isAccessor(real)) {
       real.set?.call(receiver, value);
       return real.set !== undefined;
     }
     const isOwnField = receiver === owner?.original && own !== undefined && this.#real.fromTrap === undefined;
-    if (isOwnField || isStuckOn(receiver, this)) return this.#store(receiver, value);
+    if (isOwnField || isStuckOn(receiver, this)) return this.#real.store(receiver, value);
     // The language will not assign to an accessor of the receiver, which may be a Proxy over the original.
     const model = own === undefined ? this.#above() : Object.defineProperty({}, key, own);
     const write = (): boolean => Reflect.set(model, key, value, receiver);
     return owner === undefined ? write() : owner.uncovered(key, write);
-  }
-
-  #store(object: unknown, value: unknown): boolean {
-    const { own } = this.#real;
-    if (own?.writable !== true || Object.isFrozen(object)) return false;
-    own.value = value;
-    return true;
   }
 }
 

@@ -1,11 +1,12 @@
-import { describeOwn, isAccessor, ownKeys, unlisted } from '../objects/descriptors.js';
+import { type Descriptor, describeOwn, isAccessor, ownKeys, unlisted } from '../objects/descriptors.js';
 import { chainOf, findProperty, inherit, isClassless, prototypeOf } from '../objects/prototypes.js';
 import { realOwn, withoutEnded } from '../objects/real-properties.js';
 import { type Bag, type Key, isFunction } from '../objects/values.js';
 import { Tally, tallies } from './counts.js';
 import { returnDispatch, takeDispatch } from './dispatch-pool.js';
-import { Dispatch, type DispatchOwner, type RealMember, isStuckOn } from './dispatch.js';
+import { Dispatch, type DispatchOwner, isStuckOn } from './dispatch.js';
 import { quietly } from './quietly.js';
+import { RealMember } from './real-member.js';
 import type { LoanInForce } from './types.js';
 import { exclusive, pastDispatch } from './whose-call.js';
 
@@ -37,7 +38,6 @@ export class LentOriginal implements DispatchOwner {
   /** An exclusive loan acts as a subclass does: it adds a prototype, and no own key. */
   #subclass: { prototype: object; dispatches: Map<Key, Dispatch> } | undefined;
   #isMarked = false;
-  /** A Proxy may refuse every deletion, and would then keep any key that a loan added. */
   #deletes: boolean | undefined;
 
   constructor(original: object) {
@@ -89,25 +89,36 @@ export class LentOriginal implements DispatchOwner {
     if (own === undefined ? growsArray(original, key) : !own.configurable) return false;
     const prototype = this.prototype();
     const shown = own ?? findProperty(prototype, key)?.descriptor;
-    const showsValue = shown !== undefined && (shown.value !== undefined || isAccessor(shown));
-    const real = { own, fromTrap: showsValue ? undefined : quietly(() => (original as Bag)[key]) };
+    const real = this.#realMember(key, own, shown);
     if (own !== undefined || !isFunction(shown?.value)) this.tally.noteDisplaced();
 
     const isInherited = own === undefined && real.fromTrap === undefined;
     // Libraries know plain data by its prototype, so that must stay.
     if (isInherited && exclusive.has(original) && !isClassless(prototype)) return this.#putInSubclass(key, real);
-    this.#deletes ??= quietly(() => Reflect.deleteProperty(original, UNFROZEN)) ?? false;
-    if (own === undefined && !this.#deletes) return false;
-    if (own?.writable && this.#deletes && !isFunction(own.value ?? real.fromTrap)) this.#mark();
+    if (own === undefined && !this.#allowsDeletion()) return false;
+    if (own?.writable && !isFunction(own.value ?? real.fromTrap)) this.#mark();
     const dispatch = isInherited ? takeDispatch(prototype, key) : new Dispatch(key, prototype);
-    // Only an exclusive loan may change what other callers enumerate.
-    const isEnumerable = own?.enumerable === true && exclusive.get(original)?.lentView.hides(key) !== true;
     this.#own.set(key, dispatch);
-    return dispatch.putOn(original, this, real, isEnumerable);
+    return dispatch.putOn(original, this, real);
+  }
+
+  /** `shown` is the own or inherited property. Where that has no value, a Proxy's trap may have one. */
+  #realMember(key: Key, own: Descriptor | undefined, shown: Descriptor | undefined): RealMember {
+    const { original } = this;
+    const showsValue = shown !== undefined && (shown.value !== undefined || isAccessor(shown));
+    const fromTrap = showsValue ? undefined : quietly(() => (original as Bag)[key]);
+    // Only an exclusive loan may change what other callers enumerate.
+    const isListed = own?.enumerable === true && exclusive.get(original)?.lentView.hides(key) !== true;
+    return new RealMember(key, own, fromTrap, isListed);
+  }
+
+  /** A Proxy may refuse every deletion, and would then keep any key that a loan added. */
+  #allowsDeletion(): boolean {
+    return (this.#deletes ??= quietly(() => Reflect.deleteProperty(this.original, UNFROZEN)) ?? false);
   }
 
   #mark(): void {
-    if (this.#isMarked) return;
+    if (this.#isMarked || !this.#allowsDeletion()) return;
     this.#isMarked = true;
     Reflect.defineProperty(this.original, UNFROZEN, unlisted(undefined));
   }
@@ -119,7 +130,7 @@ export class LentOriginal implements DispatchOwner {
     exclusivePrototypes.set(prototype, original);
     if (prototypeOf(prototype) !== above || !Reflect.setPrototypeOf(original, prototype)) return false;
     const dispatch = new Dispatch(key, above);
-    if (dispatch.putOn(prototype, this, real, false)) dispatches.set(key, dispatch);
+    if (dispatch.putOn(prototype, this, real)) dispatches.set(key, dispatch);
     else dispatch.end(prototype);
     return dispatches.has(key);
   }

@@ -9,10 +9,10 @@ import type { KeyOrPath, Patch, SeenBy } from './types.js';
 
 /** The viewer that a policy's view is for. In an override: `viewerOf(this)`. */
 export function viewerOf<Viewer = unknown>(view: object & SeenBy<Viewer>): Viewer {
-  const engine = viewOf(view);
-  const session = engine?.stack().map(sessionOf).find(isObject);
+  const level = viewOf(view);
+  const session = level?.stack().map(sessionOf).find(isObject);
   if (session === undefined) throw notAPolicysView(view, 'viewerOf');
-  engine?.assertLive();
+  level?.assertLive();
   return session.checker.viewer as Viewer;
 }
 
@@ -50,10 +50,10 @@ export function requirePatch(patch: unknown): object {
 
 /** The guards in the stack of a view that a user passed, the highest first. */
 function requireGuards(view: unknown, caller: string): [Guard, ...Guard[]] {
-  const engine = viewOf(view);
-  const [first, ...rest] = engine?.stack().filter(isGuard) ?? [];
+  const level = viewOf(view);
+  const [first, ...rest] = level?.stack().filter(isGuard) ?? [];
   if (first === undefined) throw notAPolicysView(view, caller);
-  engine?.assertLive();
+  level?.assertLive();
   return [first, ...rest];
 }
 

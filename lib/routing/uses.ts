@@ -1,3 +1,4 @@
+import type { View } from '../contract/level.js';
 import { type Method, type Property, findProperty, methodsIn, methodsOf, prototypeOf } from '../objects/prototypes.js';
 import type { Key } from '../objects/values.js';
 import { classesOf } from '../source/classes.js';
@@ -139,4 +140,9 @@ export function isSelfContained({ fn, holder }: Method): boolean {
     name.startsWith('#') &&
     classes.every(({ privates }) => (privates.get(name) ?? []).every(({ thisUse }) => !thisUse.isUsed));
   return [...facts.keyUse.onThis].every(isPrivateData);
+}
+
+/** The properties of a view's original, as they are without loans. */
+export function lookupIn({ original }: View): Lookup {
+  return (key) => findProperty(original, key);
 }

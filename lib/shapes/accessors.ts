@@ -8,7 +8,7 @@ import { ReturnsArgument } from '../objects/tables.js';
 import type { Fn, Key } from '../objects/values.js';
 import { forwardRead, forwardWrite } from './forward.js';
 
-/** How one key of a fixed view is read without asking the engine. */
+/** How one key of a fixed view is read without asking its level. */
 export type Plan =
   /** A field of the original. `holdsObject` only picks the faster order of two type checks. */
   | { kind: 'field'; holdsObject: boolean }
@@ -44,7 +44,7 @@ let serial = 0;
 
 /** Runs code with some names in scope. Returns undefined where the runtime makes no code from strings. */
 function evaluate(code: string, scope: Record<string, unknown>): unknown {
-  // Equal sources would share the engine's type feedback, and so slow each other down.
+  // Equal sources would share V8's type feedback, and so slow each other down.
   const source = `'use strict'; /* ${serial++} */ const { ${Object.keys(scope).join(', ')} } = scope; ${code}`;
   let make: (scope: object) => unknown;
   try {
@@ -61,7 +61,7 @@ function evaluate(code: string, scope: Record<string, unknown>): unknown {
 const IS_DATA = "typeof value === 'object' ? value !== original : typeof value !== 'function'";
 const IS_OTHER_OBJECT = "value !== original && typeof value !== 'function'";
 
-/** `key` is a string literal. Each getter ends by asking the engine. */
+/** `key` is a string literal. Each getter ends by asking the view's level. */
 function getterFor(plan: Plan, key: string, index: number): string {
   switch (plan.kind) {
     case 'field':
@@ -104,7 +104,7 @@ function isStorable(value: unknown, self: object): boolean {
 }
 
 /**
- * The accessors of one layer's fixed views. An engine optimises a property access by what that
+ * The accessors of one layer's fixed views. V8 optimises a property access by what that
  * very piece of source has seen, so each key gets source of its own.
  */
 export class Accessors {
@@ -126,7 +126,7 @@ export class Accessors {
     this.#Connection?.set(self, original, locals);
   }
 
-  /** Sends all reads and writes of a view to its engine from now on. */
+  /** Sends all reads and writes of a view to its level from now on. */
   readonly disconnect = ({ self }: View): void => this.#Connection?.set(self, null, undefined);
 
   /** Whether an accessor could be generated for a key. */

@@ -25,7 +25,7 @@ function liveLayerOf(receiver: unknown): object {
   );
 }
 
-/** `receiver[key]`, answered by the engine of a view that is no Proxy. */
+/** `receiver[key]`, answered by the level of a view that is no Proxy. */
 export function forwardRead(receiver: unknown, key: Key): unknown {
   const view = viewBehind(receiver);
   return view === undefined ? Reflect.get(liveLayerOf(receiver), key, receiver) : view.get(key, receiver);
@@ -38,7 +38,7 @@ export function forwardWrite(receiver: unknown, key: Key, value: unknown): void 
   assertWritten(done, key);
 }
 
-/** A getter and a setter that leave a key to the engine. */
+/** A getter and a setter that leave a key to the view's level. */
 export function forwarding(key: Key): Descriptor {
   return {
     get(): unknown {
@@ -52,7 +52,7 @@ export function forwarding(key: Key): Descriptor {
 
 /**
  * Gives a view that is no Proxy its locals. A mixin's constructor defines real properties on it, which are
- * moved into the engine.
+ * moved into its locals.
  */
 export function forwardLocals(view: View, configurable = true, accessorOf = forwarding): void {
   const { self, original } = view;

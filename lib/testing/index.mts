@@ -1,2 +1,2 @@
-// `import` and `require` must reach one engine, so this names the CommonJS build's exports again.
+// `import` and `require` must reach one copy of the code, so this re-exports the CommonJS build.
 export { type Call, calls, clearCalls, createDouble, doubleClass, formatCalls, partial, unusedStubs } from './index.js';

@@ -5,8 +5,8 @@ import { type Loan, endLoans } from '../lending/loan.js';
 import { outsideLoan, scopeOf } from '../lending/scopes/scope.js';
 import { type Method, findProperty } from '../objects/prototypes.js';
 import type { Fn, Key } from '../objects/values.js';
-import { lookupIn, planEveryCall } from '../routing/plan.js';
-import { someCodeReached } from '../routing/uses.js';
+import { planEveryCall } from '../routing/loan-plans.js';
+import { lookupIn, someCodeReached } from '../routing/uses.js';
 import { NO_SOURCE, factsOf } from '../source/functions.js';
 import type { Runner } from './recording/recorder.js';
 

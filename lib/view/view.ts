@@ -24,7 +24,7 @@ export type LevelParts = [
   locals: Locals | undefined,
 ];
 
-/** The engine behind one view: what it overrides, over what lies below. Its shapes all answer from here. */
+/** The level behind one view: what it overrides, over what lies below. Every shape asks this for its answers. */
 export class ViewLevel implements View {
   // With `declare`, a field is written only once, in the constructor, so V8 treats it as a constant.
   declare readonly original: object;

@@ -67,6 +67,14 @@ describe('doubleClass', () => {
     expect(calls(Double, 'valve.open')).to.have.length(1);
   });
 
+  it("stubs a field that holds another object's bound method", () => {
+    const mailer = { send: () => 'real' };
+    class Shop {
+      send = mailer.send.bind(mailer);
+    }
+    expect(new (doubleClass(Shop, { send: () => 'stub' }))().send()).to.equal('stub');
+  });
+
   it('takes a mixin', () => {
     const mixin = (Base) =>
       class extends Base {

@@ -1,0 +1,54 @@
+import type { View } from '../contract/level.js';
+import { realKeys, realPrototype } from '../lending/cover.js';
+import { type Method, chainOf } from '../objects/prototypes.js';
+import { realOwn } from '../objects/real-properties.js';
+import { type Fn, isFunction } from '../objects/values.js';
+import { classesOf } from '../source/classes.js';
+import { factsOf } from '../source/functions.js';
+import { sharesInstances } from './class-route.js';
+import { isMadeByClass } from './fields.js';
+import { missesNoOverride } from './loan-plans.js';
+import { givesThisAway, lookupIn, someCodeBehindResult, someCodeReached } from './uses.js';
+
+// What becomes of the values that pass through a routed call: its arguments and its result.
+
+/**
+ * Whether a closure that is given to an override must stay part of the lent call, although the override is not seen to
+ * call it. A test may take it from a mock's record and call it. One in a field or variable keeps its identity.
+ */
+export function mustBindClosure(view: View, closure: Fn): boolean {
+  const { original } = view;
+  const isInline = missesNoOverride(view) && closure.name === '' && isMadeByClass(closure, realPrototype(original));
+  return isInline && !realKeys(original).some((key) => realOwn(original, key)?.value === closure);
+}
+
+/** Whether a method that runs on the original must get the original of a view that is passed to it. */
+export function takesOriginalOf(argument: View, view: View, method: Method): boolean {
+  const { kind, thisUse, privateUse } = factsOf(method.fn);
+  const isSameOriginal = argument.original === view.original;
+  if (isSameOriginal && (argument === view || thisUse.isCompared)) return true;
+  const hidesCode = thisUse.isForwarded || kind === 'unknown';
+  const readsOthers = privateUse.onOtherObjects || classesOf(method.holder).some((found) => found.readsOthers);
+  return (hidesCode || readsOthers) && (isSameOriginal || hasClassOf(method, argument.original, view));
+}
+
+/** An instance of the method's class has the private names that the method reads. */
+function hasClassOf({ holder }: Method, object: object, view: View): boolean {
+  const ofInstance = holder === view.original ? realPrototype(holder) : holder;
+  const prototype: unknown = isFunction(holder) ? holder.prototype : ofInstance;
+  return prototype !== Object.prototype && chainOf(object).includes(prototype as object);
+}
+
+/** How likely it is that a result holds the original and was made for this caller, as a query builder is. */
+export type Likelihood = 'sure' | 'possible' | 'if a function' | 'if an observable' | 'none';
+
+/** The likelihood for the results of a method. */
+export function likelihoodOfResults(view: View, method: Method): Likelihood {
+  const lookup = lookupIn(view);
+  if (someCodeBehindResult(method, lookup, ({ returned }) => returned.holdsThis)) return 'sure';
+  if (someCodeBehindResult(method, lookup, ({ returned }) => returned.isFromHelper)) return 'possible';
+  const makesClosures = (): boolean => someCodeReached(method, lookup, ({ execution }) => execution.runsLater);
+  if (!givesThisAway(method, lookup)) return makesClosures() ? 'if an observable' : 'none';
+  // The result may be a child that the original keeps, and a wrapper would not be `===` that child.
+  return sharesInstances(realPrototype(view.original)) ? 'if a function' : 'possible';
+}
