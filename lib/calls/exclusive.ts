@@ -1,9 +1,9 @@
 import type { View } from '../contract/level.js';
 import { ViewError, quote } from '../errors.js';
 import { cover } from '../lending/cover.js';
+import { exclusive } from '../lending/dispatch/whose-call.js';
 import { Loan, endLoans } from '../lending/loan.js';
 import { isNativePromise } from '../lending/promises.js';
-import { exclusive } from '../lending/whose-call.js';
 import { unlisted } from '../objects/descriptors.js';
 import { classNameOf } from '../objects/prototypes.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';

@@ -3,10 +3,10 @@ import { chainOf, prototypeOf } from '../objects/prototypes.js';
 import { cached } from '../objects/tables.js';
 import { type Key, isObject } from '../objects/values.js';
 import { loanCounts } from './counts.js';
+import { exclusive } from './dispatch/whose-call.js';
 import { LentOriginal, exclusivePrototypes } from './lent-original.js';
 import { innermostScope } from './scopes/scope.js';
 import type { LentView } from './types.js';
-import { exclusive } from './whose-call.js';
 
 const lentOriginals = new WeakMap<object, LentOriginal>();
 

@@ -3,12 +3,12 @@ import { chainOf, findProperty, inherit, isClassless, prototypeOf } from '../obj
 import { realOwn, withoutEnded } from '../objects/real-properties.js';
 import { type Bag, type Key, isFunction } from '../objects/values.js';
 import { Tally, tallies } from './counts.js';
-import { returnDispatch, takeDispatch } from './dispatch-pool.js';
-import { Dispatch, type DispatchOwner, isStuckOn } from './dispatch.js';
-import { quietly } from './quietly.js';
-import { RealMember } from './real-member.js';
+import { Dispatch, type DispatchOwner, isStuckOn } from './dispatch/dispatch.js';
+import { returnDispatch, takeDispatch } from './dispatch/pool.js';
+import { quietly } from './dispatch/quietly.js';
+import { RealMember } from './dispatch/real-member.js';
+import { exclusive, pastDispatch } from './dispatch/whose-call.js';
 import type { LoanInForce } from './types.js';
-import { exclusive, pastDispatch } from './whose-call.js';
 
 /**
  * `Object.seal` and `Object.freeze` do the same to an accessor. While a dispatch displaces data, the original has

@@ -1,5 +1,5 @@
-import { NO_PROTOTYPE, cached } from '../objects/tables.js';
-import type { Key } from '../objects/values.js';
+import { NO_PROTOTYPE, cached } from '../../objects/tables.js';
+import type { Key } from '../../objects/values.js';
 import { Dispatch } from './dispatch.js';
 
 // V8 keeps an object's hidden class only if a key that is added again gets the very same accessor. So the instances of

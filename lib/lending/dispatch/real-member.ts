@@ -1,6 +1,6 @@
-import { type Descriptor, describeOwn, isAccessor, listed } from '../objects/descriptors.js';
-import { withoutEnded } from '../objects/real-properties.js';
-import type { Bag, Key } from '../objects/values.js';
+import { type Descriptor, describeOwn, isAccessor, listed } from '../../objects/descriptors.js';
+import { withoutEnded } from '../../objects/real-properties.js';
+import type { Bag, Key } from '../../objects/values.js';
 import { quietly } from './quietly.js';
 
 /** What an original has under a key without loans. A dispatch keeps this, and puts it back at its end. */

@@ -1,8 +1,8 @@
-import type { Key } from '../objects/values.js';
-import { tallies } from './counts.js';
-import { assertNotOffered } from './scopes/offers.js';
-import { scopeOf } from './scopes/scope.js';
-import type { LentView } from './types.js';
+import type { Key } from '../../objects/values.js';
+import { tallies } from '../counts.js';
+import { assertNotOffered } from '../scopes/offers.js';
+import { scopeOf } from '../scopes/scope.js';
+import type { LentView } from '../types.js';
 
 /** The views that answer for every caller of an original, with the keys that they answer for. */
 export const exclusive = new WeakMap<object, { lentView: LentView; keys: Set<Key> }>();

@@ -1,12 +1,12 @@
-import { assertWritten } from '../errors.js';
-import { type Descriptor, describeOwn, isAccessor } from '../objects/descriptors.js';
-import { findProperty } from '../objects/prototypes.js';
-import { DISPLACEMENT, type Displacement, isDispatch } from '../objects/real-properties.js';
-import { NO_PROTOTYPE } from '../objects/tables.js';
-import { type Bag, type Fn, type Key, isObject } from '../objects/values.js';
+import { assertWritten } from '../../errors.js';
+import { type Descriptor, describeOwn, isAccessor } from '../../objects/descriptors.js';
+import { findProperty } from '../../objects/prototypes.js';
+import { DISPLACEMENT, type Displacement, isDispatch } from '../../objects/real-properties.js';
+import { NO_PROTOTYPE } from '../../objects/tables.js';
+import { type Bag, type Fn, type Key, isObject } from '../../objects/values.js';
+import type { LentView } from '../types.js';
 import { quietly } from './quietly.js';
 import type { RealMember } from './real-member.js';
-import type { LentView } from './types.js';
 import { lentViewOf, takePass } from './whose-call.js';
 
 /** What a dispatch needs of the lent original that it was put on. */
