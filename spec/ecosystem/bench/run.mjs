@@ -5,7 +5,7 @@ import { buildSync } from 'esbuild';
 import { ecosystem, node, root } from '../../support/processes.mjs';
 import { races } from './works.mjs';
 
-const ROUNDS = Number(process.env.ROUNDS ?? 7);
+const ROUNDS = Number(process.env.ROUNDS ?? 5);
 const [only] = process.argv.slice(2);
 const take = (...args) => JSON.parse(node(['--expose-gc', 'spec/ecosystem/bench/measure.mjs', ...args]));
 const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
@@ -39,6 +39,10 @@ if (only === undefined) {
     const [ns, bytes] = ['ns', 'bytes'].map((key) => Math.min(...rounds.map((round) => round[key])));
     row(figure(count), figure(ns / 1e6), figure(ns / 1e3 / count), figure(bytes / count));
   }
+
+  head('Recursion through', 'Depth');
+  for (const [name, depth] of JSON.parse(node(['--no-opt', 'spec/ecosystem/bench/depth.mjs'])))
+    row(name, figure(depth));
 
   head('Loading', 'ms', 'CASL, ms', 'Ratio', 'Target');
   const timeToLoad = (name) =>

@@ -245,7 +245,7 @@ export const contenders = {
   }),
   'never lent': (object) => object,
   'after loans': afterLoans(flatFee),
-  'after loans with a mask': afterLoans({ ...flatFee, note: 'masked' }),
+  'after loans of a field': afterLoans({ ...flatFee, note: 'masked' }),
 };
 
 /** The original itself, after a number of loans that differs from one original to the next. */
@@ -343,5 +343,5 @@ export const races = [
   ['recorded call', 'doubleClass', 'vi.spyOn'],
   ['recorded call', 'doubleClass', 'sinon.spy'],
   ['original, direct call', 'after loans', 'never lent'],
-  ['original, direct call', 'after loans with a mask', 'never lent'],
+  ['original, direct call', 'after loans of a field', 'never lent'],
 ];
