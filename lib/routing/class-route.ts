@@ -8,7 +8,7 @@ import {
   prototypeOf,
 } from '../objects/prototypes.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';
-import { type ClassFacts, classesOf } from '../source/classes.js';
+import { type ClassFacts, classesOf, isPlatformClass } from '../source/classes.js';
 import type { Facts } from '../source/facts.js';
 import { NO_SOURCE, factsOf } from '../source/functions.js';
 import { isClass, isGeneric } from '../source/natives.js';
@@ -25,7 +25,13 @@ export function routeOf(method: Method, lowest: object | null): Route | undefine
   const byState = routeByState(method, facts, lowest);
   if (byState !== undefined) return byState;
   const byIdentity = codeRunOnThis(method, lowest).map((code) => routeByIdentity(code, lowest));
-  return byIdentity.find(Boolean) ?? routeByHolders(facts, lowest);
+  return byIdentity.find(Boolean) ?? routeByPlatform(method, facts) ?? routeByHolders(facts, lowest);
+}
+
+/** Node writes globals such as CryptoKey in JavaScript, with helpers that find an instance's state by its identity. */
+function routeByPlatform({ holder }: Method, { thisUse }: Facts): Route | undefined {
+  const givesThisToHelper = thisUse.isPassed && !isRootPrototype(holder);
+  return givesThisToHelper && isPlatformClass(classOf(holder)) ? ROUTES.escapes : undefined;
 }
 
 /** The code that a class declares for a method which a decorator has replaced. */

@@ -72,8 +72,6 @@ function readClass(holder: object, constructor: Fn | undefined): ClassFacts {
   found.sharesInstances ||=
     found.code.some(({ thisUse }) => thisUse.isKeptByOthers) || passesOnBoundFunction(found.code);
   if (needsSlots) found.keepsStateByIdentity = found.readsOthers = true;
-  // Node writes many globals in JavaScript, with helpers that find an instance's state by its identity.
-  found.keepsStateByIdentity ||= isPlatformClass(constructor) && found.code.some(({ thisUse }) => thisUse.isPassed);
   return found;
 }
 

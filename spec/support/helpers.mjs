@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { ViewError, createView } from 'selfview';
+import { ViewError, createView, revoke } from 'selfview';
 
 /** Declares the same specs once for each shape. */
 export function forEachShape(title, specs) {
@@ -44,4 +44,9 @@ export const hasAsyncContext = globalThis.process?.getBuiltinModule !== undefine
 /** Reads often enough for a live view to take its shortcuts. */
 export function warm(read) {
   for (let count = 0; count < 20; count++) read();
+}
+
+/** Bun and Deno do not tell whether a call has left work behind, so there a double keeps its loan until it is revoked. */
+export function endLoanIfKept(double) {
+  if (globalThis.Bun ?? globalThis.Deno) revoke(double);
 }

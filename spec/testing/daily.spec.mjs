@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { createView, revoke, runWith } from 'selfview';
 import { calls, clearCalls, createDouble, formatCalls, partial, unusedStubs } from 'selfview/testing';
 import { Account } from '../support/classes.mjs';
-import { expectShape, refused, sleep } from '../support/helpers.mjs';
+import { endLoanIfKept, expectShape, refused, sleep } from '../support/helpers.mjs';
 
 class Resource {
   #client;
@@ -108,6 +108,7 @@ describe("a double's record", () => {
     revoke(exclusive);
     expect([passing, exclusive].map(keysOf)).to.deep.equal(Array(2).fill(['signUp', 'api.customers.create']));
     expect(client.signUp('Ann')).to.equal('real create Ann');
+    endLoanIfKept(passing);
     expect(Reflect.ownKeys(client)).to.deep.equal(['api']);
     expect(formatCalls(exclusive).length > 0).to.equal(true);
   });

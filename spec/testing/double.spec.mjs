@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { createView, original, revoke } from 'selfview';
 import { calls, createDouble, formatCalls } from 'selfview/testing';
 import { Account, Basket } from '../support/classes.mjs';
-import { expectShape, hasAsyncContext, refused, warm } from '../support/helpers.mjs';
+import { endLoanIfKept, expectShape, hasAsyncContext, refused, warm } from '../support/helpers.mjs';
 
 const outline = (double) => calls(double).map(({ key, depth }) => `${depth} ${String(key)}`);
 
@@ -26,6 +26,7 @@ describe('a double', () => {
       expect(calls(double, 'title')).to.deep.equal([
         { key: 'title', args: [], depth: 0, outcome: 'returned', value: '<real Ann>' },
       ]);
+      endLoanIfKept(double);
       expectShape(account, new Account());
     });
   }
