@@ -22,7 +22,7 @@ export function holdForCall(loan: Loan, lentView: LentView): void {
 export function releaseCalls(mark: number): void {
   while (held.length > mark) {
     (held[held.length - 1] as Loan).release();
-    held.length--;
+    held.pop();
   }
 }
 

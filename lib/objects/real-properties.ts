@@ -24,9 +24,13 @@ export const isDispatch = (descriptor: Descriptor | undefined): boolean => displ
 
 /** An own property as it would be without loans. */
 export function realOwn(object: object, key: Key): Descriptor | undefined {
-  let descriptor = describeOwn(object, key);
-  for (let found; (found = displacementOf(descriptor));) descriptor = found.displaced(object, descriptor ?? {});
-  return descriptor;
+  const descriptor = describeOwn(object, key);
+  return descriptor?.get === undefined ? descriptor : withoutDispatches(object, descriptor);
+}
+
+function withoutDispatches(object: object, descriptor: Descriptor | undefined): Descriptor | undefined {
+  const found = displacementOf(descriptor);
+  return found === undefined ? descriptor : withoutDispatches(object, found.displaced(object, descriptor ?? {}));
 }
 
 /** A property of an object, without the dispatches of loans that have ended. */

@@ -11,6 +11,12 @@ import { Shortcuts } from './shortcuts.js';
 const READS_BEFORE_SHORTCUTS = 8;
 
 /**
+ * A blank stand-in is extensible and has been given no property, so any answer agrees with it. One with constants has a
+ * permanent property that is no writable field, which reads and writes must agree with.
+ */
+type Content = 'blank' | 'changed' | 'constants';
+
+/**
  * A Proxy's target. The language holds a Proxy to whatever is permanent about its target, so the original cannot be
  * it: a frozen one would forbid every override. The stand-in starts empty, and gets each permanent property just before
  * the view reports it. From then on the stand-in has the last word on it. invariants.ts does that bookkeeping.
@@ -19,10 +25,7 @@ export class StandIn extends ReturnsArgument {
   readonly #view: View;
   #shortcuts: Shortcuts | undefined;
   #reads = 0;
-  /** It is extensible, and has not been given any property. Any answer agrees with it then. */
-  #isBlank = true;
-  /** It has a permanent property that is no writable field, which reads and writes must agree with. */
-  #hasConstant = false;
+  #content: Content = 'blank';
 
   constructor(view: View) {
     super(blankLike(view.original));
@@ -34,19 +37,19 @@ export class StandIn extends ReturnsArgument {
   }
 
   static hasConstant(this: void, standIn: object): boolean {
-    return (standIn as StandIn).#hasConstant;
+    return (standIn as StandIn).#content === 'constants';
   }
 
   static isBlank(this: void, standIn: object): boolean {
-    return (standIn as StandIn).#isBlank;
+    return (standIn as StandIn).#content === 'blank';
   }
 
   /** Notes that the stand-in was closed, or given a property. After a constant, every read checks it. */
   static noteChange(this: void, target: object, isConstant: boolean): void {
     const standIn = target as StandIn;
-    standIn.#isBlank = false;
+    if (standIn.#content === 'blank') standIn.#content = 'changed';
     if (!isConstant) return;
-    standIn.#hasConstant = true;
+    standIn.#content = 'constants';
     standIn.#shortcuts = undefined;
   }
 
@@ -55,7 +58,7 @@ export class StandIn extends ReturnsArgument {
     const standIn = target as StandIn;
     if (standIn.#shortcuts !== undefined) return standIn.#shortcuts.read(key, receiver);
     const view = standIn.#view;
-    if (standIn.#hasConstant) return constantOr(standIn, key, view.get(key, receiver));
+    if (standIn.#content === 'constants') return constantOr(standIn, key, view.get(key, receiver));
     if (++standIn.#reads === READS_BEFORE_SHORTCUTS && !view.needs().seesEveryRead)
       standIn.#shortcuts = new Shortcuts(view);
     return view.get(key, receiver);

@@ -18,7 +18,9 @@ const CLASS = new Facts('class');
 export const NO_SOURCE = new Facts('unknown');
 
 /** Hermes prints every body as `{ [bytecode] }`, which happens to parse. */
-export const isPlaceholder = (source: string): boolean => /\{\s*\[bytecode\]\s*\}\s*$/.test(source.slice(-40));
+export function isPlaceholder(source: string): boolean {
+  return source.includes('[bytecode]') && /\{\s*\[bytecode\]\s*\}\s*$/.test(source);
+}
 
 const byFunction = new WeakMap<Fn, Facts>();
 

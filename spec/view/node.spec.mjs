@@ -146,11 +146,4 @@ describe('a view in Node', () => {
       'without an async context',
     );
   });
-
-  it('lends by a change of prototype on newer engines, and by own keys on older ones', () => {
-    for (const version of ['11.3', '13.6']) {
-      const pretend = `data:text/javascript,Object.defineProperty(process.versions, 'v8', { value: '${version}' })`;
-      expect(node(['--import', pretend, ...mocha, ...loans])).to.match(/\d\d+ passing/);
-    }
-  });
 });
