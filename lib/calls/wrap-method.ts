@@ -32,7 +32,7 @@ export function wrapUnknown(view: View, method: Method): Fn {
 }
 
 /** A function that a getter gives may be an arrow function from a private field, as behind an `accessor` field. */
-export function wrapGotten(view: View, key: Key, value: unknown): unknown {
+export function wrapGetterResult(view: View, key: Key, value: unknown): unknown {
   const { original } = view;
   const isUnwrapped = isFunction(value) && value !== original && unwrap(value) === value && viewOf(value) === undefined;
   const isLent = isUnwrapped && view.lentKeys().length > 0 && isMadeByClass(value, realPrototype(original));

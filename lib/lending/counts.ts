@@ -1,4 +1,7 @@
-/** How many originals are lent now, and on how many of them a plain read of a field could meet a dispatch. */
+/**
+ * How many originals are lent now. `displaced` counts those that have a dispatch for more than inherited methods. While
+ * that is 0, a view may read `original.field` directly, and cannot meet another view's override.
+ */
 export const loanCounts = { originals: 0, displaced: 0 };
 
 /** The count of one original's loans. It does not hold the original, so a scope or a finalizer may keep it. */

@@ -31,14 +31,14 @@ export class LentOriginal implements DispatchOwner {
   readonly original: object;
   readonly tally = new Tally();
   readonly loans: LoanEntry[] = [];
-  /** The original was sealed or frozen during a loan, and keeps that loan's dispatches for good. */
+  /** A dispatch could not be taken off, as after `Object.seal`. So `realKeys` is needed even with no loan open. */
   hasLeftovers = false;
   /** The dispatches that are own properties of the original. */
   readonly #own = new Map<Key, Dispatch>();
   /** An exclusive loan acts as a subclass does: it adds a prototype, and no own key. */
   #subclass: { prototype: object; dispatches: Map<Key, Dispatch> } | undefined;
   #isMarked = false;
-  #deletes: boolean | undefined;
+  #isDeletionAllowed: boolean | undefined;
 
   constructor(original: object) {
     this.original = original;
@@ -76,7 +76,7 @@ export class LentOriginal implements DispatchOwner {
     if (this.tally.loans === 0) return false;
     const present = this.#own.get(key);
     if (present !== undefined && quietly(() => present.isOn(this.original))) return true;
-    if (present !== undefined) this.#uncover(key);
+    this.#uncover(key);
     if (quietly(() => this.#put(key))) return true;
     this.#uncover(key);
     return false;
@@ -114,7 +114,7 @@ export class LentOriginal implements DispatchOwner {
 
   /** A Proxy may refuse every deletion, and would then keep any key that a loan added. */
   #allowsDeletion(): boolean {
-    return (this.#deletes ??= quietly(() => Reflect.deleteProperty(this.original, UNFROZEN)) ?? false);
+    return (this.#isDeletionAllowed ??= quietly(() => Reflect.deleteProperty(this.original, UNFROZEN)) ?? false);
   }
 
   #mark(): void {

@@ -1,13 +1,13 @@
 import { cached } from '../objects/tables.js';
-import { type Tally, loanCounts } from './counts.js';
+import type { Tally } from './counts.js';
 import { isLent, lentOriginalOf } from './cover.js';
 import type { LentOriginal, LoanEntry } from './lent-original.js';
 import { restWhenIdle, scopeOf } from './scopes/scope.js';
 import type { LentView, LoanInForce } from './types.js';
 
 /**
- * How long a loan lasts: until its calls are done, or for a lifetime. `'work'` is the first, until a call leaves work
- * behind, and from then on the second.
+ * How long a loan lasts. `'call'` ends with its last call, and `'lifetime'` when its view is revoked or collected.
+ * `'work'` acts as `'call'` until a call leaves something behind, such as a timer, and then as `'lifetime'`.
  */
 export type Duration = 'call' | 'work' | 'lifetime';
 
@@ -39,7 +39,7 @@ export class Loan implements LoanInForce {
   /** Lets an open loan outlive its calls. */
   keep(): void {
     if (this.isKept || this.lentView === undefined) return;
-    dropped()?.register(this, [this.tally, new WeakRef(lentOriginalOf(this.lentView.original)), this.#entry], this);
+    finalizer()?.register(this, [this.tally, new WeakRef(lentOriginalOf(this.lentView.original)), this.#entry], this);
     this.isKept = true;
   }
 
@@ -51,11 +51,11 @@ export class Loan implements LoanInForce {
 
   end(): void {
     if (this.lentView === undefined) return;
-    if (this.isKept) dropped()?.unregister(this);
+    if (this.isKept) finalizer()?.unregister(this);
     this.isKept = false;
     close(this.tally, lentOriginalOf(this.lentView.original), this.#entry);
     this.lentView = undefined;
-    if (loanCounts.originals === 0) restWhenIdle();
+    restWhenIdle();
   }
 }
 
@@ -72,17 +72,17 @@ type DroppedLoan = [tally: Tally, lent: WeakRef<LentOriginal>, entry: LoanEntry]
 let registry: FinalizationRegistry<DroppedLoan> | undefined;
 
 /** Ends a kept loan once neither its view nor an async context holds it. Hermes has no such registry. */
-function dropped(): FinalizationRegistry<DroppedLoan> | undefined {
+function finalizer(): FinalizationRegistry<DroppedLoan> | undefined {
   if (typeof FinalizationRegistry === 'undefined') return undefined;
   return (registry ??= new FinalizationRegistry(([tally, lent, entry]) => {
     close(tally, lent.deref(), entry);
-    if (loanCounts.originals === 0) restWhenIdle();
+    restWhenIdle();
   }));
 }
 
 const lastingLoans = new WeakMap<LentView, Loan>();
 
-/** The loan for a call. A view has one that may outlive its calls, and otherwise one for each outermost call. */
+/** The loan for a call. Each outermost call gets a new `'call'` loan. A view has just one loan of a longer kind. */
 export function loanFor(lentView: LentView, duration: Duration): Loan {
   if (duration !== 'call') return cached(lastingLoans, lentView, () => new Loan(lentView.original, duration));
   const loan = scopeOf(lentView.original)?.loan;

@@ -46,3 +46,9 @@ export function ownKeys(object: object): Key[] {
   const symbols = Object.getOwnPropertySymbols(object);
   return symbols.length === 0 ? names : names.concat(symbols);
 }
+
+/** Whether an assignment to an object would succeed. `property` is its own or inherited one for that key, if any. */
+export function isAssignable(object: object, property: Descriptor | undefined): boolean {
+  if (property === undefined) return Object.isExtensible(object);
+  return property.set !== undefined || property.writable === true;
+}

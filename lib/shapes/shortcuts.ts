@@ -1,5 +1,5 @@
 import { isDelegating } from '../calls/delegated.js';
-import { wrapGotten, wrapMethod } from '../calls/wrap-method.js';
+import { wrapGetterResult, wrapMethod } from '../calls/wrap-method.js';
 import { mayReachOriginal } from '../calls/wrap-override.js';
 import type { View } from '../contract/level.js';
 import { hidden } from '../contract/members.js';
@@ -14,8 +14,10 @@ import { factsOf } from '../source/functions.js';
 /** What a view that is read often remembers of a key, so that reading it needs neither a descriptor nor routing. */
 interface Shortcut {
   kind: 'field' | 'getter' | 'routed getter' | 'method' | 'override' | 'local' | 'none';
-  /** For a method or getter: the original's function. For a local: its level. For an override: itself, if it can
-   * reach the original through its closure. */
+  /**
+   * For a method or getter: the original's function. For a local: its level. For an override: the override, if it can
+   * reach the original through its closure.
+   */
   raw: unknown;
   /** What the view gives for the key. */
   shown: unknown;
@@ -54,7 +56,7 @@ export class Shortcuts {
       const value: unknown = Reflect.get(view.original, key, receiver);
       if (typeof value === 'object') return value === view.original ? view.self : value;
       if (typeof value !== 'function') return value;
-      if (known === GETTER) return wrapGotten(view, key, value);
+      if (known === GETTER) return wrapGetterResult(view, key, value);
     } else if (known !== undefined) {
       if (known.kind === 'override' && (loanCounts.originals === 0 || known.raw === undefined)) return known.shown;
       if (known.kind === 'method' && (view.original as Bag)[key] === known.raw) {
@@ -68,7 +70,7 @@ export class Shortcuts {
     const view = this.#view;
     if (known?.kind === 'routed getter' && lookupGetter.call(view.original, key) === known.raw) {
       const value = (known.shown as Fn).call(receiver);
-      return typeof value === 'function' ? wrapGotten(view, key, value) : value;
+      return typeof value === 'function' ? wrapGetterResult(view, key, value) : value;
     }
     const local = known?.kind === 'local' ? (known.raw as View).locals?.[key]?.value : undefined;
     if (local !== undefined && local !== hidden && !isFunction(local)) return local;

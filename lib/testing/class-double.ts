@@ -12,7 +12,7 @@ import { unshareResolver } from '../overrides/resolver.js';
 import { noteLayer } from '../overrides/super.js';
 import { classesOf } from '../source/classes.js';
 import { type ClassMembers, asField, stubFields } from './instance-fields.js';
-import { NEW, assertMember, fieldKeys, isMethod, looksMisspelt } from './members.js';
+import { NEW, assertMember, copyMethodMetadata, fieldKeys, isMethod, looksMisspelt } from './members.js';
 import type { DoubleSettings } from './options.js';
 import { partialOf } from './partial.js';
 import { type Doubled, Recorder } from './recording/recorder.js';
@@ -97,7 +97,7 @@ class DoubleClass implements Doubled, ClassMembers {
       const apply = (_: Fn, self: unknown, args: unknown[]): unknown =>
         Reflect.apply(this.#recorderOf(self).wrap(key, value, stub !== undefined), self, args);
       const method = markWrapper(new Proxy(value, { apply }), value);
-      for (const source of [real?.value, value]) if (isFunction(source)) copyMetadata(source, method);
+      copyMethodMetadata(this.original, key, value, method);
       this.methods.set(key, value);
       Object.defineProperty(prototype, key, unlisted(method));
     } else if (stub !== undefined && real !== undefined && partialOf(value) === undefined) {
@@ -117,7 +117,7 @@ class DoubleClass implements Doubled, ClassMembers {
 
   #assertStubs(isChecked: (key: Key) => boolean = () => true): void {
     const unseen = [...this.stubs.keys()].filter((key) => !(key in this.original) && !this.#fields.has(key));
-    for (const key of unseen.filter(isChecked)) assertMember(this.original, this.addedKeys(), key, 'stub');
+    for (const key of unseen.filter(isChecked)) assertMember(this.original, () => this.addedKeys(), key, 'stub');
   }
 
   #finish(instance: object): object {

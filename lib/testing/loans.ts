@@ -3,6 +3,7 @@ import type { View } from '../contract/level.js';
 import { viewOf } from '../contract/registry.js';
 import { type Loan, endLoans } from '../lending/loan.js';
 import { outsideLoan, scopeOf } from '../lending/scopes/scope.js';
+import type { Scope } from '../lending/types.js';
 import { type Method, findProperty } from '../objects/prototypes.js';
 import type { Fn, Key } from '../objects/values.js';
 import { planEveryCall } from '../routing/loan-plans.js';
@@ -26,18 +27,18 @@ export function runnerFor(double: View, wholes: readonly View[], key: Key, fn: F
 /** A stub runs outside the loan, but the real method that it calls through `super` is part of it. */
 function runnerForStub(double: View, key: Key, stub: Fn): Runner | undefined {
   const callsReal = factsOf(stub).keyUse.onSuper.size > 0 || factsOf(stub) === NO_SOURCE;
-  const run = callsReal && !isInOwnLoan(double) ? lending(double, key) : undefined;
+  const run = callsReal && ownScopeOf(double) === undefined ? lending(double, key) : undefined;
   return run && ((call) => run(() => outsideLoan(double.original, call)));
 }
 
-/** The running code may be part of the loan of a view that lies on the double. */
-function isInOwnLoan(double: View): boolean {
-  const lent = viewOf(scopeOf(double.original)?.loan.lentView?.self);
-  return lent?.stack().includes(double) === true;
+/** The scope of the double's own loan, or of that of a view on top of it, if the running code is part of one. */
+function ownScopeOf(double: View): Scope | undefined {
+  const scope = scopeOf(double.original);
+  return viewOf(scope?.loan.lentView?.self)?.stack().includes(double) ? scope : undefined;
 }
 
 function lending(double: View, key: Key, method?: Method): Runner | undefined {
-  const isLentAlready = isInOwnLoan(double) && scopeOf(double.original)?.suspended === false;
+  const isLentAlready = ownScopeOf(double)?.suspended === false;
   const plan = isLentAlready ? undefined : planEveryCall(double, key, method);
   return plan && ((call) => withLoan(double, plan)(call, (value) => double.toView(value)));
 }

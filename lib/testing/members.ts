@@ -4,6 +4,7 @@ import { realKeys } from '../lending/cover.js';
 import { INSPECT } from '../objects/built-ins.js';
 import { classNameOf, classOf, findProperty, isRootPrototype, memberKeys } from '../objects/prototypes.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';
+import { copyMetadata } from '../overrides/metadata.js';
 import { factsOf } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
 
@@ -13,10 +14,12 @@ export const CALL = '()';
 /** The key under which a class of doubles records its constructions. */
 export const NEW = 'new';
 
-/** Refuses a key that an object lacks, and suggests the nearest. `added` are the keys that count all the same. */
-export function assertMember(object: object, added: readonly Key[], key: Key, action: string): void {
+/** Refuses a key that an object lacks, and suggests the nearest. `addedKeys` gives more keys that count. */
+export function assertMember(object: object, addedKeys: () => Key[], key: Key, action: string): void {
+  if (key in object) return;
+  const added = addedKeys();
   // An original that is a Proxy may have members that only a read reveals.
-  if (added.includes(key) || key in object || Reflect.get(object, key) !== undefined) return;
+  if (added.includes(key) || Reflect.get(object, key) !== undefined) return;
   const nearest = nearestName([...added, ...memberKeys(object)], key);
   const hint = nearest === undefined ? '' : ` Did you mean ${quote(nearest)}?`;
   throw new ViewError(
@@ -50,4 +53,11 @@ export function isMethod(object: object, key: Key, value: unknown, isStub: boole
 /** The own keys of an object. The items of a list are left out, since there may be millions. */
 export function fieldKeys(object: object): Key[] {
   return Array.isArray(object) || ArrayBuffer.isView(object) ? [] : realKeys(object);
+}
+
+/** Gives a wrapper the metadata of the real method and of its stub, so that a NestJS guard still applies. */
+export function copyMethodMetadata(object: object, key: Key, fn: Fn, wrapper: Fn): void {
+  for (const source of [findProperty(object, key)?.descriptor.value, fn]) {
+    if (isFunction(source)) copyMetadata(source, wrapper);
+  }
 }

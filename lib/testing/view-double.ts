@@ -21,7 +21,7 @@ import { endDefaultLoan, runnerFor } from './loans.js';
 import { CALL, assertMember, fieldKeys, isMethod } from './members.js';
 import type { DoubleSettings } from './options.js';
 import { partialOf } from './partial.js';
-import { type Doubled, Recorder, type Runner } from './recording/recorder.js';
+import { type Doubled, type PartPlace, Recorder, type Runner } from './recording/recorder.js';
 
 /** Makes a double of an object, or of a part of one, and checks its stubs at every depth. */
 export function buildDouble(real: unknown, stubs: unknown, plan: DoublePlan, locals?: Locals): ViewDouble {
@@ -33,7 +33,7 @@ export interface DoublePlan {
   readonly view: Settings;
   readonly double: DoubleSettings;
   /** For a part: the double that it is a part of. */
-  readonly within?: { whole: Recorder; key: Key };
+  readonly within?: PartPlace;
 }
 
 const wayOut = (member: Key): string =>
@@ -52,10 +52,10 @@ export class ViewDouble extends ViewLevel implements Doubled {
     super(...parts);
     const whole = within?.whole.doubled;
     this.#wholes = whole instanceof ViewDouble ? [whole, ...whole.#wholes] : [];
-    this.recorder = new Recorder(this, double, within);
-    const added = this.lower?.stack().flatMap((level) => level.overriddenKeys()) ?? [];
+    this.recorder = new Recorder(this, double, { within });
+    const addedBelow = (): Key[] => this.lower?.stack().flatMap((level) => level.overriddenKeys()) ?? [];
     for (const [key, { value }] of this.stubs) {
-      assertMember(this.original, added, key, 'stub');
+      assertMember(this.original, addedBelow, key, 'stub');
       if (partialOf(value) !== undefined)
         assertPart(key, this.#partFor(key, Reflect.get(this.lower?.self ?? this.original, key)));
     }

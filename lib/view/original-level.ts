@@ -1,5 +1,5 @@
 import { isDelegating, readDelegated } from '../calls/delegated.js';
-import { wrapGotten, wrapMethod, wrapUnknown } from '../calls/wrap-method.js';
+import { wrapGetterResult, wrapMethod, wrapUnknown } from '../calls/wrap-method.js';
 import type { Level, View } from '../contract/level.js';
 import { NO_NEEDS } from '../contract/needs.js';
 import { unwrap } from '../contract/wrapped.js';
@@ -35,7 +35,7 @@ export const originalLevel: Level = {
     // The class's prototype may be lent.
     if (getter !== undefined && holder !== original && isCovered(holder, key))
       return top.toView((original as Bag)[key]);
-    if (getter !== undefined) return wrapGotten(top, key, readGetter(top, { fn: getter, key, holder }, receiver));
+    if (getter !== undefined) return wrapGetterResult(top, key, readGetter(top, { fn: getter, key, holder }, receiver));
     // The original may be a Proxy, whose `get` trap can say more than its descriptors do.
     const value = isLent(original)
       ? readPastDispatch(original, key, receiver)

@@ -137,7 +137,7 @@ export class Dispatch implements Displacement {
     return value;
   }
 
-  /** A lazy getter defines its key anew, over the dispatch. */
+  /** A lazy getter defines its key anew, over the dispatch. Another copy's dispatch on top of ours is left alone. */
   #coverAgain(): void {
     const owner = this.#owner;
     if (owner !== undefined && !isDispatch(describeOwn(owner.original, this.key))) owner.cover(this.key);
@@ -171,7 +171,7 @@ export class Dispatch implements Displacement {
     }
     const isOwnField = receiver === owner?.original && own !== undefined && this.#real.fromTrap === undefined;
     if (isOwnField || isStuckOn(receiver, this)) return this.#real.store(receiver, value);
-    // The language will not assign to an accessor of the receiver, which may be a Proxy over the original.
+    // `new Proxy(original, {}).x = 1` fails while the original's `x` is an accessor, so take the dispatch off for it.
     const model = own === undefined ? this.#above() : Object.defineProperty({}, key, own);
     const write = (): boolean => Reflect.set(model, key, value, receiver);
     return owner === undefined ? write() : owner.uncovered(key, write);

@@ -19,16 +19,18 @@ const slots = new WeakMap<Dispatch, Slot>();
 export function takeDispatch(prototype: object | null, key: Key): Dispatch {
   const pool = cached(pools, prototype ?? NO_PROTOTYPE, () => new Map<Key, Slot>());
   const slot = pool.get(key);
-  const dispatch = slot?.free ?? new Dispatch(key, prototype);
-  if (slot !== undefined) {
-    slot.free = undefined;
-    return dispatch;
-  }
+  if (slot === undefined) return addSlot(pool, new Dispatch(key, prototype));
+  const { free } = slot;
+  slot.free = undefined;
+  return free ?? new Dispatch(key, prototype);
+}
+
+/** Only the first dispatch for a key is pooled, since the hidden class was made with that one. */
+function addSlot(pool: Map<Key, Slot>, dispatch: Dispatch): Dispatch {
+  const slot = { free: undefined };
   if (pool.size > MOST_KEYS) pool.clear();
-  slots.set(
-    dispatch,
-    cached(pool, key, () => ({ free: undefined })),
-  );
+  pool.set(dispatch.key, slot);
+  slots.set(dispatch, slot);
   return dispatch;
 }
 

@@ -6,8 +6,12 @@ import { offeredScopeOf } from './offers.js';
 
 const scopes = new Context<Scope>();
 
-/** Switches the async hooks off soon, unless a loan is open by then. They slow every promise of the process. */
-export const restWhenIdle = (): void => scopes.disableSoon(() => loanCounts.originals === 0);
+const isIdle = (): boolean => loanCounts.originals === 0;
+
+/** Switches the async hooks off soon, if no loan is open now or by then. They slow every promise of the process. */
+export function restWhenIdle(): void {
+  if (isIdle()) scopes.disableSoon(isIdle);
+}
 
 /** The scope that the running code entered last. */
 export const innermostScope = (): Scope | undefined => scopes.current;

@@ -1,5 +1,6 @@
 import { identityOf } from '../../contract/registry.js';
 import { assertWritten } from '../../errors.js';
+import { isAssignable } from '../../objects/descriptors.js';
 import { findProperty, isPlainData } from '../../objects/prototypes.js';
 import { type Bag, type Key, isFunction, isObject } from '../../objects/values.js';
 import { followPath } from '../guards/paths.js';
@@ -33,7 +34,7 @@ function changesFor(root: OpenGuard, patch: Bag): Change[] {
     if (part !== undefined && isMergeable(part, value)) return changesFor(part, value as Bag);
     const why = guard.whyRefused(key, value);
     if (why !== undefined) refuse(guard, key, why);
-    assertWritten(takesValue(guard, key), key);
+    assertWritten(isAssignable(guard.original, guard.propertyOf(key)), key);
     return [{ guard, key, value }];
   });
 }
@@ -73,12 +74,6 @@ function inOrder(_key: string, value: unknown): unknown {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
   if (Symbol.iterator in value) return [...(value as Iterable<unknown>)];
   return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
-}
-
-function takesValue(guard: OpenGuard, key: Key): boolean {
-  const property = guard.propertyOf(key);
-  if (property === undefined) return Object.isExtensible(guard.original);
-  return property.set !== undefined || property.writable === true;
 }
 
 function isWriteOnly({ guard, key }: Change): boolean {

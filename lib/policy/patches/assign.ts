@@ -1,6 +1,6 @@
 import { viewOf } from '../../contract/registry.js';
 import { assertWritten } from '../../errors.js';
-import type { Descriptor } from '../../objects/descriptors.js';
+import { type Descriptor, isAssignable } from '../../objects/descriptors.js';
 import { findProperty } from '../../objects/prototypes.js';
 import { cached } from '../../objects/tables.js';
 import { type Bag, type Key, isObject } from '../../objects/values.js';
@@ -37,12 +37,9 @@ function propertyOf({ access: { source, object }, key }: Write): Descriptor | un
 
 function assertAssignable(write: Write): void {
   const property = propertyOf(write);
-  if (property?.set !== undefined) return;
-  assertWritten(
-    property === undefined ? Object.isExtensible(write.access.object) : property.writable === true,
-    write.key,
-  );
-  if (write.needsConversion) refuseAt(write.at, CAUSES.otherKind);
+  assertWritten(isAssignable(write.access.object, property), write.key);
+  // Only a setter can turn text into a value object.
+  if (write.needsConversion && property?.set === undefined) refuseAt(write.at, CAUSES.otherKind);
 }
 
 /** The writes that are hardest to take back come last, when most that can throw has passed. */

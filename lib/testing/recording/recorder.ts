@@ -1,11 +1,10 @@
 import { markWrapper, unwrap } from '../../contract/wrapped.js';
 import { ViewError, quote } from '../../errors.js';
 import type { Descriptor } from '../../objects/descriptors.js';
-import { classNameOf, findProperty } from '../../objects/prototypes.js';
+import { classNameOf } from '../../objects/prototypes.js';
 import { cached } from '../../objects/tables.js';
 import { type Bag, type Fn, type Key, isFunction, isObject } from '../../objects/values.js';
-import { copyMetadata } from '../../overrides/metadata.js';
-import { CALL, assertMember } from '../members.js';
+import { CALL, assertMember, copyMethodMetadata } from '../members.js';
 import type { DoubleSettings } from '../options.js';
 import { CallRecord, type RecordedCall, dotted, isShowingValue } from './record.js';
 
@@ -24,8 +23,11 @@ export interface Doubled {
   isSpy?(key: Key, fn: Fn): boolean;
 }
 
-/** Where a recorder belongs: to a part under a key of another double, or to an instance of a class of doubles. */
-export type Within = { whole: Recorder; key: Key } | { ofClass: Recorder };
+/** Where a part is: under which key of which double. */
+export interface PartPlace {
+  readonly whole: Recorder;
+  readonly key: Key;
+}
 
 /** Wraps the methods of one double, so that they are recorded and follow the options `spy` and `real`. */
 export class Recorder {
@@ -40,17 +42,25 @@ export class Recorder {
   readonly parts = new Map<Key, Recorder[]>();
   readonly #ofClass: Recorder | undefined;
   readonly #wrappers = new Map<Key, WeakMap<Fn, Fn>>();
-  /** For a mock: the function that it calls. A view may wrap one method in different ways as its state changes. */
+  /** For each real method behind a mock: the view's newest wrapper of it. A route can change while the mock stays. */
   readonly #latest = new WeakMap<Fn, Fn>();
 
-  constructor(doubled: Doubled, settings: DoubleSettings, within?: Within) {
+  /** A part has `within`. An instance of a class of doubles has `ofClass`, the recorder of that class. */
+  constructor(
+    doubled: Doubled,
+    settings: DoubleSettings,
+    { within, ofClass }: { within?: PartPlace; ofClass?: Recorder } = {},
+  ) {
     this.doubled = doubled;
     this.settings = settings;
-    const { whole, key, ofClass } = (within ?? {}) as { whole?: Recorder; key: Key; ofClass?: Recorder };
-    this.record = whole?.record ?? new CallRecord(ofClass?.record);
-    this.path = whole === undefined ? [] : [...whole.path, key];
+    this.record = within?.whole.record ?? new CallRecord(ofClass?.record);
+    this.path = within === undefined ? [] : [...within.whole.path, within.key];
     this.#ofClass = ofClass;
-    for (const owner of whole === undefined ? [] : whole.#withClass()) cached(owner.parts, key, () => []).push(this);
+    if (within !== undefined) within.whole.#addPart(within.key, this);
+  }
+
+  #addPart(key: Key, part: Recorder): void {
+    for (const { parts } of this.#withClass()) cached(parts, key, () => []).push(part);
   }
 
   #withClass(): Recorder[] {
@@ -63,7 +73,7 @@ export class Recorder {
     const [first = '', ...rest] = String(key).split('.');
     const part = key in original ? undefined : this.parts.get(first)?.at(-1);
     if (part !== undefined && rest.length > 0) part.assertMember(rest.join('.'), action);
-    else if (key !== CALL || !isFunction(original)) assertMember(original, this.doubled.addedKeys(), key, action);
+    else if (key !== CALL || !isFunction(original)) assertMember(original, () => this.doubled.addedKeys(), key, action);
   }
 
   /** Refuses a name under `real` that is no member. */
@@ -79,17 +89,11 @@ export class Recorder {
     const identity = needsMock ? (unwrap(fn) as Fn) : fn;
     if (needsMock) this.#latest.set(identity, fn);
     return cached(wrappers, identity, () => {
-      const callee = isStub || this.#mayRunForReal(key) ? fn : this.#refusing(key, fn);
-      const wrapper = this.#recording(
-        key,
-        fn,
-        needsMock ? this.#mockOf(identity, callee === fn ? undefined : callee) : callee,
-      );
+      const refusal = isStub || this.#mayRunForReal(key) ? undefined : this.#refusing(key, fn);
+      const callee = needsMock ? this.#mockOf(identity, refusal) : (refusal ?? fn);
+      const wrapper = this.#recording(key, fn, callee);
       wrappers.set(wrapper, wrapper);
-      // Metadata is kept by identity. A stub has that of the method it stands for, so that a guard still guards.
-      for (const source of [findProperty(this.doubled.original, key)?.descriptor.value, unwrap(fn)]) {
-        if (isFunction(source)) copyMetadata(source, wrapper);
-      }
+      copyMethodMetadata(this.doubled.original, key, unwrap(fn) as Fn, wrapper);
       return markWrapper(wrapper, fn);
     });
   }
@@ -119,7 +123,7 @@ export class Recorder {
     return this.settings.makeMock?.(implementation) ?? implementation;
   }
 
-  /** A recursive method has this one frame of ours between its own, so it is kept to one function. */
+  /** `apply` calls the method itself. A helper in between would add a stack frame to every level of a recursion. */
   #recording(key: Key, fn: Fn, callee: Fn): Fn {
     const apply = (_: Fn, self: unknown, args: unknown[]): unknown => {
       const run = this.doubled.runnerFor?.(key, fn);
