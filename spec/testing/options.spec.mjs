@@ -69,6 +69,16 @@ for (const [name, make] of Object.entries(MAKERS)) {
 }
 
 describe('a class of doubles', () => {
+  it('takes a name under real for a part that is injected later', () => {
+    class Till {
+      bank;
+    }
+    const till = new (doubleClass(Till, { bank: partial({}) }, { real: ['bank.pay'] }))();
+    till.bank = new Shop().bank;
+    expect(till.bank.pay()).to.equal('real');
+    refused(() => till.bank.refund(), 'NOT_STUBBED');
+  });
+
   it('gives each instance its own mocks', () => {
     const Double = doubleClass(Shop, {}, { spy: mock.fn });
     new Double().mail();

@@ -6,6 +6,7 @@ import { cached } from '../../objects/tables.js';
 import { type Bag, type Fn, type Key, isFunction, isObject } from '../../objects/values.js';
 import { CALL, assertMember, copyMethodMetadata } from '../members.js';
 import type { DoubleSettings } from '../options.js';
+import { partialOf } from '../partial.js';
 import { CallRecord, type RecordedCall, dotted, isShowingValue } from './record.js';
 
 /** Runs a call, with whatever must be in force for it. */
@@ -69,10 +70,11 @@ export class Recorder {
 
   /** Refuses a key that is no member. A dotted key names a member of a part. */
   assertMember(key: Key, action: string): void {
-    const { original } = this.doubled;
+    const { original, stubs } = this.doubled;
     const [first = '', ...rest] = String(key).split('.');
-    const part = key in original ? undefined : this.parts.get(first)?.at(-1);
-    if (part !== undefined && rest.length > 0) part.assertMember(rest.join('.'), action);
+    const isOfPart = !(key in original) && rest.length > 0 && partialOf(stubs.get(first)?.value) !== undefined;
+    // A container may inject the part later, and until then its members are unknown.
+    if (isOfPart) this.parts.get(first)?.at(-1)?.assertMember(rest.join('.'), action);
     else if (key !== CALL || !isFunction(original)) assertMember(original, () => this.doubled.addedKeys(), key, action);
   }
 
