@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { revoke } from 'selfview';
+import { createView, revoke } from 'selfview';
 import { forEachShape, hasAsyncContext, refused } from '../support/helpers.mjs';
 
 class Query {
@@ -146,4 +146,20 @@ forEachShape('what a lent member hands back', (view) => {
 
   if (hasAsyncContext)
     it('is the same through a promise', async () => expect((await asAnn().later()).ask()).to.equal('ann'));
+});
+
+describe('a closure that a lent member returns', () => {
+  it('still refers to itself', () => {
+    const withCancel = (fn) => Object.assign(fn, { cancel: fn });
+    class Radio {
+      #tuned = 0;
+      mute() {}
+      tune() {
+        this.#tuned++;
+        return withCancel(() => this.mute());
+      }
+    }
+    const stop = createView(new Radio(), { mute() {} }).tune();
+    expect(stop.cancel).to.equal(stop);
+  });
 });

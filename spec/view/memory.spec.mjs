@@ -195,6 +195,15 @@ describe('a loan', () => {
       return job;
     }));
 
+  it('of a double that left work behind does not keep the double', () => {
+    const job = new Job();
+    return expectCollected(async () => {
+      const double = createDouble(job, fake);
+      await new Promise((resolve) => double.run(() => setTimeout(resolve)));
+      return double;
+    });
+  });
+
   it('takes linear memory where loans of many originals are nested', async () => {
     class Link {
       #next;

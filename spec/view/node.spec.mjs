@@ -9,7 +9,7 @@ import { node, program, root } from '../support/processes.mjs';
 
 /** Mocha's own configuration would run every spec, so its patience is passed on by itself. */
 const mocha = ['node_modules/mocha/bin/mocha.js', '--no-config', '--timeout', '600000'];
-const loans = ['spec/lending/async.spec.mjs', 'spec/calls/*.spec.mjs', 'spec/api/run-with.spec.mjs'];
+const loans = ['spec/lending/scopes/async.spec.mjs', 'spec/calls/*.spec.mjs', 'spec/api/run-with.spec.mjs'];
 
 describe('a view in Node', () => {
   it('prints in the REPL, which shows the target of a Proxy', () => {

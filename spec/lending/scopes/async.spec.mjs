@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { createView, revoke } from 'selfview';
-import { Account, labelled } from '../support/classes.mjs';
-import { expectShape, forEachShape, hasAsyncContext, refused, sleep } from '../support/helpers.mjs';
+import { Account, labelled } from '../../support/classes.mjs';
+import { expectShape, forEachShape, hasAsyncContext, refused, sleep } from '../../support/helpers.mjs';
 
 const outcome = (promise) => promise.catch((error) => error.message);
 

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { createView, revoke, runWith } from 'selfview';
-import { expectShape, refused } from '../support/helpers.mjs';
-import { node, program } from '../support/processes.mjs';
+import { expectShape, refused } from '../../support/helpers.mjs';
+import { node, program } from '../../support/processes.mjs';
 
 /** Runs an action, as another caller, while a loan is in flight. */
 async function beside(view, action) {
