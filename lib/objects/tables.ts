@@ -31,3 +31,16 @@ export class ReturnsArgument {
     return object;
   }
 }
+
+type KeyNode = WeakMap<object, KeyNode>;
+
+/** Gives one object for each sequence of objects, so that a sequence can be the key of a Map. */
+export class CompositeKeys {
+  #root: KeyNode | undefined;
+
+  of(first: object, rest: readonly object[]): object {
+    if (rest.length === 0) return first;
+    const below = (node: KeyNode, part: object): KeyNode => cached(node, part, () => new WeakMap());
+    return rest.reduce(below, below((this.#root ??= new WeakMap()), first));
+  }
+}

@@ -1,17 +1,18 @@
 import { ViewError, mention } from '../errors.js';
 import { isPlainData } from '../objects/prototypes.js';
-import { type Fn, isObject } from '../objects/values.js';
+import { type Fn, isObject, isThenable } from '../objects/values.js';
 import { assignStrictly } from './patches/assign.js';
 import { changedColumns } from './patches/changes.js';
 import { AsyncPermissionChecker } from './rules/async-checker.js';
 import { PermissionChecker, noRuleForType } from './rules/checker.js';
 import { languageKindOf } from './rules/kinds.js';
+import { type Shape, isShape } from './rules/place.js';
 import type { PolicyKind } from './rules/policy-kind.js';
 import { type RowModel, type RowType, rowTypeOf } from './rules/row-types.js';
 import { type CheckedRule, assertMaskable } from './rules/rule.js';
 import { Rulebook } from './rules/rulebook.js';
 import { PathNode, assertReadablePath } from './strict/paths.js';
-import { ROOT_PLACE, type Shape, type StrictPlace, isShape } from './strict/place.js';
+import { ROOT_PLACE, type StrictPlace } from './strict/place.js';
 import { StrictRules } from './strict/rules.js';
 import { StrictPolicySession } from './strict/session.js';
 import { StrictSnapshotBuilder } from './strict/snapshot.js';
@@ -19,7 +20,7 @@ import { StrictSnapshotBuilder } from './strict/snapshot.js';
 /** A policy that gives the viewer only what a rule lists, and trusts the objects' own code. */
 export class StrictPolicy implements PolicyKind {
   readonly #rulebook: Rulebook<StrictRules> = new Rulebook(
-    (all, type) => new StrictRules(all, type, (related) => this.#rulebook.ofType(related)),
+    (all, type) => new StrictRules(all, type, (related): StrictRules => this.#rulebook.ofType(related)),
   );
 
   addRule(given: RowModel | Fn, rule: CheckedRule): void {
@@ -45,8 +46,9 @@ export class StrictPolicy implements PolicyKind {
     return new StrictSnapshotBuilder(session).build(value, place);
   }
 
-  snapshotAsync(value: unknown, viewer: unknown, as: unknown): Promise<unknown> {
-    const session = new StrictPolicySession(new AsyncPermissionChecker(this.#rulebook, viewer), assignStrictly);
+  async snapshotAsync(value: unknown, viewer: unknown, as: unknown): Promise<unknown> {
+    const checker = new AsyncPermissionChecker(this.#rulebook, isThenable(viewer) ? await viewer : viewer);
+    const session = new StrictPolicySession(checker, assignStrictly);
     return new StrictSnapshotBuilder(session).buildAsync(value, this.#rootPlace(as));
   }
 
@@ -56,7 +58,7 @@ export class StrictPolicy implements PolicyKind {
 
   async changesAsync(row: object, viewer: unknown, patch: object, as: unknown): Promise<object> {
     // A pending permission counts as yes, so that one run asks all the others. The result of such a run is dropped.
-    const checker = new AsyncPermissionChecker(this.#rulebook, viewer, true);
+    const checker = new AsyncPermissionChecker(this.#rulebook, isThenable(viewer) ? await viewer : viewer, true);
     const [session, place] = [new StrictPolicySession(checker, assignStrictly), this.#rootPlace(as)];
     let columns = {};
     await checker.untilAnswered([() => (columns = changedColumns(session, row, patch, place))]);
@@ -64,6 +66,11 @@ export class StrictPolicy implements PolicyKind {
   }
 
   #sessionFor(viewer: unknown): StrictPolicySession {
+    if (isThenable(viewer)) {
+      const message =
+        'Cannot take a promise as the viewer: every key of it would read as undefined. Did you forget await?';
+      throw new ViewError('INVALID_OPTION', message, 'viewer');
+    }
     return new StrictPolicySession(new PermissionChecker(this.#rulebook, viewer), assignStrictly);
   }
 

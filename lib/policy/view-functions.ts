@@ -5,6 +5,7 @@ import { isObject } from '../objects/values.js';
 import type { Guard } from './guards/contract.js';
 import { followPath } from './guards/paths.js';
 import { isGuard, sessionOf } from './guards/session.js';
+import { notAPatch } from './patches/sent.js';
 import type { KeyOrPath, Patch, SeenBy } from './types.js';
 
 /** The viewer that a policy's view is for. In an override: `viewerOf(this)`. */
@@ -44,8 +45,7 @@ export function assign(view: object, patch: unknown): object {
 /** Checks that a user's patch is an object of keys and values. */
 export function requirePatch(patch: unknown): object {
   if (typeof patch === 'object' && patch !== null && !(Symbol.iterator in patch)) return patch;
-  const message = `Cannot take ${mention(patch)} as a patch. Pass an object of keys and values.`;
-  throw new ViewError('INVALID_OPTION', message, 'patch');
+  throw notAPatch(patch);
 }
 
 /** The guards in the stack of a view that a user passed, the highest first. */

@@ -2,6 +2,7 @@ import { inspect } from 'node:util';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { definePolicy } from 'selfview/policy';
+import { readOut } from '../support/policies.mjs';
 
 // Each value names its node and its key, so a text tells what it has given away.
 class Fields {
@@ -96,16 +97,6 @@ function build({ strict, rules, nodes }) {
       : [],
   );
   return { policy, graph, allowed };
-}
-
-/** A view read key by key, as a snapshot would have it. */
-function readOut(value) {
-  if (typeof value !== 'object') return value;
-  if (value instanceof Map) return new Map([...value].map(readOut));
-  if (value instanceof Set) return new Set([...value].map(readOut));
-  return Array.isArray(value)
-    ? [...value].map(readOut)
-    : Object.fromEntries(Object.entries(value).map(([key, part]) => [key, readOut(part)]));
 }
 
 describe('a view and a snapshot of a random graph, under random rules', () => {

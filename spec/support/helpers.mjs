@@ -23,6 +23,18 @@ export function refused(action, code, words = /./) {
   return error;
 }
 
+/** Expects a promise to reject with a ViewError of a code, and gives that. */
+export async function rejected(promise, code, words) {
+  const [{ reason }] = await Promise.allSettled([promise]);
+  return refused(
+    () => {
+      throw reason;
+    },
+    code,
+    words,
+  );
+}
+
 /** All that reflection tells of an object. */
 export const shapeOf = (object) => [
   Object.getPrototypeOf(object),

@@ -26,7 +26,7 @@ export interface Session {
   /** The same for a property of a thrown error. This never throws in place of that error. */
   viewErrorDetail(value: unknown): unknown;
   /** A value with originals in place of its views, so that it can be stored. */
-  toStore(value: unknown): unknown;
+  toStore(value: unknown, clean?: Set<object>): unknown;
   /** Runs an original's code. If that throws, the error is viewed too. */
   viewingErrors<R>(action: () => R): R;
   /** Throws an error of an original's code as the viewer gets it. */
@@ -67,7 +67,8 @@ export interface CollectionGuard extends Guard {
   mayKnowItem(item: unknown, index?: number): boolean;
   /** Whether `mayKnowItem` can ever say no. */
   mayHideItems(): boolean;
-  viewItem(item: unknown): unknown;
+  /** `key` is the item's key in a Map. */
+  viewItem(item: unknown, key?: unknown): unknown;
   /** Why the viewer may not make a change to the collection. Undefined if the viewer may. */
   whyUnchangeable(change: CollectionChange): string | undefined;
   /** Calls a method of the real collection. */
@@ -77,6 +78,8 @@ export interface CollectionGuard extends Guard {
 /** What a write or a call would do to a collection. The functions are costly, and run only if a rule needs them. */
 export interface CollectionChange {
   added: unknown[];
+  /** The key of a Map that gets the added value. */
+  key?: unknown;
   removed(): unknown[];
   /** Whether it could drop or move an item that the viewer does not see. */
   touchesHiddenItems(): boolean;

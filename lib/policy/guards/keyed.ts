@@ -1,5 +1,5 @@
 import { cached } from '../../objects/tables.js';
-import type { Bag, Fn, Key } from '../../objects/values.js';
+import { type Bag, type Fn, type Key, isObject } from '../../objects/values.js';
 import type { CollectionGuard, CollectionMembers } from './contract.js';
 import { assertMayChange } from './refusals.js';
 
@@ -30,8 +30,12 @@ export class KeyedMembers implements CollectionMembers {
     for (const [key, value] of this.#real.entries()) {
       this.#guard.assertLive();
       if (this.#guard.mayKnowItem(key) && this.#guard.mayKnowItem(value))
-        yield [this.#guard.viewItem(key), this.#guard.viewItem(value)];
+        yield [this.#viewKey(key), this.#guard.viewItem(value, this.#isMap ? key : undefined)];
     }
+  }
+
+  #viewKey(key: unknown): unknown {
+    return isObject(key) ? this.#guard.viewItem(key) : key;
   }
 
   *#each(part: 0 | 1): Generator<unknown> {
@@ -117,7 +121,7 @@ export class KeyedMembers implements CollectionMembers {
 
   #get(given: unknown): unknown {
     const { key, isThere } = this.#find(given);
-    return isThere ? this.#guard.viewItem(this.#real.get(key)) : undefined;
+    return isThere ? this.#guard.viewItem(this.#real.get(key), key) : undefined;
   }
 
   #change(name: 'set' | 'add' | 'delete' | 'clear', args: unknown[]): unknown {
@@ -125,6 +129,7 @@ export class KeyedMembers implements CollectionMembers {
     const keepsOthers = name === 'delete' || (name !== 'clear' && !isHidden);
     assertMayChange(this.#guard, name, {
       added: name === 'delete' ? [] : args.slice(-1),
+      key: name === 'set' ? key : undefined,
       removed: () => {
         if (name === 'clear') return [...this.#real.values()];
         return isThere && name !== 'add' ? [this.#isMap ? this.#real.get(key) : key] : [];

@@ -111,7 +111,7 @@ export class ListMembers implements CollectionMembers {
   #change(key: Key, args: unknown[]): unknown {
     const guard = this.#guard;
     assertMayChange(guard, key, {
-      added: args,
+      added: itemsAddedBy(key, args),
       removed: () => (REMOVING.has(key) ? this.#removedBy((copy) => Reflect.apply(arrayMethod(key), copy, args)) : []),
       touchesHiddenItems: () => !ADDING.has(key) && this.#hasHiddenRows(),
     });
@@ -120,11 +120,22 @@ export class ListMembers implements CollectionMembers {
       key === 'sort' && isFunction(compare)
         ? [(a: unknown, b: unknown) => compare(guard.viewItem(a), guard.viewItem(b))]
         : args.map((value) => guard.session.toStore(value));
+    const { length } = this.#rows;
     const result = guard.callUnguarded(key, given);
-    this.#cache = undefined;
+    if (key === 'push') this.#extendCache(length);
+    else this.#cache = undefined;
     if (ADDING.has(key)) return this.#length();
     if (result === this.#rows) return guard.self;
     return key === 'splice' ? Array.from(result as unknown[], (row) => guard.viewItem(row)) : guard.viewItem(result);
+  }
+
+  /** Adds the rows after `length` to the cache, so that a loop of pushes does not ask about every row each time. */
+  #extendCache(length: number): void {
+    const cache = this.#cache;
+    if (cache?.length !== length) return;
+    for (; cache.length < this.#rows.length; cache.length++) {
+      if (this.#isVisible(cache.length)) cache.positions.push(cache.length);
+    }
   }
 
   /** The rows that a change would take out, found by trying it on a copy. */
@@ -136,11 +147,17 @@ export class ListMembers implements CollectionMembers {
   }
 
   changeByWriting(key: Key, value: unknown): CollectionChange | undefined {
-    if (!isIndex(key) && key !== 'length') return undefined;
+    if (key === 'length') {
+      const removed = (): unknown[] => this.#removedBy((copy) => Reflect.set(copy, key, value ?? 0));
+      return { added: [], removed, touchesHiddenItems: () => this.#hasHiddenRows() };
+    }
+    if (!isIndex(key)) return undefined;
+    const [rows, at] = [this.#rows, Number(key)];
+    const replacesRow = at in rows && identityOf(rows[at]) !== identityOf(value);
     return {
       added: [value],
-      removed: () => this.#removedBy((copy) => Reflect.set(copy, key, key === 'length' ? (value ?? 0) : value)),
-      touchesHiddenItems: () => this.#hasHiddenRows(),
+      removed: () => (replacesRow ? [rows[at]] : []),
+      touchesHiddenItems: () => this.#length() < rows.length || (at in rows && !this.#isVisible(at)),
     };
   }
 
@@ -164,3 +181,10 @@ export class ListMembers implements CollectionMembers {
 }
 
 const arrayMethod = (key: Key): Fn => (Array.prototype as unknown as Bag)[key] as Fn;
+
+/** The arguments of a changing method that become items. The others are positions, counts or a comparison. */
+function itemsAddedBy(method: Key, args: unknown[]): unknown[] {
+  if (method === 'splice') return args.slice(2);
+  if (method === 'fill') return args.slice(0, 1);
+  return ADDING.has(method) ? args : [];
+}

@@ -18,9 +18,10 @@ export type Copies = WeakMap<object, { copy: object; contents: unknown[] }>;
  * A value that is fit to store: it holds originals wherever the given one holds views. An array,
  * Map, Set or plain object that holds any is copied, so that the writer's own still shows views.
  * An instance of a class cannot be copied, and is changed. What is stored again unchanged has the
- * same copy, so that one object in two places is still one.
+ * same copy, so that one object in two places is still one. `clean` collects the objects that hold
+ * no view, for a caller that stores many values with shared parts.
  */
-export function withoutViews(value: unknown, behind: Behind, earlier: Copies): unknown {
+export function withoutViews(value: unknown, behind: Behind, earlier: Copies, clean?: Set<object>): unknown {
   if (!isObject(value)) return value;
   const originals = new Map<unknown, unknown>();
   const holders = new Map<unknown, object[]>();
@@ -38,9 +39,12 @@ export function withoutViews(value: unknown, behind: Behind, earlier: Copies): u
         stale.add(holder);
       }
       cached(holders, original, () => []).push(holder);
-      if (mayHoldViews && typeof original !== 'function' && viewOf(original) === undefined) queue.add(original);
+      if (mayHoldViews && !clean?.has(original) && typeof original !== 'function' && viewOf(original) === undefined)
+        queue.add(original);
     }
   }
+
+  if (stale.size === 0) for (const holder of queue) clean?.add(holder);
 
   const copies = new Map<unknown, object>();
   for (const holder of stale) {

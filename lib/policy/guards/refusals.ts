@@ -1,9 +1,5 @@
 import { ViewError, quote } from '../../errors.js';
-import { isPlainData } from '../../objects/prototypes.js';
 import type { Key } from '../../objects/values.js';
-import type { PermissionChecker } from '../rules/checker.js';
-import { itemsOf } from '../rules/kinds.js';
-import type { Place } from '../rules/place.js';
 import { nameOfType } from '../rules/row-types.js';
 import type { CollectionChange, CollectionGuard, Guard } from './contract.js';
 
@@ -46,19 +42,6 @@ export function bindsEveryViewer(guard: Guard, key?: Key): ViewError {
       'it would bind every viewer. Do it to a copy, or to original(view).',
     key,
   );
-}
-
-/** Whether a value holds a collection with an item that fails its `visibleIf`. Objects with a rule are not entered. */
-export function holdsHiddenRows(checker: PermissionChecker, value: unknown, place: Place): boolean {
-  if (!checker.rulebook.hidesObjects) return false;
-  const queue = new Set([value]);
-  for (const holder of queue) {
-    if (typeof holder !== 'object' || holder === null || !checker.rulesOf(holder, place).isEmpty) continue;
-    const parts = isPlainData(holder) ? Object.values(holder) : itemsOf(holder);
-    if (parts.some((part) => !checker.mayKnow(part, place))) return true;
-    for (const part of parts) queue.add(part);
-  }
-  return false;
 }
 
 /** The cause for a value that may not be replaced or removed because of one of its keys. */

@@ -131,11 +131,11 @@ export abstract class BaseSession<R extends Rules, P extends Place> implements S
     });
   }
 
-  toStore(value: unknown): unknown {
+  toStore(value: unknown, clean?: Set<object>): unknown {
     const behind: Behind = (view) => {
       const guard = this.guardOf(view.self);
       return { original: guard?.target ?? view.original, mayHoldViews: guard?.isResult ?? false };
     };
-    return withoutViews(value, behind, this.#copies);
+    return withoutViews(value, behind, this.#copies, clean);
   }
 }

@@ -1,10 +1,12 @@
 import { outsideLoan } from '../../lending/scopes/scope.js';
+import { isPlainData } from '../../objects/prototypes.js';
 import { realOwn } from '../../objects/real-properties.js';
 import { NO_PROTOTYPE } from '../../objects/tables.js';
 import { type Bag, type Key, isObject } from '../../objects/values.js';
-import { LEAVES_ROWS_OUT, holdsHiddenRows, protectedPart } from '../guards/refusals.js';
+import { LEAVES_ROWS_OUT, protectedPart } from '../guards/refusals.js';
 import type { PermissionChecker } from '../rules/checker.js';
 import { itemsOf } from '../rules/kinds.js';
+import type { Place } from '../rules/place.js';
 import { OpenAccess } from './access.js';
 import { type OpenPlace, WRITABLE } from './place.js';
 import type { OpenRules } from './rules.js';
@@ -59,4 +61,17 @@ export function whyCannotChangePart(
     }
   }
   return undefined;
+}
+
+/** Whether a value holds a collection with an item that fails its `visibleIf`. Objects with a rule are not entered. */
+function holdsHiddenRows(checker: PermissionChecker, value: unknown, place: Place): boolean {
+  if (!checker.rulebook.hidesObjects) return false;
+  const queue = new Set([value]);
+  for (const holder of queue) {
+    if (typeof holder !== 'object' || holder === null || !checker.rulesOf(holder, place).isEmpty) continue;
+    const parts = isPlainData(holder) ? Object.values(holder) : itemsOf(holder);
+    if (parts.some((part) => !checker.mayKnow(part, place))) return true;
+    for (const part of parts) queue.add(part);
+  }
+  return false;
 }

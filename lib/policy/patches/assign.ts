@@ -5,18 +5,21 @@ import { findProperty } from '../../objects/prototypes.js';
 import { cached } from '../../objects/tables.js';
 import { type Bag, type Key, isObject } from '../../objects/values.js';
 import { factsOf } from '../../source/functions.js';
+import { isSameJSON } from '../snapshots/json.js';
 import type { Reached } from '../strict/access.js';
 import type { StrictPolicySession } from '../strict/session.js';
-import { PatchComparison, type Write } from './compare.js';
+import { PatchComparison, type Write, refuseValue } from './compare.js';
 import { CAUSES, refuseAt } from './position.js';
+import { Refusals } from './refusals.js';
 import { SavedState } from './saved-state.js';
-import { isSameJSON } from './sent.js';
 
 /** `assign` for a strict policy: compares a patch, and makes all of its writes or none. */
 export function assignStrictly(session: StrictPolicySession, reached: Reached, patch: object): void {
-  const writes = new PatchComparison(session, false).writesFor(reached, patch);
+  const comparison = new PatchComparison(session, false);
+  const writes = comparison.writesFor(reached, patch);
   assertNoConflict(writes);
-  writes.forEach(assertAssignable);
+  for (const write of writes) assertAssignable(write, comparison.refusals);
+  comparison.refusals.throwPostponed();
   const ordered = writes.toSorted((a, b) => undoCostOf(a) - undoCostOf(b));
   session.viewingErrors(() => applyAll(ordered));
 }
@@ -35,11 +38,11 @@ function propertyOf({ access: { source, object }, key }: Write): Descriptor | un
   return viewOf(source)?.overrideOf(key) ?? findProperty(object, key)?.descriptor;
 }
 
-function assertAssignable(write: Write): void {
+function assertAssignable(write: Write, refusals: Refusals): void {
   const property = propertyOf(write);
   assertWritten(isAssignable(write.access.object, property), write.key);
   // Only a setter can turn text into a value object.
-  if (write.needsConversion && property?.set === undefined) refuseAt(write.at, CAUSES.otherKind);
+  if (write.needsConversion && property?.set === undefined) refuseValue(refusals, write, CAUSES.otherKind);
 }
 
 /** The writes that are hardest to take back come last, when most that can throw has passed. */

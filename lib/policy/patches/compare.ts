@@ -1,31 +1,41 @@
-import { identityOf } from '../../contract/registry.js';
+import { identityOf, viewOf } from '../../contract/registry.js';
 import { timeOf } from '../../objects/built-ins.js';
 import { ownKeys } from '../../objects/descriptors.js';
 import { findProperty, isPlainData } from '../../objects/prototypes.js';
 import { realOwn } from '../../objects/real-properties.js';
-import { cached } from '../../objects/tables.js';
+import { CompositeKeys, cached } from '../../objects/tables.js';
 import { type Bag, isFunction, isObject } from '../../objects/values.js';
-import { LEAVES_ROWS_OUT, holdsHiddenRows } from '../guards/refusals.js';
 import { isLeaf, isRecord, kindOf } from '../rules/kinds.js';
 import { put } from '../snapshots/builder.js';
+import { MOST_DEPTH, isSameJSON } from '../snapshots/json.js';
 import { ABSENT, Masked, type Reached, StrictAccess } from '../strict/access.js';
 import { type Treatment, treatmentOf } from '../strict/coverage.js';
+import { ONE_ITEM_NAMED, keysInJSON, namesOneItem } from '../strict/opaque.js';
 import { startsWithStar } from '../strict/paths.js';
-import { RESULT_PLACE, placeOfItems } from '../strict/place.js';
+import { type StrictPlace, isWritable, ownersOf, placeOfItems } from '../strict/place.js';
 import type { StrictPolicySession } from '../strict/session.js';
-import { NOT_ACCEPTED, REPLACE_WHOLE, whyIrreplaceable } from '../strict/writes.js';
+import {
+  CANNOT_ENTER,
+  IS_MASK,
+  LOSES_HIDDEN,
+  NOT_ACCEPTED,
+  RAW_CHILD,
+  REPLACE_WHOLE,
+} from '../strict/writes/causes.js';
+import { whyIrreplaceable } from '../strict/writes/replacement.js';
+import { StoredValues } from '../strict/writes/stored.js';
 import { type Comparison, ListComparison, sentIdOf, visibleIdOf } from './lists.js';
-import { CAUSES, MOST_DEPTH, type Position, UNCHANGED, assertWritableAt, refuseAt, stepInto } from './position.js';
+import { CAUSES, type Position, UNCHANGED, assertWritableAt, isLikePosition, refuseAt, stepInto } from './position.js';
+import { Refusals } from './refusals.js';
 import {
   DottedPatch,
+  assertBody,
   entriesOfPatch,
-  isSameJSON,
   isSamePrimitive,
   isTextForValueObject,
   parseDate,
   someNested,
 } from './sent.js';
-import { StoredValues } from './stored.js';
 
 /** A key of an object that is to get a new value. */
 export interface Write {
@@ -35,6 +45,8 @@ export interface Write {
   readonly at: Position;
   /** The value is text for a key that holds a value object. A setter or an ORM has to convert it. */
   readonly needsConversion: boolean;
+  /** Whether the viewer sees the value that the key holds now. */
+  readonly isSeen: boolean;
 }
 
 /**
@@ -43,24 +55,33 @@ export interface Write {
  */
 export class PatchComparison implements Comparison {
   readonly stored: StoredValues;
+  readonly refusals = new Refusals();
+  readonly #session: StrictPolicySession;
   readonly #writes: Write[] = [];
-  /** The patches that each object has been compared with, so that a cycle ends. */
-  readonly #compared = new Map<object, Set<object>>();
+  readonly #keys = new CompositeKeys();
+  /** The keys of each object with a rule that each patch has been compared with, so that a cycle ends. */
+  readonly #comparedKeys = new Map<object, Set<string>>();
+  /** The last result for each pair of a stored and a sent object, so that shared parts are compared once. */
+  readonly #results = new Map<object, { at: Position; result: unknown }>();
+  /** The objects that are known to hold no view. */
+  readonly #withoutViews = new Set<object>();
   readonly #copiesData: boolean;
 
   /** `copiesData` makes each write replace a whole key of an object with a rule, as an ORM's `update` does. */
   constructor(session: StrictPolicySession, copiesData: boolean) {
     this.stored = new StoredValues(session);
+    this.#session = session;
     this.#copiesData = copiesData;
   }
 
-  /** The writes for a patch of an object. Throws `WRITE_REFUSED` if any of them is not allowed. */
+  /** The writes for a patch of an object. The caller must call `refusals.throwPostponed` before it uses them. */
   writesFor(reached: Reached, patch: object): Write[] {
+    assertBody(patch);
     const { rules, place } = reached;
     const root = rules.isEmpty ? (place.origin?.type ?? rules.type) : rules.type;
     const path = rules.isEmpty ? (place.origin?.path ?? '') : '';
     const at = { place, root, path, depth: 0, member: '', ruleOf: root, isCopied: false, isReplaced: false };
-    const access = new StrictAccess(this.stored.session.checker, reached);
+    const access = new StrictAccess(this.stored.checker, reached);
     if (Array.isArray(access.object) && !access.isRuled) refuseAt({ ...at, member: 'patch' }, CAUSES.noSuchPath);
     this.#writeInPlace(access, patch, at);
     if (!access.isRuled && place.isReplacedWhole && this.#writes.length > 0) refuseAt(at, REPLACE_WHOLE);
@@ -68,9 +89,6 @@ export class PatchComparison implements Comparison {
   }
 
   #writeInPlace(access: StrictAccess, patch: object, at: Position): void {
-    const patches = cached(this.#compared, access.object, () => new Set<object>());
-    if (patches.has(patch) && access.isRuled && access.place.paths.length === 0) return;
-    patches.add(patch);
     const start = access.isRuled
       ? { ...at, ruleOf: access.rules.type, isCopied: this.#copiesData, isReplaced: false }
       : at;
@@ -84,55 +102,81 @@ export class PatchComparison implements Comparison {
     return [...entriesOfPatch(patch, isPath)].flatMap(([key, sent]) => {
       if (sent === undefined) return [];
       const at = positionOfKey(access, key, above);
-      const seen = this.stored.session.viewingErrors(() => access.read(key));
-      const value = this.#compareKey(access, key, seen, sent, at);
+      const found = this.#session.viewingErrors(() => access.read(key));
+      const isSeen = found !== ABSENT && !(found instanceof Masked) && this.stored.isSeen(found, at.place);
+      if (isClassMember(access, key, sent)) refuseAt(at, CAUSES.notData);
+      if (isSeen && this.#isRevisited(access, key, sent, at)) return [];
+      const value = isSeen ? this.compare(found, sent, at) : this.#replaceUnseen(access, key, found, sent, at);
       if (value === UNCHANGED) return [];
       if (!access.accepts(key, value, at.path)) refuseAt(at, NOT_ACCEPTED);
-      const needsConversion = isTextForValueObject(
-        seen === ABSENT || seen instanceof Masked ? realOwn(access.object, key)?.value : seen,
-        value,
-      );
-      return [{ access, key, value, at, needsConversion }];
+      const needsConversion = isTextForValueObject(isSeen ? found : realOwn(access.object, key)?.value, value);
+      return [{ access, key, value, at, needsConversion, isSeen }];
     });
   }
 
-  #compareKey(access: StrictAccess, key: string, seen: unknown, sent: unknown, at: Position): unknown {
-    if (isClassMember(access, key, sent)) refuseAt(at, CAUSES.notData);
-    if (seen instanceof Masked) {
-      if (isSameJSON(this.stored.snapshot(seen.value, RESULT_PLACE), sent)) return UNCHANGED;
-      if (isObject(seen.value) && !isLeaf(seen.value) && isObject(sent)) refuseAt(at, CAUSES.mask);
-    } else if (seen !== ABSENT && access.checker.mayKnow(seen, at.place)) {
-      return this.compare(seen, sent, at);
-    } else if (access.hasMask(key) && access.reading(key) === 'masked' && isSameJSON(access.mask(key), sent)) {
-      refuseAt(at, CAUSES.mask);
-    }
-    return this.#replaceUnseen(access.has(key) ? access.checker.read(access.source, key) : undefined, sent, at);
+  /** Whether this key of an object with a rule has been compared with this very value, as by a reference back. */
+  #isRevisited(access: StrictAccess, key: string, sent: unknown, { place }: Position): boolean {
+    if (!access.isRuled || !isObject(sent)) return false;
+    const keys = cached(this.#comparedKeys, this.#keys.of(sent, [access.object, ...ownersOf(place)]), () => new Set());
+    return keys.size === keys.add(key).size;
   }
 
   /** A write-only key, such as a password, is never compared: that would confirm a guess. */
-  #replaceUnseen(current: unknown, sent: unknown, at: Position): unknown {
-    if (current === undefined || current === null) return this.newValue(sent, at);
-    assertWritableAt(at);
-    if (!isObject(current)) return this.#replace(current, sent, at);
-    const isChild = this.stored.holdsChild(current, at.place);
-    if (isChild && !this.stored.isEntity(sent, current)) refuseAt(at, CAUSES.losesHidden);
-    return this.#replace(current, sent, at);
+  #replaceUnseen(access: StrictAccess, key: string, found: unknown, sent: unknown, at: Position): unknown {
+    if (found instanceof Masked || access.isMasked(key)) {
+      const likeMask = this.stored.likeMask(found instanceof Masked ? found.value : access.mask(key), sent);
+      if (likeMask === 'same' && found instanceof Masked) return UNCHANGED;
+      if (likeMask !== undefined) refuseAt(at, IS_MASK);
+    }
+    const current = access.has(key) ? access.checker.read(access.source, key) : undefined;
+    const isDate = isObject(current) && timeOf(current) !== undefined;
+    const next = this.newValue(isDate && typeof sent === 'string' ? (parseDate(sent) ?? sent) : sent, at);
+    if (current !== undefined && current !== null && !this.#mayOverwrite(current, sent, at)) {
+      this.refusals.postpone(at, LOSES_HIDDEN);
+    }
+    return next;
+  }
+
+  #mayOverwrite(current: unknown, sent: unknown, at: Position): boolean {
+    if (sent instanceof DottedPatch || !isWritable(at.place)) return false;
+    if (!this.#isEntity(sent, current) && isObject(current)) {
+      if (this.stored.holdsChild(current, at.place) || whyOtherKind(current, sent) !== undefined) return false;
+    }
+    const swap = { place: at.place, old: current, next: sent, isSeen: false };
+    return whyIrreplaceable(this.stored, swap, at.path) === undefined;
   }
 
   compare(current: unknown, sent: unknown, at: Position): unknown {
-    if (!isObject(current)) {
-      if (isSamePrimitive(current, sent)) return UNCHANGED;
-      return current === undefined || current === null ? this.newValue(sent, at) : this.#replace(current, sent, at);
-    }
+    if (isObject(current)) return this.#once(current, sent, at, () => this.#compareObject(current, sent, at));
+    if (isSamePrimitive(current, sent)) return UNCHANGED;
+    return current === undefined || current === null ? this.newValue(sent, at) : this.#replace(current, sent, at);
+  }
+
+  #once(current: object | undefined, sent: unknown, at: Position, compare: () => unknown): unknown {
+    if (!isObject(sent)) return compare();
+    const pair = this.#keys.of(sent, current === undefined ? [] : [current]);
+    const known = this.#results.get(pair);
+    if (known !== undefined && isLikePosition(known.at, at)) return known.result;
+    const result = compare();
+    this.#results.set(pair, { at, result });
+    return result;
+  }
+
+  #compareObject(current: object, sent: unknown, at: Position): unknown {
     if (identityOf(current) === identityOf(sent)) return UNCHANGED;
-    if (this.stored.isEntity(sent, current)) return this.#replace(current, sent, at);
+    if (this.#isEntity(sent, current)) return this.#replace(current, sent, at);
     const access = this.stored.accessTo(current, at.place);
+    if (!access.isRuled && namesOneItem(current, at.place)) refuseAt(at, ONE_ITEM_NAMED);
     const treatment = treatmentOf(access, at.place, at.member);
     if (Array.isArray(access.object) || treatment === 'set' || treatment === 'iterable')
       return this.#compareList(access, sent, at);
     if (treatment === 'ruled' || treatment === 'plain' || treatment === 'instance')
       return this.#compareRecord(access, sent, at);
     return this.#isSameWhole(current, treatment, sent, at) ? UNCHANGED : this.#replace(current, sent, at);
+  }
+
+  #isEntity(sent: unknown, current: unknown): boolean {
+    return !(sent instanceof DottedPatch) && this.stored.isEntity(sent, current);
   }
 
   /** Compares a date, bytes, a value object, a Map or a promise. JSON has `{}` for the last two. */
@@ -162,12 +206,15 @@ export class PatchComparison implements Comparison {
 
   #compareRecord(access: StrictAccess, sent: unknown, at: Position): unknown {
     if (!isObject(sent) || !isRecord(sent)) return this.#replace(access.source, sent, at);
+    if (!access.isRuled && !isReadAsData(sent, at.place)) {
+      return this.#copiesData ? this.#replace(access.source, sent, at) : refuseInstance(at);
+    }
     const isMerged = sent instanceof DottedPatch || (at.place.paths.length > 0 && !at.isReplaced);
     const hasOwnSetters = !isPlainData(access.object) && !this.#copiesData && !at.place.isReplacedWhole;
     if (!access.isRuled && !hasOwnSetters && (at.isCopied || !isMerged))
       return this.#changedCopy(access, sent, at, isMerged);
-    const id = access.isRuled ? visibleIdOf(access) : undefined;
-    if (id !== undefined && (sentIdOf(sent, id) ?? id) !== id)
+    const id = access.isRuled ? visibleIdOf(access, this.stored) : undefined;
+    if (id !== undefined && (sentIdOf(sent, id, this.stored) ?? id) !== id)
       refuseAt(positionOfKey(access, 'id', at), CAUSES.otherChild);
     this.#writeInPlace(access, sent, at);
     return UNCHANGED;
@@ -183,62 +230,77 @@ export class PatchComparison implements Comparison {
       const below = positionOfKey(access, key, at);
       if (!access.checker.mayKnow(copy[key], below.place)) continue;
       assertWritableAt(below);
-      this.#assertDroppable(copy[key], below);
+      if (!access.accepts(key, undefined, below.path)) refuseAt(below, NOT_ACCEPTED);
+      this.#assertDroppable(copy[key], undefined, below);
       delete copy[key];
     }
     for (const write of changed) {
-      if (write.needsConversion) refuseAt(write.at, CAUSES.otherKind);
+      if (write.needsConversion) refuseValue(this.refusals, write, CAUSES.otherKind);
       put(copy, write.key, write.value);
     }
     return copy;
   }
 
-  #assertDroppable(current: unknown, at: Position): void {
-    if (holdsHiddenRows(this.stored.session.checker, current, at.place)) refuseAt(at, LEAVES_ROWS_OUT);
-    if (this.stored.isProtected(current, at.place)) refuseAt(at, CAUSES.losesHidden);
-    this.#assertReplaceable(current, undefined, at);
+  /** Raw data never takes the place of children, since they have their own rules and hidden parts. */
+  #assertDroppable(current: unknown, next: unknown, at: Position): void {
+    this.#assertReplaceable(current, next, at);
+    if (this.stored.holdsChild(current, at.place)) this.refusals.postpone(at, LOSES_HIDDEN);
   }
 
-  #assertReplaceable(current: unknown, next: unknown, at: Position): void {
-    const why = whyIrreplaceable(this.stored.session.checker, at.place, current, next);
-    if (why !== undefined) refuseAt(at, why);
+  #assertReplaceable(old: unknown, next: unknown, at: Position): void {
+    this.refusals.refuseIf(at, whyIrreplaceable(this.stored, { place: at.place, old, next, isSeen: true }, at.path));
   }
 
   /** Checks a sent value that takes the place of the whole current one. */
   #replace(current: unknown, sent: unknown, at: Position): unknown {
     if (sent instanceof DottedPatch) refuseAt(at, CAUSES.noSuchPath);
     assertWritableAt(at);
-    if (!isObject(current)) return this.newValue(sent, at);
-    const isChild = !this.stored.session.checker.rulesOf(identityOf(current) as object, at.place).isEmpty;
-    if (this.stored.isEntity(sent, current) || (isChild && sent === null)) {
-      const next = this.stored.session.toStore(sent);
-      this.#assertReplaceable(current, next, at);
-      return next;
+    const isChild = this.stored.isChild(current, at.place);
+    if (this.#isEntity(sent, current) || (isChild && sent === null)) {
+      this.#assertReplaceable(current, sent, at);
+      return this.#toStore(sent);
     }
-    if (isChild) refuseAt(at, CAUSES.rawChild);
-    if (!isLeaf(current)) this.#assertDroppable(current, at);
-    return this.newValue(convertedFor(current, sent, at), at);
+    if (isChild) refuseAt(at, RAW_CHILD);
+    this.refusals.refuseIf(at, whyOtherKind(current, sent));
+    // An object that dotted keys reach is merged, and nothing can be merged into JSON text.
+    if (at.place.paths.length > 0 && isObject(sent) && keysInJSON(current) !== undefined) refuseAt(at, CANNOT_ENTER);
+    const isForDate = isObject(current) && timeOf(current) !== undefined && typeof sent === 'string';
+    const next = this.newValue(isForDate ? parseDate(sent) : sent, at);
+    this.#assertDroppable(current, next, at);
+    return next;
   }
 
   newValue(sent: unknown, at: Position): unknown {
+    return this.#once(undefined, sent, at, () => this.#checkNew(sent, at));
+  }
+
+  #checkNew(sent: unknown, at: Position): unknown {
     const { place } = at;
-    const { session } = this.stored;
-    if (this.stored.isEntity(sent, undefined)) {
-      assertWritableAt(at);
-      if (session.guardOf(sent) === undefined) this.#assertReplaceable(undefined, sent, at);
-      return session.toStore(sent);
-    }
-    const isRaw = (part: object): boolean => isRecord(part) && !this.stored.isEntity(part, undefined);
-    if (!place.takesData && someNested(sent, isRaw)) refuseAt(at, place.as ? CAUSES.rawChild : CAUSES.needsRule);
-    if (place.paths.length > 0 && isObject(sent) && isRaw(sent)) return this.#newRecord(sent, at);
-    if (sent instanceof DottedPatch) refuseAt(at, CAUSES.noSuchPath);
+    const isRaw = (part: unknown): part is object =>
+      isObject(part) && isRecord(part) && !this.#isEntity(part, undefined);
+    const hasPaths = place.paths.length > 0;
+    if (hasPaths && place.takesData && isRaw(sent) && isReadAsData(sent, place)) return this.#newRecord(sent, at);
     assertWritableAt(at);
-    if (place.paths.length > 0 && Array.isArray(sent)) {
-      return sent.map((item, index) => this.newValue(item, stepInto(at, index, placeOfItems(place))));
+    if (!place.takesData && someNested(sent, isRaw)) refuseAt(at, place.as ? RAW_CHILD : CAUSES.needsRule);
+    if (sent instanceof DottedPatch) refuseAt(at, CAUSES.noSuchPath);
+    // An instance without keys, such as an ORM's value for NULL, has nothing to merge. It goes to the ORM as it is.
+    if (hasPaths && isRaw(sent) && !(this.#copiesData && Object.keys(sent).length === 0)) refuseInstance(at);
+    if (hasPaths && Array.isArray(sent) && viewOf(sent) === undefined) {
+      if (namesOneItem(sent, place)) refuseAt(at, ONE_ITEM_NAMED);
+      const items = placeOfItems(place);
+      return sent.map((item, index) => this.newValue(item, stepInto(at, index, items)));
     }
-    if (someNested(sent, (_, depth) => at.depth + depth > MOST_DEPTH)) refuseAt(at, CAUSES.tooDeep);
+    if (this.#isTooDeep(sent, at)) refuseAt(at, CAUSES.tooDeep);
     this.#assertReplaceable(undefined, sent, at);
-    return session.toStore(sent);
+    return this.#toStore(sent);
+  }
+
+  #isTooDeep(sent: unknown, at: Position): boolean {
+    return someNested(sent, (_, depth) => at.depth + depth > MOST_DEPTH, this.#withoutViews);
+  }
+
+  #toStore(sent: unknown): unknown {
+    return this.#session.toStore(sent, this.#withoutViews);
   }
 
   /** Data that dotted keys reach is judged key by key, so `'settings.theme'` can fill a column that was null. */
@@ -275,12 +337,29 @@ const isSentAsJSON = (seen: unknown): boolean => seen !== ABSENT && seen !== und
 
 const isEmptyObject = (value: unknown): boolean => isObject(value) && isPlainData(value) && ownKeys(value).length === 0;
 
-/** Keeps the kind of a built-in or a value object: text becomes a date, and raw data replaces none of them. */
-function convertedFor(current: object, sent: unknown, at: Position): unknown {
-  const kind = kindOf(current);
-  if (sent === null || kind === 'plain' || kind === 'list') return sent;
-  if (kind === 'date' && typeof sent === 'string') return parseDate(sent) ?? refuseAt(at, CAUSES.notADate);
-  if (kind === 'value' && !isObject(sent)) return sent;
-  const isOfKind = isObject(sent) && kindOf(sent) === kind && kind !== 'instance';
-  return isOfKind ? sent : refuseAt(at, kind === 'date' ? CAUSES.notADate : CAUSES.otherKind);
+/** Why a value would destroy a date, a value object or another built-in. Text may stand for the first two. */
+function whyOtherKind(current: unknown, sent: unknown): string | undefined {
+  const kind = isObject(current) ? kindOf(current) : 'plain';
+  if (sent === null || kind === 'plain' || kind === 'list' || (kind === 'value' && !isObject(sent))) return undefined;
+  if (kind === 'date' && typeof sent === 'string' && parseDate(sent) !== undefined) return undefined;
+  if (isObject(sent) && kindOf(sent) === kind && kind !== 'instance') return undefined;
+  return kind === 'date' ? CAUSES.notADate : CAUSES.otherKind;
+}
+
+/** An instance may be an ORM's own value, such as raw SQL. It is a DTO only if dotted keys name all that it sends. */
+function isReadAsData(sent: object, { paths }: StrictPlace): boolean {
+  if (isPlainData(sent) || sent instanceof DottedPatch) return true;
+  const isNamed = (key: string): boolean => paths.some(({ node }) => node.namedKeys.has(key));
+  const entries = Object.entries(sent);
+  return entries.length > 0 && entries.every(([key, value]) => value === undefined || isNamed(key));
+}
+
+function refuseInstance(at: Position): never {
+  assertWritableAt(at);
+  refuseAt(at, CAUSES.instance);
+}
+
+/** Refuses a write for the kind of value that its key holds now. That is not told of a key which the viewer does not see. */
+export function refuseValue(refusals: Refusals, { at, isSeen }: Write, why: string): void {
+  refusals.refuseIf(at, isSeen ? why : LOSES_HIDDEN);
 }

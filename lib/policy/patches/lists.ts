@@ -8,14 +8,17 @@ import { LEAVES_ROWS_OUT } from '../guards/refusals.js';
 import { isLeaf, isRecord, kindOf } from '../rules/kinds.js';
 import { ABSENT, type StrictAccess } from '../strict/access.js';
 import { type StrictPlace, placeOfItems } from '../strict/place.js';
-import { whyIrreplaceable } from '../strict/writes.js';
+import { RAW_CHILD } from '../strict/writes/causes.js';
+import { whyIrreplaceable } from '../strict/writes/replacement.js';
+import { StoredValues } from '../strict/writes/stored.js';
 import { CAUSES, type Position, UNCHANGED, assertWritableAt, refuseAt, stepInto } from './position.js';
-import { type DottedPatch, entriesOfPatch, isTextForValueObject, parseDate, sortedJSON } from './sent.js';
-import type { StoredValues } from './stored.js';
+import { Refusals } from './refusals.js';
+import { type DottedPatch, entriesOfPatch, isTextForValueObject, parseDate } from './sent.js';
 
 /** What matching a list needs from the comparison that it is part of. */
 export interface Comparison {
   readonly stored: StoredValues;
+  readonly refusals: Refusals;
   /** The new value for a visible one, or `UNCHANGED`. */
   compare(current: unknown, sent: unknown, at: Position): unknown;
   /** Checks a value that replaces nothing, and gives it as it is to be stored. */
@@ -31,12 +34,14 @@ export class ListComparison {
   readonly #all: unknown[];
   /** The positions in `#all` of the items that the viewer sees. */
   readonly #visible: number[];
+  /** By sample and sent object, so that a part which many new items share is revived once. */
+  readonly #revived = new Map<object, Map<object, object>>();
 
   constructor(comparison: Comparison, list: StrictAccess, at: Position) {
     const place = placeOfItems(at.place);
     const all = [...(list.source as Iterable<unknown>)];
     const isVisible = (item: unknown, index: number): boolean =>
-      list.checker.mayKnow(item, place) && !(list.isRuled && list.hides(String(index)));
+      comparison.stored.isSeen(item, place) && !(list.isRuled && list.hides(String(index)));
     this.#comparison = comparison;
     this.#stored = comparison.stored;
     this.#at = at;
@@ -94,15 +99,50 @@ export class ListComparison {
 
   /** A new item is taken to be like the first one, so text becomes a date where that has one. */
   #added(sent: unknown, at: Position): unknown {
-    return this.#comparison.newValue(reviveLike(this.#all[this.#visible[0] ?? -1], sent, at), at);
+    assertWritableAt(at);
+    return this.#comparison.newValue(this.#reviveLike(this.#all[this.#visible[0] ?? -1], sent, at), at);
+  }
+
+  /** A sent value, with dates in place of their text wherever the viewer sees a date in a sample. */
+  #reviveLike(sample: unknown, sent: unknown, at: Position): unknown {
+    if (!isObject(sample) || sent === null || viewOf(sent) !== undefined) return sent;
+    const kind = kindOf(sample);
+    if (kind === 'date' && typeof sent === 'string') return parseDate(sent) ?? sent;
+    if (isTextForValueObject(sample, sent)) refuseAt(at, CAUSES.otherKind);
+    if (kind === 'list' && Array.isArray(sent)) {
+      const [first, place] = [(sample as unknown[])[0], placeOfItems(at.place)];
+      return this.#revivedOnce(sample, sent, () =>
+        sent.map((item, index) => this.#reviveLike(first, item, stepInto(at, index, place))),
+      );
+    }
+    if (kind !== 'plain' || !isObject(sent) || !isPlainData(sent)) return sent;
+    const access = this.#stored.accessTo(sample, at.place);
+    const revive = ([key, part]: [string, unknown]): [string, unknown] => {
+      const seen = access.reading(key) === 'shown' ? describeOwn(sample, key)?.value : undefined;
+      return [key, isObject(seen) ? this.#reviveLike(seen, part, stepInto(at, key, access.placeOf(key))) : part];
+    };
+    return this.#revivedOnce(sample, sent, () => Object.fromEntries(Object.entries(sent).map(revive)));
+  }
+
+  #revivedOnce(sample: object, sent: object, revive: () => object): object {
+    return cached(
+      cached(this.#revived, sample, () => new Map<object, object>()),
+      sent,
+      revive,
+    );
   }
 
   #assertTakesRawData(gone: Set<number>): void {
     const stored = this.#stored;
     // An item that is gone and one that is new may be the same item, edited.
-    if ([...gone].some((index) => stored.isProtected(this.#all[index], this.#place)))
-      refuseAt(this.#at, CAUSES.unmatched);
-    if (stored.holdsChild(this.#all, this.#at.place)) refuseAt(this.#at, CAUSES.rawChild);
+    if ([...gone].some((index) => stored.isProtected(this.#all[index], this.#place))) this.#postpone(CAUSES.unmatched);
+    if (this.#visible.some((index) => stored.isChild(this.#all[index], this.#place))) refuseAt(this.#at, RAW_CHILD);
+    if (stored.holdsChild(this.#all, this.#at.place)) this.#postpone(RAW_CHILD);
+  }
+
+  /** Refuses for a cause that depends on hidden data. */
+  #postpone(why: string): void {
+    this.#comparison.refusals.postpone(this.#at, why);
   }
 
   /** Hidden rows stay where they are, and new items go to the end. */
@@ -113,10 +153,11 @@ export class ListComparison {
   }
 
   #rearranged(items: unknown[], gone: Set<number>): unknown[] {
-    if (this.#visible.length < this.#all.length) refuseAt(this.#at, LEAVES_ROWS_OUT);
+    if (this.#visible.length < this.#all.length) this.#postpone(LEAVES_ROWS_OUT);
     const removed = [...gone].map((index) => this.#all[index]);
-    const why = whyIrreplaceable(this.#stored.session.checker, this.#at.place, removed, []);
-    return why === undefined ? items : refuseAt(this.#at, why);
+    const swap = { place: this.#at.place, old: removed, next: [], isSeen: true };
+    this.#comparison.refusals.refuseIf(this.#at, whyIrreplaceable(this.#stored, swap));
+    return items;
   }
 
   /** For each sent item, the position of the stored item that it is. Undefined for a new one. */
@@ -127,7 +168,7 @@ export class ListComparison {
     const matches: (number | undefined)[] = known.map((position) => this.#visible[position ?? -1]);
     const taken = new Set(known);
     const names = sent.map((item, at) =>
-      known[at] !== undefined || this.#stored.isEntity(item, undefined) ? undefined : nameOfSent(item),
+      known[at] !== undefined || this.#stored.isEntity(item, undefined) ? undefined : nameOfSent(item, this.#stored),
     );
     for (const [name, positions] of groupPositions(names)) {
       const candidates = (stored.get(name) ?? []).filter((position) => !taken.has(position));
@@ -142,60 +183,44 @@ export class ListComparison {
     const isPlain = (candidates.length === 1 && positions.length === 1) || sameItems(candidates, positions);
     const isProtected = (position: number): boolean =>
       this.#stored.isProtected(this.#all[this.#visible[position] as number], this.#place);
-    if (!isPlain && candidates.some(isProtected)) refuseAt(this.#at, CAUSES.unmatched);
+    if (!isPlain && candidates.some(isProtected)) this.#postpone(CAUSES.unmatched);
   }
 
   /** An item is known by its visible id, or else by all that the viewer sees of it. */
   #nameOfStored(item: unknown): string | undefined {
-    if (!isObject(item)) return sortedJSON(item ?? null);
-    const id = isRecord(item) ? visibleIdOf(this.#stored.accessTo(item, this.#place)) : undefined;
-    return id ?? sortedJSON(this.#stored.snapshot(item, this.#place) ?? null);
+    const stored = this.#stored;
+    if (!isObject(item)) return stored.fingerprints.of(item ?? null);
+    const id = isRecord(item) ? visibleIdOf(stored.accessTo(item, this.#place), stored) : undefined;
+    return id ?? stored.fingerprints.of(stored.snapshot(item, this.#place) ?? null);
   }
 }
 
 const ID_KEYS = ['id', '_id'];
 
-const nameOfId = (key: string, id: unknown): string | undefined =>
-  id === undefined || id === null ? undefined : `${key}:${sortedJSON(id)}`;
+const nameOfId = (key: string, id: unknown, { fingerprints }: StoredValues): string | undefined =>
+  id === undefined || id === null ? undefined : `${key}:${fingerprints.of(id)}`;
 
 /** The id of an object as text, if the viewer sees one. */
-export function visibleIdOf(access: StrictAccess): string | undefined {
+export function visibleIdOf(access: StrictAccess, stored: StoredValues): string | undefined {
   const isId = (value: unknown): boolean => value !== ABSENT && (!isObject(value) || isLeaf(value));
   return ID_KEYS.map((key) => [key, access.read(key)] as const).flatMap(([key, id]) =>
-    isId(id) ? (nameOfId(key, id) ?? []) : [],
+    isId(id) ? (nameOfId(key, id, stored) ?? []) : [],
   )[0];
 }
 
 /** The id of a sent object in the same form. `like` is the id to compare it with, which says which key to use. */
-export function sentIdOf(sent: object, like: string): string | undefined {
+export function sentIdOf(sent: object, like: string, stored: StoredValues): string | undefined {
   const key = like.slice(0, like.indexOf(':'));
-  return nameOfId(key, (sent as Bag)[key]);
+  return nameOfId(key, (sent as Bag)[key], stored);
 }
 
-function nameOfSent(item: unknown): string | undefined {
-  const id = isObject(item) ? ID_KEYS.flatMap((key) => nameOfId(key, (item as Bag)[key]) ?? [])[0] : undefined;
-  return id ?? sortedJSON(item ?? null);
+function nameOfSent(item: unknown, stored: StoredValues): string | undefined {
+  const id = isObject(item) ? ID_KEYS.flatMap((key) => nameOfId(key, (item as Bag)[key], stored) ?? [])[0] : undefined;
+  return id ?? stored.fingerprints.of(item ?? null);
 }
 
 function groupPositions(names: (string | undefined)[]): Map<string, number[]> {
   const groups = new Map<string, number[]>();
   for (const [position, name] of names.entries()) if (name !== undefined) cached(groups, name, () => []).push(position);
   return groups;
-}
-
-/** A sent value, with dates in place of their text wherever a sample has a date. */
-function reviveLike(sample: unknown, sent: unknown, at: Position): unknown {
-  if (!isObject(sample) || sent === null || viewOf(sent) !== undefined) return sent;
-  const kind = kindOf(sample);
-  if (kind === 'date' && typeof sent === 'string') return parseDate(sent) ?? sent;
-  if (isTextForValueObject(sample, sent)) refuseAt(at, CAUSES.otherKind);
-  if (kind === 'list' && Array.isArray(sent)) {
-    return sent.map((item, index) => reviveLike((sample as unknown[])[0], item, stepInto(at, index, at.place)));
-  }
-  if (kind !== 'plain' || !isObject(sent) || !isPlainData(sent)) return sent;
-  const revive = ([key, part]: [string, unknown]): [string, unknown] => [
-    key,
-    reviveLike(describeOwn(sample, key)?.value, part, stepInto(at, key, at.place)),
-  ];
-  return Object.fromEntries(Object.entries(sent).map(revive));
 }

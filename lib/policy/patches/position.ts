@@ -1,13 +1,11 @@
 import { ViewError, quote } from '../../errors.js';
 import type { Key } from '../../objects/values.js';
 import { type RowType, nameOfType } from '../rules/row-types.js';
-import { type StrictPlace, isWritable } from '../strict/place.js';
+import { MOST_DEPTH } from '../snapshots/json.js';
+import { type StrictPlace, changesAlike, isWritable, showsAlike } from '../strict/place.js';
 
 /** In place of a new value: the patch has what the viewer sees. */
 export const UNCHANGED = Symbol('unchanged');
-
-/** Far deeper than any real patch, and shallow enough for the stack. */
-export const MOST_DEPTH = 256;
 
 /** Where the comparison of a patch is. */
 export interface Position {
@@ -32,9 +30,20 @@ export function stepInto(at: Position, key: string | number, place: StrictPlace)
   return below;
 }
 
+/** Whether a value is compared alike at two positions. */
+export function isLikePosition(a: Position, b: Position): boolean {
+  const isSameMode = a.isCopied === b.isCopied && a.isReplaced === b.isReplaced;
+  return isSameMode && showsAlike(a.place, b.place, { isEmpty: true }) && changesAlike(a.place, b.place);
+}
+
+/** The `WRITE_REFUSED` error for a position. */
+export function refusalAt({ path, root, member }: Position, why: string): ViewError {
+  return new ViewError('WRITE_REFUSED', `Cannot write ${quote(path)} of ${nameOfType(root)}: ${why}.`, member);
+}
+
 /** Throws `WRITE_REFUSED` for a position. */
-export function refuseAt({ path, root, member }: Position, why: string): never {
-  throw new ViewError('WRITE_REFUSED', `Cannot write ${quote(path)} of ${nameOfType(root)}: ${why}.`, member);
+export function refuseAt(at: Position, why: string): never {
+  throw refusalAt(at, why);
 }
 
 /** Refuses a change at a position, unless the viewer may write the key that leads there. */
@@ -52,10 +61,8 @@ export const CAUSES = {
   notADate: 'it holds a date, and this is not the ISO text of one. Send text such as 2030-01-31T12:00:00Z',
   otherKind: 'it holds an object that this kind of value would destroy. Send an instance of its class',
   needsRule: "an object here needs a rule. Send a plain value, or list the column's parts with dotted keys",
-  rawChild: 'an object with a rule belongs here, and raw data would go around that rule. Send an instance or a view',
   otherChild: 'this id is not that of the object there. Send that object as an instance or a view',
-  losesHidden: 'that would lose or move data that this viewer does not see. Send only the keys to change',
-  mask: 'this is a mask, or part of one, and must not be stored. Send a real value, or leave the key out',
+  instance: 'this is an instance of a class, and JSON belongs here. Send plain data, as in { ...value }',
   unmatched: 'its items cannot be matched for certain. Give each a visible id, and add and remove in separate patches',
   fixedList: "only the items of this collection can be changed. Use the collection's own methods on the original",
   conflict: 'the patch has two different values for this key of one object. Send one',

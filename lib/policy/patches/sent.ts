@@ -1,8 +1,8 @@
 import { viewOf } from '../../contract/registry.js';
-import { ViewError, quote } from '../../errors.js';
-import { isPlainData } from '../../objects/prototypes.js';
-import { cached } from '../../objects/tables.js';
-import { type Bag, isObject } from '../../objects/values.js';
+import { ViewError, mention, quote } from '../../errors.js';
+import { tagOf } from '../../objects/built-ins.js';
+import { classNameOf, findProperty, isPlainData, memberKeys } from '../../objects/prototypes.js';
+import { type Bag, type Key, isObject, isThenable } from '../../objects/values.js';
 import { isRecord, itemsOf, kindOf } from '../rules/kinds.js';
 
 // What a client can send, and how it compares with what that client was shown.
@@ -57,39 +57,17 @@ export function isSamePrimitive(seen: unknown, sent: unknown): boolean {
   );
 }
 
-/** A value as JSON with sorted keys. Undefined if it has none, as a cycle does not. */
-export function sortedJSON(value: unknown): string | undefined {
-  try {
-    return JSON.stringify(value, (_, part: unknown) => {
-      if (typeof part === 'bigint') return String(part);
-      if (typeof part !== 'object' || part === null || Array.isArray(part)) return part;
-      return cached(sortedCopies, part, () =>
-        Object.fromEntries(Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1))),
-      );
-    });
-  } catch {
-    return undefined;
-  } finally {
-    sortedCopies.clear();
-  }
-}
-
-/** One copy for each object, so that `JSON.stringify` still notices a cycle. */
-const sortedCopies = new Map<object, object>();
-
-/** Whether two values have the same JSON. */
-export function isSameJSON(seen: unknown, sent: unknown): boolean {
-  const text = sortedJSON(sent);
-  return text !== undefined && text === sortedJSON(seen);
-}
-
 /** Whether a test holds for an object, or for any object in it. It takes any depth, and cycles. */
-export function someNested(value: unknown, test: (object: object, depth: number) => boolean): boolean {
+export function someNested(
+  value: unknown,
+  test: (object: object, depth: number) => boolean,
+  skipped?: ReadonlySet<object>,
+): boolean {
   const depths = new Map([[value, 0]]);
   for (const [object, depth] of depths) {
     if (typeof object !== 'object' || object === null) continue;
     if (test(object, depth)) return true;
-    if (viewOf(object) !== undefined) continue;
+    if (viewOf(object) !== undefined || skipped?.has(object)) continue;
     for (const part of isPlainData(object) ? Object.values(object) : itemsOf(object)) {
       if (isObject(part) && !depths.has(part)) depths.set(part, depth + 1);
     }
@@ -100,4 +78,23 @@ export function someNested(value: unknown, test: (object: object, depth: number)
 /** Whether a primitive is sent for a value object, such as '9.99' for a Money. Storing it would destroy the Money. */
 export function isTextForValueObject(current: unknown, sent: unknown): boolean {
   return isObject(current) && !isObject(sent) && sent !== null && kindOf(current) === 'value';
+}
+
+/** The error for a value that is passed in place of a patch. It names the value's class. */
+export function notAPatch(value: unknown): ViewError {
+  const hasClass = typeof value === 'object' && value !== null && !Array.isArray(value) && !isPlainData(value);
+  const wayOut = isThenable(value)
+    ? 'Did you forget await?'
+    : 'Pass an object of keys and values, such as await request.json() or Object.fromEntries(form).';
+  const what = hasClass ? `this ${classNameOf(value)}` : mention(value);
+  return new ViewError('INVALID_OPTION', `Cannot take ${what} as a patch. ${wayOut}`, 'patch');
+}
+
+/** Refuses a promise, a Request, a stream and the like. Their data is not in their keys, so they would change nothing. */
+export function assertBody(patch: object): void {
+  if (isThenable(patch) || Symbol.asyncIterator in patch) throw notAPatch(patch);
+  if (isPlainData(patch) || viewOf(patch) !== undefined) return;
+  const hasGetter = (key: Key): boolean => findProperty(patch, key)?.descriptor.get !== undefined;
+  const hasOnlyGetters = Object.keys(patch).length === 0 && memberKeys(patch).some(hasGetter);
+  if (tagOf(patch) !== 'Object' || hasOnlyGetters) throw notAPatch(patch);
 }

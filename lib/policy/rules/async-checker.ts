@@ -25,6 +25,8 @@ export class AsyncPermissionChecker<R extends Rules = Rules> extends PermissionC
   readonly #placeholder: boolean;
   readonly #answers = new Map<object, Map<unknown, Answers>>();
   #pending: Promise<void>[] = [];
+  /** Whether a permission has been given a placeholder in this run. */
+  #awaitsPermission = false;
 
   /** `placeholder` is the answer of a pending permission. True lets a run go on to find all its questions. */
   constructor(rulebook: Rulebook<R>, viewer: unknown, placeholder = false) {
@@ -33,10 +35,18 @@ export class AsyncPermissionChecker<R extends Rules = Rules> extends PermissionC
   }
 
   override answer(fn: Fn, subject: Subject, key: Key | undefined): unknown {
-    return this.#ask([subject.object, fn, key], fn, subject, key);
+    const before = this.placeholders;
+    const answer = this.#ask([subject.object, fn, key], fn, subject, key);
+    this.#awaitsPermission ||= this.placeholders > before;
+    return answer;
   }
 
   protected override answerOnce(fn: Fn, subject: Subject, key: Key, id: [object, string]): unknown {
+    // Until every permission has answered, the viewer may have no right to this change, and its value is not final.
+    if (this.#awaitsPermission) {
+      this.placeholders++;
+      return this.#placeholder;
+    }
     return this.#ask([subject.object, ...id], fn, subject, key);
   }
 
@@ -88,6 +98,7 @@ export class AsyncPermissionChecker<R extends Rules = Rules> extends PermissionC
 
   #metPlaceholder(step: () => unknown): boolean {
     const before = this.placeholders;
+    this.#awaitsPermission = false;
     try {
       step();
     } catch (error) {

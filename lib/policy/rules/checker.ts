@@ -4,7 +4,6 @@ import { loanCounts } from '../../lending/counts.js';
 import { realPrototype } from '../../lending/cover.js';
 import { isNativePromise } from '../../lending/promises.js';
 import { outsideLoan } from '../../lending/scopes/scope.js';
-import { collectionOf } from '../../objects/built-ins.js';
 import { NO_PROTOTYPE } from '../../objects/tables.js';
 import { type Bag, type Fn, type Key, isFunction, isObject } from '../../objects/values.js';
 import { isRecord } from './kinds.js';
@@ -12,6 +11,7 @@ import type { Place, Subject } from './place.js';
 import { RowModel, type RowType, nameOfType } from './row-types.js';
 import type { CheckedPermission } from './rule.js';
 import type { Rulebook, Rules } from './rulebook.js';
+import { rowsDescribedBy } from './shapes.js';
 
 /** Asks a policy's permissions for one viewer. It fails closed: a throw or a promise never counts as yes. */
 export class PermissionChecker<R extends Rules = Rules> {
@@ -24,14 +24,20 @@ export class PermissionChecker<R extends Rules = Rules> {
   ) {}
 
   /** The rules of an object that was found at a place. */
-  rulesOf(object: object, { as }: Place): R {
+  rulesOf(object: object, { as, alsoAs }: Place): R {
     if (isFunction(object)) return this.rulebook.ofType(NO_PROTOTYPE);
     const own = realPrototype(object) ?? NO_PROTOTYPE;
-    if (as === undefined || !this.#isRow(object, own))
-      return this.rulebook.of(object, this.#classOfRow?.get(object) ?? own);
-    if (this.rulebook.ofType(as).isEmpty) throw noRuleForType(as);
-    if (!(as instanceof RowModel)) (this.#classOfRow ??= new WeakMap()).set(object, as);
-    return this.rulebook.of(object, as);
+    if (as !== undefined && this.#isRow(object, own)) return narrowed(this.#rulesOfRow(object, as), alsoAs);
+    const rules = this.rulebook.of(object, this.#classOfRow?.get(object) ?? own);
+    // The type that is named for a list is that of its items.
+    const isNamed = as !== undefined && !rules.isEmpty && !Array.isArray(object);
+    return isNamed ? narrowed(rules, [as, ...(alsoAs ?? [])]) : rules;
+  }
+
+  #rulesOfRow(row: object, type: RowType): R {
+    if (this.rulebook.ofType(type).isEmpty) throw noRuleForType(type);
+    if (!(type instanceof RowModel)) (this.#classOfRow ??= new WeakMap()).set(row, type);
+    return this.rulebook.of(row, type);
   }
 
   /** A row is data whose class has no rule. A rule for `Object` does not keep a row from its model. */
@@ -43,12 +49,28 @@ export class PermissionChecker<R extends Rules = Rules> {
   mayKnow(value: unknown, place: Place): boolean {
     if (!this.rulebook.hidesObjects || !isObject(value)) return true;
     const object = viewOf(value)?.original ?? value;
-    return this.passesVisibleIf({ object, rules: this.rulesOf(object, place) });
+    return (
+      this.passesVisibleIf({ object, rules: this.rulesOf(object, place) }) && !this.isAboutHiddenRows(object, place)
+    );
+  }
+
+  /** Whether an item of a join has a hidden row and no visible one. Its other keys, such as a cursor, tell of that row. */
+  isAboutHiddenRows(object: object, { shape, item }: Place): boolean {
+    if (shape === undefined || item === undefined) return false;
+    let hasRow = false;
+    for (const [row, place] of rowsDescribedBy(shape, object)) {
+      if (this.mayKnow(row, place)) return false;
+      hasRow = true;
+    }
+    return hasRow;
   }
 
   passesVisibleIf(subject: Subject): boolean {
-    for (const permission of subject.rules.visibleIf) if (!this.allows(permission, subject, undefined)) return false;
-    return true;
+    const { visibleIf, narrowing } = subject.rules;
+    for (const permission of visibleIf) if (!this.allows(permission, subject, undefined)) return false;
+    return (
+      narrowing.length === 0 || narrowing.every((rules) => this.passesVisibleIf({ object: subject.object, rules }))
+    );
   }
 
   /** Throws `NOT_VISIBLE` for a root that fails its `visibleIf`. */
@@ -60,7 +82,8 @@ export class PermissionChecker<R extends Rules = Rules> {
   }
 
   allows(permission: CheckedPermission, subject: Subject, key: Key | undefined): boolean {
-    return typeof permission === 'boolean' ? permission : isYes(this.answer(permission, subject, key));
+    if (typeof permission === 'boolean') return permission;
+    return subject.rules.isYes(this.answer(permission, subject, key), key);
   }
 
   /** What a permission or a mask returns. */
@@ -71,7 +94,7 @@ export class PermissionChecker<R extends Rules = Rules> {
   /** Asks a function under `accepts` about a new value. `path` says where the value is in a patch. */
   accepts(check: Fn, subject: Subject, key: Key, value: unknown, path: string): boolean {
     const ask: Fn = (viewer, original) => check(viewer, value, original);
-    return isYes(this.answerOnce(ask, subject, key, [check, path]));
+    return subject.rules.isYes(this.answerOnce(ask, subject, key, [check, path]), key);
   }
 
   /** `answer`, for a function that is made anew each time. An async checker remembers it by the two parts of `id`. */
@@ -97,11 +120,8 @@ export class PermissionChecker<R extends Rules = Rules> {
   }
 }
 
-/** Any truthy answer allows, except an empty collection: `viewer.roles.filter(isAdmin)` means no when it is empty. */
-function isYes(answer: unknown): boolean {
-  if (typeof answer !== 'object' || answer === null) return Boolean(answer);
-  if (Array.isArray(answer)) return answer.length > 0;
-  return collectionOf(answer) === undefined || (answer as Set<unknown>).size > 0;
+function narrowed<R extends Rules>(rules: R, types: readonly RowType[] | undefined): R {
+  return types === undefined ? rules : types.reduce((sofar: R, type) => sofar.narrowedBy?.(type) ?? sofar, rules);
 }
 
 /** Asks the predicate of `ruleWhen` whether its rule is for an object. */
@@ -115,7 +135,8 @@ export function askPredicate(predicate: Fn, object: object): boolean {
   return Boolean(assertNoPromise(answer, object, undefined));
 }
 
-function describeRule(type: RowType, key: Key | undefined): string {
+/** How a message begins that is about one permission. */
+export function describeRule(type: RowType, key: Key | undefined): string {
   return `The rule for ${key === undefined ? '' : `${quote(key)} of `}${nameOfType(type)}`;
 }
 

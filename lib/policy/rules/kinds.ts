@@ -96,3 +96,8 @@ export function isChanging(name: string): boolean {
   const verb = /^[a-z]*/.exec(name)?.[0] ?? '';
   return name.startsWith('getOrInsert') || (CHANGING_VERBS.has(verb) && name !== 'copy');
 }
+
+/** Whether a value has items that can be read again and again: a list, a Map, a Set or another iterable. */
+export function isCollection(value: unknown): value is object {
+  return isObject(value) && ['list', 'map', 'set', 'iterable'].includes(kindOf(value));
+}

@@ -1,5 +1,6 @@
+import { quote } from '../../errors.js';
 import type { Key } from '../../objects/values.js';
-import type { RowType } from './row-types.js';
+import { type RowType, nameOfType } from './row-types.js';
 import type { Rules } from './rulebook.js';
 
 /** Where in the graph of objects a value was found. Each kind of policy adds what it needs to know. */
@@ -8,7 +9,19 @@ export interface Place {
   readonly as: RowType | undefined;
   /** For messages: the nearest object with a rule on the way here, and the dotted key from there. */
   readonly origin: { type: RowType; path: string } | undefined;
+  /** Further models or classes that are named for this place. Each narrows what the first one allows. */
+  readonly alsoAs?: readonly RowType[] | undefined;
+  /** What the option `as` says of the keys of an object here. */
+  readonly shape?: Shape | undefined;
+  /** The value is an item of a collection. `key` is its key in a Map. */
+  readonly item?: { readonly key: string | undefined } | undefined;
 }
+
+/** An object of models, classes and other shapes, given as the option `as`. */
+export type Shape = ReadonlyMap<Key, RowType | Shape>;
+
+/** Whether a part of a shape is a shape itself. */
+export const isShape = (part: RowType | Shape | undefined): part is Shape => part instanceof Map;
 
 /** An original, and the rules that apply to it. */
 export interface Subject<R extends Rules = Rules> {
@@ -20,4 +33,9 @@ export interface Subject<R extends Rules = Rules> {
 export function originBelow({ rules }: Subject, { origin }: Place, key: Key): Place['origin'] {
   if (!rules.isEmpty) return { type: rules.type, path: String(key) };
   return origin && { type: origin.type, path: `${origin.path}.${String(key)}` };
+}
+
+/** For messages: where a value is, as in " in 'settings' of User". Empty where no object with a rule leads there. */
+export function describePlace({ origin }: Place): string {
+  return origin === undefined ? '' : ` in ${quote(origin.path)} of ${nameOfType(origin.type)}`;
 }

@@ -1,6 +1,7 @@
+import { collectionOf } from '../../objects/built-ins.js';
 import { chainOf } from '../../objects/prototypes.js';
 import { cached } from '../../objects/tables.js';
-import type { Fn } from '../../objects/values.js';
+import type { Fn, Key } from '../../objects/values.js';
 import { declaredRules, decorations } from './decorators.js';
 import { RowModel, type RowType } from './row-types.js';
 import type { CheckedPermission, CheckedRule } from './rule.js';
@@ -13,6 +14,8 @@ export class Rules {
   readonly isEmpty: boolean;
   readonly visibleIf: CheckedPermission[];
   readonly overrides: unknown[];
+  /** The rules of the models that `as` or `relations` name for the object. Each must allow a key too. */
+  readonly narrowing: readonly this[] = [];
 
   constructor(all: readonly CheckedRule[], type: RowType) {
     this.all = all;
@@ -25,6 +28,17 @@ export class Rules {
   /** The object that a permission is given for an original. */
   argumentFor(original: object): object {
     return original;
+  }
+
+  /** These rules, for an object that has them of its own and is also named as another type. */
+  narrowedBy?(type: RowType): this;
+
+  /** Whether the answer of a permission allows. An empty collection does not, as in `viewer.roles.filter(isAdmin)`. */
+  isYes(answer: unknown, key: Key | undefined): boolean;
+  isYes(answer: unknown): boolean {
+    if (typeof answer !== 'object' || answer === null) return Boolean(answer);
+    if (Array.isArray(answer)) return answer.length > 0;
+    return collectionOf(answer) === undefined || (answer as Set<unknown>).size > 0;
   }
 }
 

@@ -1,5 +1,5 @@
 import { listed, ownKeys } from '../../objects/descriptors.js';
-import { type Bag, type Key, isFunction, isThenable } from '../../objects/values.js';
+import { type Bag, type Key, isFunction, isObject, isThenable } from '../../objects/values.js';
 import { AsyncPermissionChecker } from '../rules/async-checker.js';
 import type { PermissionChecker } from '../rules/checker.js';
 import type { Kind } from '../rules/kinds.js';
@@ -116,9 +116,16 @@ export abstract class SnapshotBuilder<R extends Rules, P extends Place> {
     }
   }
 
+  /** The place of the value under one key of a Map. */
+  protected placeOfEntry(items: P, key: unknown): P;
+  protected placeOfEntry(items: P): P {
+    return items;
+  }
+
   #fillMap(source: Map<unknown, unknown>, copy: Map<unknown, unknown>, place: P): void {
     for (const entry of source) {
-      const [key, value] = entry.map((part) => this.copy(part, place, undefined));
+      const key = isObject(entry[0]) ? this.copy(entry[0], place, undefined) : entry[0];
+      const value = this.copy(entry[1], this.placeOfEntry(place, entry[0]), undefined);
       if (key !== LEFT_OUT && value !== LEFT_OUT) copy.set(key, value);
     }
   }

@@ -1,12 +1,13 @@
 import { outsideLoan } from '../../lending/scopes/scope.js';
 import { findProperty, isPlainData } from '../../objects/prototypes.js';
-import { type Bag, type Fn, type Key, isFunction } from '../../objects/values.js';
+import { type Bag, type Fn, type Key, isFunction, isObject } from '../../objects/values.js';
 import { Access, type Reading, type Verdict, both } from '../rules/access.js';
 import type { PermissionChecker } from '../rules/checker.js';
-import { isInternalName, isLeaf } from '../rules/kinds.js';
-import { type Subject, originBelow } from '../rules/place.js';
-import { type CheckedPermission, OTHERS } from '../rules/rule.js';
+import { isInternalName } from '../rules/kinds.js';
+import { type Subject, isShape, originBelow } from '../rules/place.js';
+import type { CheckedPermission } from '../rules/rule.js';
 import { DataKeys } from './data-keys.js';
+import { assertShownWhole, isOpaque, keysInJSON } from './opaque.js';
 import { type RuleEntry, startsWithStar } from './paths.js';
 import {
   type KeyHolder,
@@ -14,10 +15,10 @@ import {
   type StrictPath,
   type StrictPlace,
   type WritePermission,
-  isShape,
   isWritable,
 } from './place.js';
 import type { StrictRules } from './rules.js';
+import { startsAtData, verdictOfRule, verdictOn } from './verdicts.js';
 
 /** In place of a value: the viewer does not have this key. */
 export const ABSENT = Symbol('absent');
@@ -63,11 +64,30 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
   /** What the viewer has under a key: its raw value, a `Masked`, or `ABSENT`. */
   read(key: Key): unknown {
     // A permission for a column that was not selected is not even asked.
-    if (this.rules.isModel && !this.has(key)) return ABSENT;
+    if (this.rules.hasModel && !this.has(key)) return ABSENT;
     const reading = this.reading(key);
     if (reading === 'absent') return ABSENT;
     if (reading === 'masked') return this.has(key) ? new Masked(this.mask(key)) : ABSENT;
     return this.isRuled || this.has(key) ? this.readShown(key) : ABSENT;
+  }
+
+  /** `read`, for a value that goes to the viewer. It refuses an opaque one that has hidden parts. */
+  show(key: Key): unknown {
+    const value = this.read(key);
+    // An object is checked when it is viewed or copied.
+    const mayBeRefused = value !== ABSENT && !isObject(value) && this.#mayBeDescribed(key);
+    if (mayBeRefused) assertShownWhole(this.checker, value, this.placeOf(key));
+    return value;
+  }
+
+  #mayBeDescribed(key: Key): boolean {
+    return !this.hasOnlyOwnRules || !this.rules.root.next(key).isEnd;
+  }
+
+  /** Whether no shape, no dotted key from above and no other model has a say. */
+  get hasOnlyOwnRules(): boolean {
+    const { paths, shape } = this.place;
+    return paths.length === 0 && shape === undefined && this.rules.narrowing.length === 0;
   }
 
   /** `read`, for a key that is known to be shown. */
@@ -88,15 +108,15 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
 
   reading(key: Key): Reading {
     const { place, isRuled } = this;
-    if (place.paths.length === 0) {
+    if (place.paths.length === 0 && this.rules.narrowing.length === 0) {
       if (!isRuled) return typeof key === 'string' ? 'shown' : 'absent';
       const { isAlwaysVisible, plainPermissions, mask } = this.rules.root.next(key);
       if (isAlwaysVisible || (plainPermissions && this.#allowAll(plainPermissions, key))) return 'shown';
       if (plainPermissions !== undefined) return mask === undefined ? 'absent' : 'masked';
     }
     const paths = this.#pathsTo(key);
-    if (this.#verdict(paths, (path) => this.#visibility(path, key))) return 'shown';
-    return paths.some(({ node }) => node.mask !== undefined) ? 'masked' : 'absent';
+    if (paths.length > 0 && paths.every((path) => this.#visibility(path, key))) return 'shown';
+    return paths.some(({ node }) => node.mask !== undefined) && paths.every(isListed) ? 'masked' : 'absent';
   }
 
   #allowAll(permissions: readonly CheckedPermission[], key: Key): boolean {
@@ -106,7 +126,7 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
 
   /** Whether a rule says no to a key. The rows of a list with a rule are shown unless one does. */
   hides(key: Key): boolean {
-    return this.#verdict(this.#pathsTo(key), (path) => this.#visibility(path, key)) === false;
+    return this.#pathsTo(key).some((path) => this.#visibility(path, key) === false);
   }
 
   /** What the mask of a key gives, if the key has one. */
@@ -115,14 +135,32 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
     return path && this.checker.answer(path.node.mask as Fn, path, path.name);
   }
 
-  hasMask(key: Key): boolean {
-    return this.#pathsTo(key).some(({ node }) => node.mask !== undefined);
+  /** Whether the viewer gets a mask for a key. No permission is asked for a key that has none. */
+  isMasked(key: Key): boolean {
+    return this.#pathsTo(key).some(({ node }) => node.mask !== undefined) && this.reading(key) === 'masked';
+  }
+
+  override listsCall(key: Key): boolean {
+    if (!super.listsCall(key)) return false;
+    // `'author.name'` alone gives none of the author's methods.
+    const isOpenFromAbove = this.#pathsFromAbove(key).every((path) => verdictOn(this.checker, path, 'visible'));
+    return isOpenFromAbove && this.#narrowing().every((access) => access.listsCall(key));
+  }
+
+  override mayCall(key: Key): Verdict {
+    return this.listsCall(key) && super.mayCall(key) && this.#narrowing().every((access) => access.mayCall(key));
+  }
+
+  #narrowing(): StrictAccess[] {
+    const { source, object, place } = this;
+    return this.rules.narrowing.map((rules) => new StrictAccess(this.checker, { source, object, rules, place }));
   }
 
   mayWrite(key: Key): boolean {
     if (key === '__proto__' && !this.isRuled) return false;
-    const verdict = this.#verdict(this.#pathsTo(key), (path) => this.#writability(path));
-    return verdict ?? (!this.isRuled && isWritable(this.place));
+    const paths = this.#pathsTo(key);
+    if (paths.length === 0) return isWritable(this.place);
+    return paths.every((path) => verdictOn(this.checker, path, 'writable') ?? !mustAllowWrite(path));
   }
 
   /** `mayWrite`, for a part that was read earlier. The object may have become hidden since. */
@@ -142,15 +180,17 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
     const { place, isRuled } = this;
     const paths = this.#pathsTo(key);
     const fromShape = place.shape?.get(key);
-    const relation = paths.find(({ node }) => node.relation !== undefined)?.node.relation;
-    const as = relation ?? (isShape(fromShape) ? undefined : fromShape);
-    const needsRule = this.rules.isModel ? !paths.some(opensData) : !isRuled && !place.takesData;
+    const types = paths.flatMap(({ node }) => node.relation ?? []);
+    if (fromShape !== undefined && !isShape(fromShape)) types.push(fromShape);
+    const needsRule = this.rules.hasModel ? !paths.some(opensData) : !isRuled && !place.takesData;
     return {
-      as,
+      as: types[0],
       origin: originBelow(this, place, key),
-      takesData: as === undefined && !needsRule,
-      paths: paths.some(goesDeeper) ? paths.filter(goesDeeper) : NO_PATHS,
+      takesData: types.length === 0 && !needsRule,
+      paths: paths.some(goesDeeper) ? paths.filter((path) => path.isNearest || goesDeeper(path)) : NO_PATHS,
+      alsoAs: types.length > 1 ? types.slice(1) : undefined,
       shape: isShape(fromShape) ? fromShape : undefined,
+      item: undefined,
       write: this.#writePermission(key, paths),
       isReplacedWhole: (!isRuled && place.isReplacedWhole) || paths.some(({ node }) => node.accepts.length > 0),
     };
@@ -159,60 +199,48 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
   #writePermission(key: Key, paths: readonly StrictPath[]): WritePermission {
     const entries = paths.flatMap(({ node }) => node.writable.flat());
     if (entries.length === 0) return !this.isRuled && key !== '__proto__' && this.place.write;
-    const isConstant = entries.every(({ value }) => typeof value === 'boolean') && this.rules.visibleIf.length === 0;
+    const mayBeHidden = [this.rules, ...this.rules.narrowing].some(({ visibleIf }) => visibleIf.length > 0);
+    const isConstant = entries.every(({ value }) => typeof value === 'boolean') && !mayBeHidden;
     return isConstant && (this.isRuled || !entries.some(startsWithStar)) ? this.mayWrite(key) : { holder: this, key };
   }
 
-  /** The paths that end at a key: that of the object's own rules first, then those from above. */
+  /** The paths that end at a key: those of the object's own rules first, then those from above. */
   #pathsTo(key: Key): StrictPath[] {
-    const { object, rules } = this;
-    const paths = rules.isEmpty ? [] : [{ object, rules, name: key, node: rules.root.next(key), dataKeys: this.#data }];
-    if (typeof key === 'symbol') return paths;
-    for (const path of this.place.paths) {
-      if (!this.#isPart(path, key)) continue;
-      paths.push({ ...path, name: `${String(path.name)}.${key}`, node: path.node.next(key) });
-    }
-    return paths;
+    const fromAbove = this.#pathsFromAbove(key);
+    if (!this.isRuled) return fromAbove;
+    const { object } = this;
+    const own = [this.rules, ...this.rules.narrowing].map((rules) => {
+      return { object, rules, name: key, node: rules.root.next(key), dataKeys: this.#data, isNearest: true };
+    });
+    return fromAbove.length === 0 ? own : [...own, ...fromAbove];
+  }
+
+  #pathsFromAbove(key: Key): StrictPath[] {
+    const { isRuled } = this;
+    const reaches = (path: StrictPath): boolean => (isRuled ? goesDeeper(path) : this.#isPart(key));
+    return this.place.paths.filter(reaches).map((path) => ({
+      ...path,
+      name: `${String(path.name)}.${String(key)}`,
+      node: path.node.next(key),
+      isNearest: path.isNearest && !isRuled,
+    }));
   }
 
   /** A dotted key reaches no method, and an instance's internal keys only by name. */
-  #isPart({ node }: StrictPath, key: string): boolean {
+  #isPart(key: Key): boolean {
+    if (typeof key === 'symbol') return false;
     if (isPlainData(this.object)) return !isFunction(findProperty(this.object, key)?.descriptor.value);
-    return !isInternalName(key) || node.namedKeys.has(key);
-  }
-
-  /** Every rule that mentions a key must allow it. A rule from above cannot open a key that the own rule leaves out. */
-  #verdict(paths: readonly StrictPath[], verdictOf: (path: StrictPath) => Verdict): Verdict {
-    let verdict: Verdict;
-    for (const path of paths) {
-      verdict = both(verdict, verdictOf(path));
-      if (verdict === false || (verdict === undefined && this.isRuled)) break;
-    }
-    return verdict;
-  }
-
-  #writability(path: StrictPath): Verdict {
-    let verdict: Verdict;
-    for (const entries of path.node.writable) if (verdict !== false) verdict = both(verdict, this.#ask(entries, path));
-    return verdict;
+    return !isInternalName(key) || this.place.paths.some(({ node }) => node.namedKeys.has(key));
   }
 
   #visibility(path: StrictPath, key: Key): Verdict {
     const { visible, deeper } = path.node;
     let verdict: Verdict;
     for (let at = 0; at < visible.length && verdict !== false; at++) {
-      const own = this.#ask(visible[at] as RuleEntry[], path);
+      const own = verdictOfRule(this.checker, visible[at] as RuleEntry[], path);
       verdict = both(verdict, own !== true && deeper.length > 0 && this.#showsPart(path, at, key) ? true : own);
     }
     return verdict;
-  }
-
-  /** Asks the entries of one rule. */
-  #ask(entries: readonly RuleEntry[], path: StrictPath): Verdict {
-    if (entries.length === 0 || (entries[0]?.key === OTHERS && !startsAtData(path))) return undefined;
-    for (const { value } of entries)
-      if (!this.checker.allows(value as CheckedPermission, path, path.name)) return false;
-    return true;
   }
 
   /** Listing `'address.city'` also shows `address`, with only `city` in it. */
@@ -222,27 +250,30 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
     const entries = path.node.deeper.filter(
       (entry) => isOfRule(entry) && (!startsWithStar(entry) || startsAtData(path)),
     );
-    if (entries.length === 0 || !hasParts(outsideLoan(this.object, () => this.checker.read(this.object, key))))
-      return false;
+    if (entries.length === 0) return false;
+    const value = outsideLoan(this.object, () => this.checker.read(this.object, key));
+    // JSON text counts as shown, so that it is refused aloud and does not merely go missing.
+    const isMeant = hasParts(value) || (path.node.deeperByName.length > 0 && keysInJSON(value) !== undefined);
+    if (!isMeant) return false;
     return entries.some(({ value, key: name }) => this.checker.allows(value as CheckedPermission, path, name));
   }
 }
 
 const goesDeeper = ({ node }: StrictPath): boolean => node.deeper.length > 0;
 
-/** Whether the first key of a path is one that `'*'` covers. */
-function startsAtData({ name, dataKeys }: StrictPath): boolean {
-  return typeof name === 'string' && dataKeys.has(name.split('.', 1)[0] as string);
-}
+/** Whether `visible` covers a path, whatever it answers. */
+const isListed = ({ node }: StrictPath): boolean =>
+  node.visible.some((entries) => entries.length > 0) || node.deeper.some(({ part }) => part === 'visible');
+
+/** A rule from further up leaves a key that it does not mention to the nearest rule, unless it lists other parts. */
+const mustAllowWrite = ({ isNearest, node }: StrictPath): boolean => isNearest || node.isBelowWritableParts;
 
 /** Whether a dotted key under `visible` says that a model's column holds JSON. `'*.token': false` does not. */
 function opensData({ node }: StrictPath): boolean {
   return node.deeper.some((entry) => entry.part === 'visible' && (!startsWithStar(entry) || entry.value !== false));
 }
 
-/** A primitive has no parts, so a dotted key would show all of it. */
+/** A list is judged by its first item, since it is read at each step of a loop. A later opaque item is refused. */
 function hasParts(value: unknown): boolean {
-  if (Array.isArray(value))
-    return value.every((item) => item === null || (typeof item === 'object' && !isLeaf(item as object)));
-  return value === null || (typeof value === 'object' && !isLeaf(value));
+  return typeof value === 'object' && !isOpaque(Array.isArray(value) ? value[0] : value);
 }

@@ -2,21 +2,40 @@ import { ViewError, quote } from '../../errors.js';
 import { classNameOf, isPlainData } from '../../objects/prototypes.js';
 import type { Key } from '../../objects/values.js';
 import { type Kind, kindOf } from '../rules/kinds.js';
-import type { Place, Subject } from '../rules/place.js';
+import type { Place, Shape, Subject } from '../rules/place.js';
 import { nameOfType } from '../rules/row-types.js';
-import type { StrictPath, StrictPlace } from './place.js';
+import { firstTypeIn, fitsShape } from '../rules/shapes.js';
+import { assertNoItemNamed } from './opaque.js';
+import { type StrictPath, type StrictPlace, isDescribed } from './place.js';
 
 /** How a strict policy shows an object: by its own rule, or as one of the kinds that need none. */
 export type Treatment = Kind | 'ruled';
 
 /** The treatment of an object at a place. Throws `NO_RULE` if nothing covers it. `key` is for the message. */
 export function treatmentOf({ object, rules }: Subject, place: StrictPlace, key: Key | undefined): Treatment {
-  if (!rules.isEmpty) return 'ruled';
-  const kind = kindOf(object);
-  if (kind !== 'plain' && kind !== 'instance') return kind;
-  const isCovered = kind === 'plain' ? place.takesData : place.takesData && place.paths.some(showsParts);
-  if (isCovered || place.shape !== undefined) return kind;
+  if (!rules.isEmpty && !isDescribed(place)) return 'ruled';
+  const kind = rules.isEmpty || Array.isArray(object) ? kindOf(object) : 'ruled';
+  const hasKeys = kind === 'ruled' || kind === 'plain' || kind === 'instance';
+  if (!hasKeys) {
+    assertNoItemNamed(object, place);
+    return rules.isEmpty ? kind : 'ruled';
+  }
+  if (place.shape !== undefined && !fitsShape(object, place.shape)) throw misfit(place.shape, key);
+  const isData = place.takesData && (kind === 'plain' || place.paths.some(showsParts));
+  if (kind === 'ruled' || isData || place.shape !== undefined) return kind;
   throw noRule(object, place, key);
+}
+
+function misfit(shape: Shape, key: Key | undefined): ViewError {
+  const name = nameOfType(firstTypeIn(shape));
+  const keys = [...shape.keys()].map(quote).join(', ');
+  const [where, meant] = key === undefined ? ['', 'as'] : [` in ${quote(key)}`, String(key)];
+  return new ViewError(
+    'NO_RULE',
+    `Cannot show the object${where}: it has none of the keys of its shape (${keys}). ` +
+      `Did you mean { ${meant}: ${name} }? A shape names the keys that hold rows.`,
+    key ?? 'as',
+  );
 }
 
 /** An instance without a rule is shown only as far as dotted keys list its parts. */

@@ -42,6 +42,12 @@ export class PathNode {
   readonly writable: RuleEntry[][];
   /** The entries whose paths go on below this one. */
   readonly deeper: readonly RuleEntry[];
+  /** Those of them that name the last key. The others came here by a `*`. */
+  readonly deeperByName: readonly RuleEntry[];
+  /** No path goes on below this one, and no relation is here. */
+  readonly isEnd: boolean;
+  /** A key above has `writable` list some of its parts, as `'author.name'` does. Its other parts are then closed. */
+  readonly isBelowWritableParts: boolean;
   readonly mask: Fn | undefined;
   readonly accepts: Fn[];
   readonly relation: RowType | undefined;
@@ -53,7 +59,9 @@ export class PathNode {
   readonly namedKeys: ReadonlySet<Key>;
   readonly #rules: readonly CheckedRule[];
   readonly #progress: readonly Progress[];
-  readonly #children = new Map<Key, PathNode>();
+  readonly #isRoot: boolean;
+  /** The keys are set in advance. A key that was cut from a patch's text could keep all of that text alive. */
+  readonly #children: Map<Key, PathNode | undefined>;
   #otherChild: PathNode | undefined;
   #items: PathNode | undefined;
 
@@ -83,25 +91,42 @@ export class PathNode {
     this.visible = deciding('visible');
     this.writable = deciding('writable');
     this.deeper = [...new Set(this.#progress.map(({ entry }) => entry))];
+    this.deeperByName = this.#progress.filter((each) => lastStep(each) !== OTHERS).map(({ entry }) => entry);
+    this.#isRoot = parent === undefined;
+    this.isBelowWritableParts = parent !== undefined && parent.#listsWritableParts();
     this.mask = mostSpecific(inPart('masks')).at(-1)?.value as Fn | undefined;
     this.relation = mostSpecific(inPart('relations')).at(-1)?.value as RowType | undefined;
     this.accepts = inPart('accepts').map(({ value }) => value as Fn);
+    this.isEnd = this.deeper.length === 0 && this.relation === undefined;
     const visible = this.visible.flat();
     this.isAlwaysVisible = visible.every(({ value }) => value === true) && !visible.every(startsWithStar);
     const isPlain = visible.length > 0 && this.deeper.length === 0 && !visible.some(startsWithStar);
     this.plainPermissions = isPlain ? visible.map(({ value }) => value as CheckedPermission) : undefined;
     this.namedKeys = new Set(this.#progress.map(nextStep).filter((step) => step !== OTHERS));
+    this.#children = new Map([...this.namedKeys].map((key) => [key, undefined]));
+  }
+
+  #listsWritableParts(): boolean {
+    if (this.#isRoot) return false;
+    return this.isBelowWritableParts || this.deeper.some(({ part, value }) => part === 'writable' && value !== false);
   }
 
   next(key: Key): PathNode {
     return this.#children.get(key) ?? this.#makeNext(key);
   }
 
+  /** The node of every key that no rule names. */
+  other(): PathNode {
+    // Below the last rule all nodes are alike, so a deep patch adds none to the policy.
+    const isLast = this.isEnd && this.mask === undefined && this.accepts.length === 0;
+    return isLast ? this : (this.#otherChild ??= this.#after(OTHERS));
+  }
+
   /** Only named keys are cached one by one, since a JSON column may have any number of others. */
   #makeNext(key: Key): PathNode {
-    if (this.namedKeys.has(key)) return cached(this.#children, key, () => this.#after(key));
-    if (typeof key === 'string' && key.includes('.')) return this.#afterDotted(key);
-    return typeof key === 'symbol' ? this.#after(key) : (this.#otherChild ??= this.#after(key));
+    if (this.namedKeys.has(key)) return cached(this.#children, key, () => this.#after(key)) as PathNode;
+    if (typeof key === 'symbol') return this.#after(key);
+    return key.includes('.') ? this.#afterDotted(key) : this.other();
   }
 
   #after(key: Key): PathNode {
@@ -110,15 +135,47 @@ export class PathNode {
     return new PathNode(this.#rules, progress, this);
   }
 
-  /** A key with dots is a path, as a join's column `author.hash` is. For `*` it is one key: `mail.example.com`. */
+  /**
+   * A key of the data that has dots may be a path, as a join's column `author.hash` is, or one key, as
+   * `mail.example.com` is. Unless a rule spells it out, it must pass as both.
+   */
   #afterDotted(key: string): PathNode {
-    const asPath = key.split('.').reduce<PathNode>((node, step) => node.next(step), this);
-    return asPath.#with(this.#skippingStar());
+    const passed = new Set<PathNode>();
+    let end = this as PathNode;
+    for (const step of key.split('.')) {
+      if (end !== this) passed.add(end);
+      end = end.next(step);
+    }
+    const [asKey, above] = [this.other(), [...passed].at(-1)];
+    const isSpelledOut = (part: 'visible' | 'writable', at: number): boolean => end[part][at] !== above?.[part][at];
+    const isInRelatedRow = [...passed].some((node) => node !== asKey && node.relation !== undefined);
+    const isHidden = isInRelatedRow && !end.visible.some((_, at) => isSpelledOut('visible', at));
+    const writable = end.writable.map((asPath, at) => {
+      if (isSpelledOut('writable', at)) return asPath;
+      const entries = asKey.writable[at] ?? [];
+      return entries.length === 0 || isInRelatedRow ? asPath.map(denying) : [...entries, ...asPath];
+    });
+    const relation = end.relation ?? asKey.relation;
+    return end.#with(this.#skippingStar(), {
+      writable,
+      accepts: [...new Set([end, ...passed, asKey].flatMap(({ accepts }) => accepts))],
+      ...(relation && { relation, isEnd: false }),
+      ...(isHidden && { visible: end.visible.map(() => []), isAlwaysVisible: false, plainPermissions: undefined }),
+    });
   }
 
   /** The node of a collection's items. A path passes through a list, so `cards.*.pin` covers `cards[0].pin` too. */
   items(): PathNode {
-    return (this.#items ??= this.#with(this.#skippingStar()));
+    const isNew = (each: Progress): boolean =>
+      !this.#progress.some(({ entry, taken }) => entry === each.entry && taken === each.taken);
+    if (this.#items !== undefined) return this.#items;
+    const more = this.#skippingStar().filter(isNew);
+    return (this.#items = more.length === 0 ? this : this.#with(more));
+  }
+
+  /** Whether two nodes of one path say the same. The items of a list in a list may have more paths than its own. */
+  isLike(other: PathNode): boolean {
+    return this.#progress.length === other.#progress.length;
   }
 
   #skippingStar(): Progress[] {
@@ -126,13 +183,19 @@ export class PathNode {
     return skipped.filter((each) => !isComplete(each));
   }
 
-  #with(more: Progress[]): PathNode {
-    if (more.length === 0) return this;
-    const { mask, relation, accepts } = this;
-    return Object.assign(new PathNode(this.#rules, [...this.#progress, ...more], this), { mask, relation, accepts });
+  #with(more: Progress[], changed?: Partial<PathNode>): PathNode {
+    const { mask, relation, accepts, isBelowWritableParts } = this;
+    const node = new PathNode(this.#rules, [...this.#progress, ...more], this);
+    return Object.assign(
+      node,
+      { mask, relation, accepts, isBelowWritableParts, isEnd: this.isEnd && node.isEnd },
+      changed,
+    );
   }
 }
 
+const denying = (entry: RuleEntry): RuleEntry => ({ ...entry, value: false });
+const lastStep = ({ entry, taken }: Progress): Key | undefined => entry.steps[taken - 1];
 const isComplete = ({ entry, taken }: Progress): boolean => taken === entry.steps.length;
 const nextStep = ({ entry, taken }: Progress): Key => entry.steps[taken] as Key;
 const advance = ({ entry, taken }: Progress): Progress => ({ entry, taken: taken + 1 });

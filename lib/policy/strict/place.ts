@@ -1,6 +1,5 @@
-import type { Key } from '../../objects/values.js';
+import { type Key, isObject, sameItems } from '../../objects/values.js';
 import type { Place, Subject } from '../rules/place.js';
-import type { RowType } from '../rules/row-types.js';
 import type { Rules } from '../rules/rulebook.js';
 import type { DataKeys } from './data-keys.js';
 import type { PathNode } from './paths.js';
@@ -12,18 +11,10 @@ export interface StrictPlace extends Place {
   readonly takesData: boolean;
   /** The dotted keys of objects further up that reach down to here. */
   readonly paths: readonly StrictPath[];
-  /** What the option `as` says of the keys of an object here. */
-  readonly shape: Shape | undefined;
   readonly write: WritePermission;
   /** A key above is under `accepts`, which can only judge a whole new value. */
   readonly isReplacedWhole: boolean;
 }
-
-/** An object of models, classes and other shapes, given as the option `as`. */
-export type Shape = ReadonlyMap<Key, RowType | Shape>;
-
-/** Whether a part of a shape is a shape itself. */
-export const isShape = (part: RowType | Shape | undefined): part is Shape => part instanceof Map;
 
 /** The way from an object with rules to some of its data. */
 export interface StrictPath extends Subject<StrictRules> {
@@ -31,6 +22,8 @@ export interface StrictPath extends Subject<StrictRules> {
   readonly name: Key;
   readonly node: PathNode;
   readonly dataKeys: DataKeys;
+  /** No other object with a rule lies on the way. Such a path must allow a write, and one from further up may forbid it. */
+  readonly isNearest: boolean;
 }
 
 /** Whether the data at a place may be changed: always, never, or whenever the viewer may write some key. */
@@ -51,7 +44,9 @@ export const ROOT_PLACE: StrictPlace = {
   origin: undefined,
   takesData: false,
   paths: NO_PATHS,
+  alsoAs: undefined,
   shape: undefined,
+  item: undefined,
   write: true,
   isReplacedWhole: false,
 };
@@ -64,22 +59,42 @@ export function isWritable({ write }: StrictPlace): boolean {
   return typeof write === 'boolean' ? write : write.holder.mayWriteNow(write.key);
 }
 
-/** The place of the items of a collection. */
-export function placeOfItems(place: StrictPlace): StrictPlace {
-  if (place.paths.length === 0) return place;
-  return { ...place, paths: place.paths.map((path) => ({ ...path, node: path.node.items() })) };
+/** Whether a relation, a shape or a dotted key says what is inside a value at a place. */
+export function isDescribed({ as, shape, paths }: StrictPlace): boolean {
+  return as !== undefined || shape !== undefined || paths.length > 0;
 }
 
+/** The place of the items of a collection. */
+export function placeOfItems(place: StrictPlace): StrictPlace {
+  if (!isDescribed(place)) return place;
+  return {
+    ...place,
+    item: { key: undefined },
+    paths: place.paths.map((path) => ({ ...path, node: path.node.items() })),
+  };
+}
+
+/** The place of the value under one key of a Map, given the place of its items. */
+export function placeOfEntry(items: StrictPlace, key: unknown): StrictPlace {
+  return items.paths.length === 0 || isObject(key) ? items : { ...items, item: { key: String(key) } };
+}
+
+/** The objects whose dotted keys reach a place. Two places are alike only if they have the same ones. */
+export const ownersOf = ({ paths }: StrictPlace): object[] => paths.map(({ object }) => object);
+
 function hasSamePaths({ paths }: StrictPlace, { paths: others }: StrictPlace): boolean {
-  const isSame = ({ object, rules, name }: StrictPath, other: StrictPath | undefined): boolean =>
-    object === other?.object && rules === other.rules && name === other.name;
+  const isSame = ({ object, rules, name, node }: StrictPath, other: StrictPath | undefined): boolean =>
+    object === other?.object && rules === other.rules && name === other.name && node.isLike(other.node);
   return paths === others || (paths.length === others.length && paths.every((path, at) => isSame(path, others[at])));
 }
 
 /** Whether an object with some rules shows the same at two places. */
-export function showsAlike(a: StrictPlace, b: StrictPlace, { isEmpty }: Rules): boolean {
+export function showsAlike(a: StrictPlace, b: StrictPlace, { isEmpty }: Pick<Rules, 'isEmpty'>): boolean {
   if (a.shape !== b.shape || !hasSamePaths(a, b)) return false;
-  return !isEmpty || (a.as === b.as && a.takesData === b.takesData);
+  return (
+    !isEmpty ||
+    (a.as === b.as && sameItems([...(a.alsoAs ?? [])], [...(b.alsoAs ?? [])]) && a.takesData === b.takesData)
+  );
 }
 
 /** Whether data without a rule may be changed alike at two places. */

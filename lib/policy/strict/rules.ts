@@ -1,9 +1,13 @@
-import { ViewError, quote } from '../../errors.js';
-import { type Bag, type Key, isObject } from '../../objects/values.js';
+import { ViewError } from '../../errors.js';
+import { chainOf } from '../../objects/prototypes.js';
+import { cached } from '../../objects/tables.js';
+import { type Bag, type Key, isFunction, isObject } from '../../objects/values.js';
+import { describeRule, noRuleForType } from '../rules/checker.js';
 import { isRecord } from '../rules/kinds.js';
-import { RowModel, type RowType, nameOfType } from '../rules/row-types.js';
+import { RowModel, type RowType } from '../rules/row-types.js';
 import type { CheckedRule } from '../rules/rule.js';
 import { Rules } from '../rules/rulebook.js';
+import { checkedReads, checkedRow, mappedLazily } from './checked-row.js';
 import { PathNode, startsWithStar } from './paths.js';
 
 /** An object's rules, with the index of their paths that a strict policy uses. */
@@ -11,57 +15,75 @@ export class StrictRules extends Rules {
   readonly root: PathNode;
   /** The keys that `visible` lists. A dotted key counts as its first step. */
   readonly listed: readonly Key[];
-  /** For each of those, whether every viewer sees it. */
+  /** For each of those, whether every viewer sees all of it. */
   readonly isAlwaysVisible: readonly boolean[];
   /** Whether a path under `visible` begins with `*`. */
   readonly showsOthers: boolean;
-  readonly isModel: boolean;
-  readonly #rulesOfType: (type: RowType) => Rules;
+  /** Whether a model is among the rules. Its row may lack columns, and holds related rows. */
+  readonly hasModel: boolean;
+  override readonly narrowing: readonly this[];
+  override readonly overrides: unknown[];
+  readonly #rulesOfType: (type: RowType) => StrictRules;
+  readonly #narrowed = new WeakMap<RowType, this>();
+  readonly #checkedReads = checkedReads(this.type, (key, value) => this.#related(value, this.root.next(key).relation));
 
-  constructor(all: readonly CheckedRule[], type: RowType, rulesOfType: (type: RowType) => Rules) {
+  constructor(
+    all: readonly CheckedRule[],
+    type: RowType,
+    rulesOfType: (type: RowType) => StrictRules,
+    narrowing: readonly StrictRules[] = [],
+  ) {
     super(all, type);
     this.root = PathNode.rootOf(all);
     const visible = this.root.deeper.filter(({ part }) => part === 'visible');
     this.listed = [...new Set(visible.filter((entry) => !startsWithStar(entry)).map(({ steps }) => steps[0] as Key))];
-    this.isAlwaysVisible = this.listed.map((key) => this.root.next(key).isAlwaysVisible);
+    this.isAlwaysVisible = this.listed
+      .map((key) => this.root.next(key))
+      .map((node) => node.isAlwaysVisible && node.isEnd);
     this.showsOthers = visible.some(startsWithStar);
-    this.isModel = type instanceof RowModel;
+    this.hasModel = [this, ...narrowing].some((rules) => rules.type instanceof RowModel);
+    this.narrowing = narrowing as this[];
+    this.overrides = [all, ...narrowing.map((rules) => rules.all)].flat().flatMap(({ overrides }) => overrides ?? []);
     this.#rulesOfType = rulesOfType;
   }
 
-  /**
-   * A model's permission gets a Proxy that throws for a column which the row lacks. Otherwise `!post.draft` would pass
-   * for a row that was selected without `draft`.
-   */
-  override argumentFor(row: object): object {
-    if (!this.isModel) return row;
-    // A Proxy could not give a frozen row's related rows in Proxies of their own.
-    return new Proxy(Object.isExtensible(row) ? row : { ...row }, this.#checkedReads);
+  override narrowedBy(type: RowType): this {
+    return cached(this.#narrowed, type, () => {
+      if (chainOf(this.type).includes(type)) return this;
+      const named = this.#rulesOfType(type);
+      if (named.isEmpty) throw noRuleForType(type);
+      return new StrictRules(this.all, this.type, this.#rulesOfType, [...this.narrowing, named]) as this;
+    });
   }
 
-  readonly #checkedReads: ProxyHandler<object> = {
-    get: (row, key) => {
-      const value = (row as Bag)[key];
-      if (value === undefined && isColumnName(key) && !(key in row)) throw missingColumn(this.type, key);
-      return typeof value === 'object' ? this.#related(value, this.root.next(key).relation) : value;
-    },
-  };
+  override isYes(answer: unknown, key: Key | undefined): boolean {
+    if (typeof answer === 'boolean') return answer;
+    if (isFunction(answer)) throw answeredWithFunction(this.type, key);
+    return super.isYes(answer, key) && !(isObject(answer) && isFailure(answer));
+  }
+
+  override argumentFor(row: object): object {
+    return this.type instanceof RowModel ? checkedRow(row, this.#checkedReads) : row;
+  }
 
   #related(value: unknown, type: RowType | undefined): unknown {
     if (!(type instanceof RowModel) || !isObject(value)) return value;
-    if (Array.isArray(value)) return value.map((item) => this.#related(item, type));
+    if (Array.isArray(value)) return mappedLazily(value, (item) => this.#related(item, type));
     return isRecord(value) ? this.#rulesOfType(type).argumentFor(value) : value;
   }
 }
 
-/** `await` and `JSON.stringify` look for two keys on every object. */
-const isColumnName = (key: Key): boolean => typeof key === 'string' && key !== 'then' && key !== 'toJSON';
+/** An error, the `{ allowed: false }` of an authorizer, or the `{ success: false }` of a failed parse. */
+function isFailure(answer: object): boolean {
+  const isFalse = (key: string): boolean => key in answer && (answer as Bag)[key] === false;
+  return isFalse('allowed') || isFalse('success') || answer instanceof Error;
+}
 
-function missingColumn(type: RowType, key: Key): ViewError {
+function answeredWithFunction(type: RowType, key: Key | undefined): ViewError {
   return new ViewError(
     'RULE_FAILED',
-    `A rule read ${quote(key)} of a ${nameOfType(type)} row that lacks it, so access is refused. ` +
-      `Select that column, or ask ${quote(key)} in row first.`,
+    `${describeRule(type, key)} returned a function, so access is refused. ` +
+      "Did you mean to call it in the rule, as in hasRole('admin') for hasRole? Make it return true or false.",
     key,
   );
 }

@@ -1,9 +1,9 @@
 import { type MakeLevel, buildView } from '../../api/build.js';
-import { viewOf } from '../../contract/registry.js';
+import { identityOf, viewOf } from '../../contract/registry.js';
 import { DEFAULTS } from '../../contract/settings.js';
 import { ViewError } from '../../errors.js';
-import { NO_PROTOTYPE, cached } from '../../objects/tables.js';
-import { isFunction } from '../../objects/values.js';
+import { CompositeKeys, NO_PROTOTYPE, cached } from '../../objects/tables.js';
+import { isFunction, isObject } from '../../objects/values.js';
 import type { LevelParts } from '../../view/view.js';
 import { callTrusted } from '../guards/base.js';
 import type { Guard, GuardOptions, ValueContext } from '../guards/contract.js';
@@ -17,7 +17,8 @@ import { treatmentOf } from './coverage.js';
 import { StrictCollectionGuard } from './guards/collection.js';
 import { ValueGuard, bytesForViewer, dateForViewer, isAlwaysWritable } from './guards/leaves.js';
 import { StrictGuard, type StrictSession } from './guards/object.js';
-import { RESULT_PLACE, type StrictPlace, changesAlike, placeOfItems, showsAlike } from './place.js';
+import { assertShownWhole } from './opaque.js';
+import { RESULT_PLACE, type StrictPlace, changesAlike, ownersOf, placeOfItems, showsAlike } from './place.js';
 import type { StrictRules } from './rules.js';
 import { StrictSnapshotBuilder } from './snapshot.js';
 
@@ -31,6 +32,7 @@ export class StrictPolicySession extends BaseSession<StrictRules, StrictPlace> i
   readonly #writePatch: PatchWriter;
   /** An object has one guard for each place that makes a difference to it. */
   readonly #guards = new WeakMap<object, { guard: Guard; rules: StrictRules; place: StrictPlace }[]>();
+  readonly #keys = new CompositeKeys();
 
   constructor(checker: PermissionChecker<StrictRules>, writePatch: PatchWriter) {
     super(checker);
@@ -67,6 +69,12 @@ export class StrictPolicySession extends BaseSession<StrictRules, StrictPlace> i
     }
   }
 
+  override viewValue(value: unknown, context: ValueContext<StrictPlace>): unknown {
+    const primitive = identityOf(value);
+    if (!isObject(primitive)) assertShownWhole(this.checker, primitive, context.place);
+    return super.viewValue(value, context);
+  }
+
   protected viewObject(value: object, context: ValueContext<StrictPlace>): unknown {
     const view = viewOf(value);
     if (view?.stack().some(({ self }) => this.guardOf(self) !== undefined)) return value;
@@ -92,6 +100,7 @@ export class StrictPolicySession extends BaseSession<StrictRules, StrictPlace> i
     const { object, rules } = subject;
     const { place } = context;
     const treatment = treatmentOf(subject, place, context.key);
+    if (treatment !== 'ruled') assertShownWhole(this.checker, object, place);
     switch (treatment) {
       case 'date':
         return isAlwaysWritable(place) ? target : dateForViewer(object as Date, place);
@@ -126,7 +135,7 @@ export class StrictPolicySession extends BaseSession<StrictRules, StrictPlace> i
     rules: StrictRules,
     { place, isResult }: ValueContext<StrictPlace>,
   ): object {
-    const known = cached(this.#guards, target, () => []);
+    const known = cached(this.#guards, this.#keys.of(target, objectsDeciding(place, rules)), () => []);
     const isAlike = (other: StrictPlace): boolean =>
       showsAlike(other, place, rules) && (!rules.isEmpty || changesAlike(other, place));
     const found = known.find((each) => each.guard instanceof Class && each.rules === rules && isAlike(each.place));
@@ -136,4 +145,11 @@ export class StrictPolicySession extends BaseSession<StrictRules, StrictPlace> i
     known.push({ guard, rules, place });
     return guard.self;
   }
+}
+
+/** The objects whose rules decide what the viewer may see and change of an object at a place. */
+function objectsDeciding(place: StrictPlace, rules: StrictRules): object[] {
+  const { write } = place;
+  if (!rules.isEmpty || typeof write === 'boolean') return ownersOf(place);
+  return [...ownersOf(place), write.holder.object, ...ownersOf(write.holder.place)];
 }

@@ -1,6 +1,7 @@
 import { viewOf } from '../../contract/registry.js';
 import { timeOf } from '../../objects/built-ins.js';
 import { isPlainData, prototypeOf } from '../../objects/prototypes.js';
+import { CompositeKeys } from '../../objects/tables.js';
 import { type Key, isObject, isThenable } from '../../objects/values.js';
 import { isIndex } from '../guards/list.js';
 import type { BaseSession } from '../guards/session.js';
@@ -8,18 +9,21 @@ import { copyOfLeaf } from '../rules/kinds.js';
 import { type Job, LEFT_OUT, SnapshotBuilder, emptyCopyFor, put } from '../snapshots/builder.js';
 import { ABSENT, Masked, StrictAccess } from './access.js';
 import { treatmentOf } from './coverage.js';
-import { RESULT_PLACE, type StrictPlace, placeOfItems, showsAlike } from './place.js';
+import { assertShownWhole } from './opaque.js';
+import { RESULT_PLACE, type StrictPlace, ownersOf, placeOfEntry, placeOfItems, showsAlike } from './place.js';
 import type { StrictRules } from './rules.js';
 
 /** The parts of a session that a snapshot uses. */
 export type SnapshotSession = Pick<
   BaseSession<StrictRules, StrictPlace>,
-  'checker' | 'guardOf' | 'targetOf' | 'withOverrides'
+  'checker' | 'guardOf' | 'targetOf' | 'toStore' | 'withOverrides'
 >;
 
 /** The snapshots of a strict policy. They ask `StrictAccess` about each key, as views do. */
 export class StrictSnapshotBuilder extends SnapshotBuilder<StrictRules, StrictPlace> {
   readonly #session: SnapshotSession;
+  /** An object that many rows share has a copy for each row whose dotted keys reach it. */
+  readonly #keys = new CompositeKeys();
 
   constructor(session: SnapshotSession) {
     super(session.checker);
@@ -30,11 +34,20 @@ export class StrictSnapshotBuilder extends SnapshotBuilder<StrictRules, StrictPl
     return showsAlike(a, b, rules);
   }
 
+  protected override placeOfEntry(items: StrictPlace, key: unknown): StrictPlace {
+    return placeOfEntry(items, key);
+  }
+
+  protected override copy(value: unknown, place: StrictPlace, key: Key | undefined): unknown {
+    if (!isObject(value)) assertShownWhole(this.checker, value, place);
+    return super.copy(value, place, key);
+  }
+
   protected copyObject(value: object, place: StrictPlace, key: Key | undefined): unknown {
     const view = viewOf(value);
     if (view === undefined) return this.#copySource(value, value, place, key);
     view.assertLive();
-    if (!isObject(view.value)) return view.value;
+    if (!isObject(view.value)) return this.copy(view.value, place, key);
     const guard = this.#session.guardOf(value);
     if (guard === undefined) return this.#copySource(this.#session.targetOf(value), view.original, place, key);
     return this.#copySource(guard.target, view.original, guard.place as StrictPlace, key);
@@ -43,17 +56,19 @@ export class StrictSnapshotBuilder extends SnapshotBuilder<StrictRules, StrictPl
   #copySource(source: object, object: object, place: StrictPlace, key: Key | undefined): unknown {
     const rules = this.checker.rulesOf(object, place);
     const subject = { object, rules };
-    if (!this.checker.passesVisibleIf(subject)) return LEFT_OUT;
+    if (!this.checker.passesVisibleIf(subject) || this.checker.isAboutHiddenRows(object, place)) return LEFT_OUT;
     const treatment = treatmentOf(subject, place, key);
+    if (treatment !== 'ruled') assertShownWhole(this.checker, object, place);
     if (treatment === 'date' || treatment === 'bytes') return copyOfLeaf(object);
     if (treatment === 'value') return (source as { toJSON(): unknown }).toJSON();
     // A query may be both thenable and async iterable. Awaiting it gives its rows in their own shape.
     const isQuery = treatment === 'iterator' && this.asyncChecker !== undefined && isThenable(source);
     if (treatment === 'promise' || isQuery) return this.copyPromise(source, place);
-    const earlier = this.earlierCopy(source, rules, place);
+    const known = place.paths.length === 0 ? source : this.#keys.of(source, ownersOf(place));
+    const earlier = this.earlierCopy(known, rules, place);
     if (earlier !== undefined) return earlier;
     const copy = treatment === 'ruled' ? (Array.isArray(object) ? [] : {}) : emptyCopyFor(treatment);
-    return this.start({ source, original: object, copy, rules, place, other: undefined });
+    return this.start({ source, original: object, copy, rules, place, other: undefined }, known);
   }
 
   protected fill(job: Job<StrictRules, StrictPlace>): void {
@@ -65,11 +80,11 @@ export class StrictSnapshotBuilder extends SnapshotBuilder<StrictRules, StrictPl
     if (isList) this.fillItems(job, placeOfItems(place), (index) => !access.hides(String(index)));
     const keys = access.candidates();
     // Most keys of most rows are visible to everyone, and need no question.
-    const isAlwaysVisible = keys === rules.listed && place.paths.length === 0 ? rules.isAlwaysVisible : [];
+    const isAlwaysVisible = keys === rules.listed && access.hasOnlyOwnRules ? rules.isAlwaysVisible : [];
     for (let at = 0; at < keys.length; at++) {
       const key = keys[at] as Key;
       if (isList && (isIndex(key) || key === 'length')) continue;
-      const value = isAlwaysVisible[at] ? access.readShown(key) : access.read(key);
+      const value = isAlwaysVisible[at] ? access.readShown(key) : access.show(key);
       if (value !== ABSENT)
         put(copy, key, typeof value === 'object' && value !== null ? this.#copyOfKey(access, key, value) : value);
     }

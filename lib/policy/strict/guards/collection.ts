@@ -1,13 +1,16 @@
 import type { View } from '../../../contract/level.js';
 import type { Descriptor } from '../../../objects/descriptors.js';
-import { type Fn, type Key, isFunction } from '../../../objects/values.js';
+import { type Fn, type Key, isFunction, isObject } from '../../../objects/values.js';
 import { printableCopyOf } from '../../../shapes/printable-copy.js';
 import type { CollectionChange, CollectionGuard, CollectionMembers } from '../../guards/contract.js';
 import { KeyedMembers } from '../../guards/keyed.js';
 import { ListMembers } from '../../guards/list.js';
 import { LEAVES_ROWS_OUT, NOT_ALLOWED } from '../../guards/refusals.js';
-import { placeOfItems } from '../place.js';
-import { whyPartIsProtected, whyReadOnly } from '../writes.js';
+import { assertNoItemNamed } from '../opaque.js';
+import { type StrictPlace, isDescribed, placeOfEntry, placeOfItems, showsAlike } from '../place.js';
+import { whyReadOnly } from '../writes/causes.js';
+import { ANY_VALUE, whyIrreplaceable } from '../writes/replacement.js';
+import { StoredValues } from '../writes/stored.js';
 import { StrictGuard } from './object.js';
 
 /**
@@ -28,9 +31,12 @@ export class StrictCollectionGuard extends StrictGuard implements CollectionGuar
     return this.session.checker.mayKnow(item, this.#itemsPlace);
   }
 
-  viewItem(item: unknown): unknown {
+  viewItem(item: unknown, key?: unknown): unknown {
     if (isFunction(item)) return undefined;
-    const place = this.#isRuled ? { ...this.#itemsPlace, write: false } : this.#itemsPlace;
+    const items = this.#isRuled ? { ...this.#itemsPlace, write: false } : this.#itemsPlace;
+    // A Map may have gained a key that a path names since it was viewed.
+    if (key !== undefined) assertNoItemNamed(this.original, this.place);
+    const place = key === undefined ? items : placeOfEntry(items, key);
     return this.session.viewValue(item, { place, isResult: this.isResult });
   }
 
@@ -38,10 +44,20 @@ export class StrictCollectionGuard extends StrictGuard implements CollectionGuar
     const { session, place } = this;
     const why = this.#isRuled ? NOT_ALLOWED : whyReadOnly(place);
     if (why !== undefined) return why;
-    if (change.touchesHiddenItems()) return LEAVES_ROWS_OUT;
-    if (place.paths.length === 0) return undefined;
-    const added = change.added.filter((item) => session.guardOf(item) === undefined);
-    return whyPartIsProtected(session.checker, place, change.removed(), added);
+    if (!isDescribed(place) && !change.added.some(isObject)) return whyHiddenItemsMove(change);
+    const added = change.added.filter((item) => !this.#isOwnItem(item));
+    const next = change.key === undefined ? added : new Map(added.map((item) => [change.key, item]));
+    const old =
+      change.key === undefined ? change.removed() : new Map(change.removed().map((item) => [change.key, item]));
+    return (
+      whyIrreplaceable(new StoredValues(session), { place, old, next, isSeen: true }) ?? whyHiddenItemsMove(change)
+    );
+  }
+
+  /** Whether a value is a view that was read from this collection, and so has passed its rules. */
+  #isOwnItem(value: unknown): boolean {
+    const place = this.session.guardOf(value)?.place as StrictPlace | undefined;
+    return place !== undefined && showsAlike(place, this.#itemsPlace, { isEmpty: false });
   }
 
   callUnguarded(key: Key, args: unknown[]): unknown {
@@ -79,7 +95,7 @@ export class StrictCollectionGuard extends StrictGuard implements CollectionGuar
 
   protected override whyUnwritable(key: Key, value: unknown): string | undefined {
     if (this.#isRuled) return super.whyUnwritable(key, value);
-    const change = this.#members.changeByWriting(key, value);
+    const change = this.#members.changeByWriting(key, value === ANY_VALUE ? undefined : value);
     return change === undefined ? NOT_ALLOWED : this.whyUnchangeable(change);
   }
 
@@ -87,3 +103,6 @@ export class StrictCollectionGuard extends StrictGuard implements CollectionGuar
     return printableCopyOf(top, (item) => item, undefined, this.#members.printable());
   }
 }
+
+const whyHiddenItemsMove = (change: CollectionChange): string | undefined =>
+  change.touchesHiddenItems() ? LEAVES_ROWS_OUT : undefined;

@@ -14,7 +14,7 @@ import { copyOfLeaf, languageKindOf } from '../../rules/kinds.js';
 import { StrictAccess } from '../access.js';
 import { type StrictPlace, isWritable } from '../place.js';
 import type { StrictRules } from '../rules.js';
-import { whyReadOnly } from '../writes.js';
+import { whyReadOnly } from '../writes/causes.js';
 import { mayChangeItself, textOf, workingCopyOf } from './value-copies.js';
 
 // Dates, bytes and value objects have no rules for their parts. The viewer may use them, and change them only while

@@ -13,12 +13,15 @@ import type { PermissionChecker } from '../../rules/checker.js';
 import { ABSENT, Masked, type Reached, StrictAccess } from '../access.js';
 import { DataKeys } from '../data-keys.js';
 import { startsWithStar } from '../paths.js';
-import { RESULT_PLACE, type StrictPlace, isWritable } from '../place.js';
+import { RESULT_PLACE, type StrictPlace, isDescribed, isWritable } from '../place.js';
 import type { StrictRules } from '../rules.js';
-import { NOT_ACCEPTED, REPLACE_WHOLE, whyIrreplaceable } from '../writes.js';
+import type { SnapshotSession } from '../snapshot.js';
+import { IS_MASK, NOT_ACCEPTED, REPLACE_WHOLE } from '../writes/causes.js';
+import { ANY_VALUE, whyIrreplaceable } from '../writes/replacement.js';
+import { StoredValues } from '../writes/stored.js';
 
 /** The session of a strict policy, as its guards see it. */
-export interface StrictSession extends Session {
+export interface StrictSession extends Session, SnapshotSession {
   readonly checker: PermissionChecker<StrictRules>;
   viewValue(value: unknown, context: ValueContext<StrictPlace>): unknown;
   /** What a guard shows, as a plain deep copy. */
@@ -49,7 +52,7 @@ export class StrictGuard extends BaseGuard<StrictSession, StrictPlace> {
   #dataOf(key: Key, access: StrictAccess | undefined): unknown {
     if (access === undefined) return ABSENT;
     const { session, isResult } = this;
-    const found = session.viewingErrors(() => access.read(key));
+    const found = session.viewingErrors(() => access.show(key));
     if (!isObject(found)) return found;
     const [value, place] = found instanceof Masked ? [found.value, RESULT_PLACE] : [found, access.placeOf(key)];
     if (!isObject(value)) return value;
@@ -99,18 +102,14 @@ export class StrictGuard extends BaseGuard<StrictSession, StrictPlace> {
   can(action: 'read' | 'write' | 'call', key: Key): boolean {
     const access = this.currentAccess();
     if (access === undefined) return false;
-    if (action === 'write') return this.whyUnwritable(key, undefined) === undefined;
+    if (action === 'write') return this.whyUnwritable(key, ANY_VALUE) === undefined;
     if (action === 'call') return isFunction(this.propertyOf(key)?.value) && access.mayCall(key) === true;
     if (access.reading(key) !== 'shown') return false;
-    const { checker } = this.session;
-    const mayBeHidden = checker.rulebook.hidesObjects;
-    return (
-      !mayBeHidden ||
-      checker.mayKnow(
-        this.session.viewingErrors(() => access.read(key)),
-        access.placeOf(key),
-      )
-    );
+    const place = access.placeOf(key);
+    // A getter is run only if a rule could make its value matter.
+    if (!this.session.checker.rulebook.hidesObjects && !isDescribed(place)) return true;
+    const value = this.session.viewingErrors(() => access.read(key));
+    return value === ABSENT || new StoredValues(this.session).isSeen(value, place);
   }
 
   hasPathInto(key: Key): boolean {
@@ -133,20 +132,29 @@ export class StrictGuard extends BaseGuard<StrictSession, StrictPlace> {
     if (access === undefined) return NOT_ALLOWED;
     if (!access.mayWrite(key)) return access.isRuled || isWritable(this.place) ? NOT_ALLOWED : REACHED_READ_ONLY;
     if (!access.isRuled && this.place.isReplacedWhole) return REPLACE_WHOLE;
-    const [{ checker }, place] = [this.session, access.placeOf(key)];
+    const [stored, place] = [new StoredValues(this.session), access.placeOf(key)];
+    const likeMask = this.#likeMask(access, key, value);
+    if (likeMask !== undefined) return likeMask === 'same' ? undefined : IS_MASK;
     // A getter is run only if a rule could make its value matter.
-    if (!checker.rulebook.hidesObjects && place.paths.length === 0) return undefined;
-    return whyIrreplaceable(
-      checker,
-      place,
-      outsideLoan(this.original, () => (this.original as Bag)[key]),
-      value,
-    );
+    if (!stored.checker.rulebook.hidesObjects && !isDescribed(place) && !isObject(value)) return undefined;
+    const old = outsideLoan(this.original, () => (this.original as Bag)[key]);
+    const isSeen = !isObject(old) || (access.reading(key) === 'shown' && stored.isSeen(old, place));
+    return whyIrreplaceable(stored, { place, old, next: value, isSeen });
+  }
+
+  #likeMask(access: StrictAccess, key: Key, value: unknown): 'same' | 'edited' | undefined {
+    if (value === undefined || value === ANY_VALUE || !access.isMasked(key)) return undefined;
+    return new StoredValues(this.session).likeMask(access.mask(key), value);
   }
 
   whyRefused(key: Key, value: unknown): string | undefined {
-    const stored = this.session.toStore(value);
-    return this.whyUnwritable(key, stored) ?? (this.access().accepts(key, stored) ? undefined : NOT_ACCEPTED);
+    const why = this.whyUnwritable(key, value);
+    if (why !== undefined || this.#isMask(key, value)) return why;
+    return this.access().accepts(key, this.session.toStore(value)) ? undefined : NOT_ACCEPTED;
+  }
+
+  #isMask(key: Key, value: unknown): boolean {
+    return this.#likeMask(this.access(), key, value) === 'same';
   }
 
   protected override callAllowed(key: Key, args: unknown[]): unknown {
@@ -160,6 +168,8 @@ export class StrictGuard extends BaseGuard<StrictSession, StrictPlace> {
   }
 
   #store(key: Key, value: unknown): boolean {
+    // As in a patch, to send back what the viewer sees is no change.
+    if (this.#isMask(key, value)) return true;
     const stored = this.session.toStore(value);
     this.#dataKeys.forget();
     return this.session.viewingErrors(() => Reflect.set(this.unguarded, key, stored));

@@ -1,0 +1,57 @@
+import { ViewError, quote } from '../../errors.js';
+import { describeOwn } from '../../objects/descriptors.js';
+import type { Bag, Key } from '../../objects/values.js';
+import { isIndex } from '../guards/list.js';
+import { type RowType, nameOfType } from '../rules/row-types.js';
+
+/** Gives the value of a column as a permission gets it: a related row comes in a Proxy of its own. */
+export type ReadColumn = (key: Key, value: object) => unknown;
+
+/**
+ * A Proxy of a row that throws for a column which the row lacks. Otherwise `!post.draft` would pass for a row that was
+ * selected without `draft`.
+ */
+export function checkedRow(row: object, handler: ProxyHandler<object>): object {
+  // A Proxy could not give a frozen row's related rows in Proxies of their own.
+  return new Proxy(Object.isExtensible(row) ? row : { ...row }, handler);
+}
+
+/** The handler that `checkedRow` takes for the rows of one type. */
+export function checkedReads(type: RowType, readColumn: ReadColumn): ProxyHandler<object> {
+  return {
+    get(row, key) {
+      const value = (row as Bag)[key];
+      if (value === undefined && isColumnName(key) && !(key in row)) throw missingColumn(type, key);
+      return typeof value === 'object' && value !== null ? readColumn(key, value) : value;
+    },
+  };
+}
+
+/** A list whose items are converted when they are read. A change to it, such as a sort, goes to a copy. */
+export function mappedLazily(list: unknown[], convert: (item: unknown) => unknown): unknown[] {
+  let copy: unknown[] | undefined;
+  const whole = (): unknown[] => (copy ??= Array.from(list, convert));
+  return new Proxy([], {
+    get: (_, key): unknown => {
+      if (copy !== undefined) return Reflect.get(copy, key);
+      return isIndex(key) ? convert(list[Number(key)]) : Reflect.get(list, key);
+    },
+    has: (_, key) => key in (copy ?? list),
+    ownKeys: () => Reflect.ownKeys(whole()),
+    getOwnPropertyDescriptor: (_, key) => describeOwn(whole(), key),
+    set: (_, key, value) => Reflect.set(whole(), key, value),
+    deleteProperty: (_, key) => Reflect.deleteProperty(whole(), key),
+  });
+}
+
+/** `await` and `JSON.stringify` look for two keys on every object. */
+const isColumnName = (key: Key): boolean => typeof key === 'string' && key !== 'then' && key !== 'toJSON';
+
+function missingColumn(type: RowType, key: Key): ViewError {
+  return new ViewError(
+    'RULE_FAILED',
+    `A rule read ${quote(key)} of a ${nameOfType(type)} row that lacks it, so access is refused. ` +
+      `Select that column, or ask ${quote(key)} in row first.`,
+    key,
+  );
+}

@@ -1,0 +1,139 @@
+import { identityOf, viewOf } from '../../../contract/registry.js';
+import { isPlainData, prototypeOf } from '../../../objects/prototypes.js';
+import { CompositeKeys, cached } from '../../../objects/tables.js';
+import { isObject } from '../../../objects/values.js';
+import { isLeaf, isRecord, itemsOf, kindOf } from '../../rules/kinds.js';
+import { Fingerprints, isSameJSON } from '../../snapshots/json.js';
+import { StrictAccess } from '../access.js';
+import { isOpaqueAndHidden } from '../opaque.js';
+import {
+  RESULT_PLACE,
+  type StrictPlace,
+  isDescribed,
+  ownersOf,
+  placeOfEntry,
+  placeOfItems,
+  showsAlike,
+} from '../place.js';
+import { type SnapshotSession, StrictSnapshotBuilder } from '../snapshot.js';
+import type { StrictChecker } from '../verdicts.js';
+
+type Test = (value: unknown, place: StrictPlace) => boolean;
+
+/** Answers questions about the stored values that one write or one patch lands on. They must not change meanwhile. */
+export class StoredValues {
+  readonly session: SnapshotSession;
+  readonly checker: StrictChecker;
+  readonly fingerprints = new Fingerprints();
+  readonly #keys = new CompositeKeys();
+  /** For each test, the objects in which it has found nothing. A part that many items share is searched once. */
+  readonly #searched = new Map<Test, Map<object, StrictPlace[]>>();
+  #snapshots: StrictSnapshotBuilder | undefined;
+
+  constructor(session: SnapshotSession) {
+    this.session = session;
+    this.checker = session.checker;
+  }
+
+  /** The access to an object at a place, through the overrides of its rules. */
+  accessTo(value: object, place: StrictPlace): StrictAccess {
+    const object = viewOf(value)?.original ?? value;
+    const rules = this.checker.rulesOf(object, place);
+    return new StrictAccess(this.checker, { source: this.session.withOverrides(value, rules), object, rules, place });
+  }
+
+  /** A value as a snapshot has it. */
+  snapshot(value: unknown, place: StrictPlace): unknown {
+    return (this.#snapshots ??= new StrictSnapshotBuilder(this.session)).build(value, place);
+  }
+
+  /** Whether the viewer gets a value that lies under a visible key. */
+  isSeen(value: unknown, place: StrictPlace): boolean {
+    if (!this.checker.mayKnow(value, place)) return false;
+    return this.isChild(value, place) || !isOpaqueAndHidden(this.checker, identityOf(value), place);
+  }
+
+  /** Whether a value is an object with a rule. */
+  readonly isChild: Test = (value, place) => {
+    const object = identityOf(value);
+    return isObject(object) && !this.checker.rulesOf(object, place).isEmpty;
+  };
+
+  /** Whether a value is or holds an object with a rule. */
+  holdsChild(value: unknown, place: StrictPlace): boolean {
+    return this.#some([[value, place]], this.isChild);
+  }
+
+  /** Whether a value holds a row that fails its `visibleIf`. */
+  holdsHiddenRows(value: unknown, place: StrictPlace): boolean {
+    return this.checker.rulebook.hidesObjects && this.#some(this.#partsOf(value, place), this.#isHiddenRow);
+  }
+
+  readonly #isHiddenRow: Test = (value, place) => !this.checker.mayKnow(value, place);
+
+  /** Whether a value has a part that the viewer does not see as it is, or is or holds an object with a rule. */
+  isProtected(value: unknown, place: StrictPlace): boolean {
+    return this.#some([[value, place]], this.#hidesPart);
+  }
+
+  readonly #hidesPart: Test = (value, place) => {
+    if (this.isChild(value, place) || !this.isSeen(value, place)) return true;
+    if (place.paths.length === 0 || !isObject(value) || !isRecord(value)) return false;
+    const access = this.accessTo(value, place);
+    return Object.keys(access.object).some((key) => access.reading(key) !== 'shown');
+  };
+
+  #some(queue: [unknown, StrictPlace][], test: Test): boolean {
+    const searched = cached(this.#searched, test, () => new Map<object, StrictPlace[]>());
+    for (const [value, place] of queue) {
+      if (isObject(value)) {
+        const places = cached(searched, this.#keys.of(value, ownersOf(place)), () => []);
+        if (places.some((other) => showsAlike(other, place, { isEmpty: true }))) continue;
+        places.push(place);
+      }
+      if (test(value, place)) {
+        searched.clear();
+        return true;
+      }
+      for (const part of this.#partsOf(value, place)) queue.push(part);
+    }
+    return false;
+  }
+
+  /** The items of a collection or the values of plain data, with their places. An object with a rule is not entered. */
+  #partsOf(value: unknown, place: StrictPlace): [unknown, StrictPlace][] {
+    if (typeof value !== 'object' || value === null || this.isChild(value, place)) return [];
+    if (!isPlainData(value)) return itemsWithPlaces(value, place);
+    const access = this.accessTo(value, place);
+    const matters = ([, part]: [string, unknown]): boolean => isObject(part) || isDescribed(place);
+    return Object.entries(value)
+      .filter(matters)
+      .map(([key, part]) => [part, access.placeOf(key)]);
+  }
+
+  /** Whether a sent value is a finished object, which takes the place of `current`. Raw data and DTOs are merged. */
+  isEntity(sent: unknown, current: unknown): sent is object {
+    if (typeof sent !== 'object' || sent === null) return false;
+    if (viewOf(sent) !== undefined) return true;
+    if (isPlainData(sent)) return false;
+    if (this.isChild(sent, RESULT_PLACE)) return true;
+    return isObject(current) && isRecord(sent) && prototypeOf(sent) === prototypeOf(current);
+  }
+
+  /** Whether a sent value is the mask that the viewer got, or could be an edit of a mask that is an object. */
+  likeMask(mask: unknown, sent: unknown): 'same' | 'edited' | undefined {
+    const hasParts = isObject(mask) && !isLeaf(mask);
+    if (isSameJSON(this.snapshot(mask, RESULT_PLACE), sent)) return 'same';
+    return hasParts && isObject(sent) ? 'edited' : undefined;
+  }
+}
+
+/** The items of a collection, each with its place. An object that is the key of a Map counts as an item. */
+export function itemsWithPlaces(collection: object, place: StrictPlace): [unknown, StrictPlace][] {
+  const items = placeOfItems(place);
+  if (kindOf(collection) !== 'map') return itemsOf(collection).map((item) => [item, items]);
+  return [...(collection as Map<unknown, unknown>)].flatMap(([key, value]) => {
+    const entry: [unknown, StrictPlace] = [value, placeOfEntry(items, key)];
+    return isObject(key) ? [[key, items], entry] : [entry];
+  });
+}
