@@ -110,11 +110,7 @@ export class ListMembers implements CollectionMembers {
 
   #change(key: Key, args: unknown[]): unknown {
     const guard = this.#guard;
-    assertMayChange(guard, key, {
-      added: itemsAddedBy(key, args),
-      removed: () => (REMOVING.has(key) ? this.#removedBy((copy) => Reflect.apply(arrayMethod(key), copy, args)) : []),
-      touchesHiddenItems: () => !ADDING.has(key) && this.#hasHiddenRows(),
-    });
+    assertMayChange(guard, key, key === 'pop' ? this.#changeAt(this.#rows.length - 1, []) : this.#changeBy(key, args));
     const [compare] = args;
     const given =
       key === 'sort' && isFunction(compare)
@@ -122,20 +118,38 @@ export class ListMembers implements CollectionMembers {
         : args.map((value) => guard.session.toStore(value));
     const { length } = this.#rows;
     const result = guard.callUnguarded(key, given);
-    if (key === 'push') this.#extendCache(length);
+    if (key === 'push' || key === 'pop') this.#followEnd(length);
     else this.#cache = undefined;
     if (ADDING.has(key)) return this.#length();
     if (result === this.#rows) return guard.self;
     return key === 'splice' ? Array.from(result as unknown[], (row) => guard.viewItem(row)) : guard.viewItem(result);
   }
 
-  /** Adds the rows after `length` to the cache, so that a loop of pushes does not ask about every row each time. */
-  #extendCache(length: number): void {
-    const cache = this.#cache;
+  #changeBy(key: Key, args: unknown[]): CollectionChange {
+    return {
+      added: itemsAddedBy(key, args),
+      removed: () => (REMOVING.has(key) ? this.#removedBy((copy) => Reflect.apply(arrayMethod(key), copy, args)) : []),
+      touchesHiddenItems: () => !ADDING.has(key) && this.#hasHiddenRows(),
+    };
+  }
+
+  /** A change to one row. It may be a step of a loop, so it goes by the cache, and asks again only about that row. */
+  #changeAt(at: number, added: unknown[]): CollectionChange {
+    const rows = this.#rows;
+    return {
+      added,
+      removed: () => (at in rows ? [rows[at]] : []),
+      touchesHiddenItems: () => this.#length() < rows.length || (at in rows && !this.#isVisible(at)),
+    };
+  }
+
+  /** Keeps the cache true after a push or a pop. `length` is the length before. */
+  #followEnd(length: number): void {
+    const [cache, rows] = [this.#cache, this.#rows];
     if (cache?.length !== length) return;
-    for (; cache.length < this.#rows.length; cache.length++) {
-      if (this.#isVisible(cache.length)) cache.positions.push(cache.length);
-    }
+    if (rows.length < length) cache.positions.pop();
+    for (let at = length; at < rows.length; at++) if (this.#isVisible(at)) cache.positions.push(at);
+    cache.length = rows.length;
   }
 
   /** The rows that a change would take out, found by trying it on a copy. */
@@ -151,14 +165,7 @@ export class ListMembers implements CollectionMembers {
       const removed = (): unknown[] => this.#removedBy((copy) => Reflect.set(copy, key, value ?? 0));
       return { added: [], removed, touchesHiddenItems: () => this.#hasHiddenRows() };
     }
-    if (!isIndex(key)) return undefined;
-    const [rows, at] = [this.#rows, Number(key)];
-    const replacesRow = at in rows && identityOf(rows[at]) !== identityOf(value);
-    return {
-      added: [value],
-      removed: () => (replacesRow ? [rows[at]] : []),
-      touchesHiddenItems: () => this.#length() < rows.length || (at in rows && !this.#isVisible(at)),
-    };
+    return isIndex(key) ? this.#changeAt(Number(key), [value]) : undefined;
   }
 
   has(key: Key): boolean {

@@ -162,6 +162,7 @@ export class ListComparison {
 
   /** For each sent item, the position of the stored item that it is. Undefined for a new one. */
   #match(sent: unknown[]): (number | undefined)[] {
+    if (sent.length === 0) return [];
     const stored = groupPositions(this.#visible.map((index) => this.#nameOfStored(this.#all[index])));
     const byIdentity = new Map(this.#visible.map((index, position) => [identityOf(this.#all[index]), position]));
     const known = sent.map((item) => (isObject(item) ? byIdentity.get(identityOf(item)) : undefined));

@@ -34,6 +34,8 @@ export class Fingerprints {
   }
 
   #textOfList(list: unknown[], depth: number): string | undefined {
+    // A Buffer's JSON has a list of all its bytes.
+    if (list.findIndex((item) => !Number.isFinite(item)) < 0) return `[${list.join()}]`;
     const items = Array.from(list, (item) => this.of(isOmitted(item) ? null : item, depth));
     return items.includes(undefined) ? undefined : `[${items.join()}]`;
   }

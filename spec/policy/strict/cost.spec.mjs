@@ -55,6 +55,7 @@ describe('the cost of a strict policy', () => {
 
   for (const [title, change] of Object.entries({
     pushes: (list, id) => list.push(new Entity({ id })),
+    pops: (list) => list.pop(),
     'index writes': (list, id) => (list[id] = new Entity({ id })),
   })) {
     it(`is linear for a loop of ${title} to a list that may hide rows`, () => {

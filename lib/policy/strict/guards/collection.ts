@@ -1,4 +1,5 @@
 import type { View } from '../../../contract/level.js';
+import { identityOf } from '../../../contract/registry.js';
 import type { Descriptor } from '../../../objects/descriptors.js';
 import { type Fn, type Key, isFunction, isObject } from '../../../objects/values.js';
 import { printableCopyOf } from '../../../shapes/printable-copy.js';
@@ -45,10 +46,11 @@ export class StrictCollectionGuard extends StrictGuard implements CollectionGuar
     const why = this.#isRuled ? NOT_ALLOWED : whyReadOnly(place);
     if (why !== undefined) return why;
     if (!isDescribed(place) && !change.added.some(isObject)) return whyHiddenItemsMove(change);
-    const added = change.added.filter((item) => !this.#isOwnItem(item));
+    const removed = change.removed();
+    const isRemoved = (item: unknown): boolean => removed.includes(identityOf(item));
+    const added = change.added.filter((item) => !this.#isOwnItem(item) || isRemoved(item));
     const next = change.key === undefined ? added : new Map(added.map((item) => [change.key, item]));
-    const old =
-      change.key === undefined ? change.removed() : new Map(change.removed().map((item) => [change.key, item]));
+    const old = change.key === undefined ? removed : new Map(removed.map((item) => [change.key, item]));
     return (
       whyIrreplaceable(new StoredValues(session), { place, old, next, isSeen: true }) ?? whyHiddenItemsMove(change)
     );
