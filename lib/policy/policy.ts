@@ -5,7 +5,7 @@ import { isFunction, isObject } from '../objects/values.js';
 import { OpenPolicy } from './open/policy.js';
 import { askPredicate } from './rules/checker.js';
 import type { PolicyKind } from './rules/policy-kind.js';
-import { RowModel, isConstructorLike } from './rules/row-types.js';
+import { RowModel, isConstructorLike, nameOfType, rowTypeOf } from './rules/row-types.js';
 import { readRule, refuseRule } from './rules/rule.js';
 import { StrictPolicy } from './strict-policy.js';
 import type { Answer, Policy } from './types.js';
@@ -57,7 +57,12 @@ export function definePolicy(options?: unknown): unknown {
   return policy;
 }
 
-const asIn = (options: unknown): unknown => (options === undefined ? undefined : readOptions(options, ['as']).as);
+function asIn(options: unknown): unknown {
+  const type = rowTypeOf(options);
+  if (type === undefined) return options === undefined ? undefined : readOptions(options, ['as']).as;
+  const message = `Cannot take a model or a class as the options. Did you mean { as: ${nameOfType(type)} }?`;
+  throw new ViewError('INVALID_OPTION', message, 'options');
+}
 
 function requireObject(value: unknown): object {
   if (isObject(value)) return value;

@@ -1,23 +1,26 @@
+import { viewOf } from '../../contract/registry.js';
 import { ViewError, mention } from '../../errors.js';
 import { type Bag, isObject, isThenable } from '../../objects/values.js';
+import { isGuard } from '../guards/session.js';
 import { isLeaf } from '../rules/kinds.js';
 import { OTHERS } from '../rules/rule.js';
 import type { StrictAccess } from '../strict/access.js';
 import { treatmentOf } from '../strict/coverage.js';
 import { PathNode, startsWithStar } from '../strict/paths.js';
-import type { StrictPath, StrictPlace } from '../strict/place.js';
+import { type StrictPlace, holdsParts } from '../strict/place.js';
 import type { StrictPolicySession } from '../strict/session.js';
 import { PatchComparison, type Write, refuseValue } from './compare.js';
-import { refuseAt } from './position.js';
+import { CAUSES, refuseAt } from './position.js';
 
 const RELATED_ROW = 'changes() gives the columns of one row, and this is a related row. Call changes() on that row';
-const NOT_SELECTED = 'the row lacks this column, so its other parts would be lost. Select it';
 const OPERATOR =
   'an ORM would take this object for an operator, such as { increment: 5 } or { connect: … }. Send a plain value. ' +
   'For a JSON column, select it and list its parts with dotted keys';
 
 /** `policy.changes`: the columns of one row that a patch changes, with their new values. */
-export function changedColumns(session: StrictPolicySession, row: object, patch: object, place: StrictPlace): object {
+export function changedColumns(session: StrictPolicySession, given: object, patch: object, place: StrictPlace): object {
+  // A policy's view lacks the hidden parts, which a changed column must keep.
+  const row = viewOf(given)?.stack().findLast(isGuard)?.target ?? given;
   const comparison = new PatchComparison(session, true);
   const access = comparison.stored.accessTo(row, place);
   if (treatmentOf(access, place, undefined) !== 'ruled') {
@@ -37,11 +40,11 @@ function assertColumn(write: Write, row: StrictAccess, { stored, refusals }: Pat
   if (access.object !== row.object || at.depth > 1) refuseAt(at, RELATED_ROW);
   const isRelation = at.place.as !== undefined && (value === null || Array.isArray(value));
   if (isRelation || stored.holdsChild(value, at.place)) refuseAt(at, RELATED_ROW);
-  if (at.place.paths.some(namesParts) && !row.has(key)) refuseAt(at, NOT_SELECTED);
-  const current = (row.source as Bag)[key];
+  const current = row.has(key) ? (row.source as Bag)[key] : undefined;
+  if (current === undefined && holdsParts(at.place)) refuseAt(at, CAUSES.notSelected);
   if (stored.holdsChild(current, at.place)) refuseValue(refusals, write, RELATED_ROW);
   if (!isObject(value) || isLeaf(value)) return;
-  if (!row.has(key) && !Array.isArray(value)) refuseAt(at, OPERATOR);
+  if (current === undefined && !Array.isArray(value)) refuseAt(at, OPERATOR);
   if (mayBeOperator(value, current, row, key)) refuseValue(refusals, write, OPERATOR);
 }
 
@@ -60,5 +63,3 @@ function mayBeOperator(value: object, current: unknown, row: StrictAccess, key: 
 function coversPart({ deeper }: PathNode, key: string): boolean {
   return deeper.some((entry) => [key, OTHERS].includes(entry.steps[1] as string) && !startsWithStar(entry));
 }
-
-const namesParts = ({ node }: StrictPath): boolean => !node.deeper.every(startsWithStar);

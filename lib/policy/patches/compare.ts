@@ -4,7 +4,7 @@ import { ownKeys } from '../../objects/descriptors.js';
 import { findProperty, isPlainData } from '../../objects/prototypes.js';
 import { realOwn } from '../../objects/real-properties.js';
 import { CompositeKeys, cached } from '../../objects/tables.js';
-import { type Bag, isFunction, isObject } from '../../objects/values.js';
+import { type Bag, isFunction, isObject, isThenable } from '../../objects/values.js';
 import { isLeaf, isRecord, kindOf } from '../rules/kinds.js';
 import { put } from '../snapshots/builder.js';
 import { MOST_DEPTH, isSameJSON } from '../snapshots/json.js';
@@ -63,8 +63,6 @@ export class PatchComparison implements Comparison {
   readonly #comparedKeys = new Map<object, Set<string>>();
   /** The last result for each pair of a stored and a sent object, so that shared parts are compared once. */
   readonly #results = new Map<object, { at: Position; result: unknown }>();
-  /** The objects that are known to hold no view. */
-  readonly #withoutViews = new Set<object>();
   readonly #copiesData: boolean;
 
   /** `copiesData` makes each write replace a whole key of an object with a rule, as an ORM's `update` does. */
@@ -256,7 +254,9 @@ export class PatchComparison implements Comparison {
     if (sent instanceof DottedPatch) refuseAt(at, CAUSES.noSuchPath);
     assertWritableAt(at);
     const isChild = this.stored.isChild(current, at.place);
-    if (this.#isEntity(sent, current) || (isChild && sent === null)) {
+    // An ORM's lazy relation holds a promise.
+    const isLazy = isThenable(current) && isThenable(sent);
+    if (this.#isEntity(sent, current) || (isChild && sent === null) || isLazy) {
       this.#assertReplaceable(current, sent, at);
       return this.#toStore(sent);
     }
@@ -283,6 +283,7 @@ export class PatchComparison implements Comparison {
     assertWritableAt(at);
     if (!place.takesData && someNested(sent, isRaw)) refuseAt(at, place.as ? RAW_CHILD : CAUSES.needsRule);
     if (sent instanceof DottedPatch) refuseAt(at, CAUSES.noSuchPath);
+    if (isThenable(sent)) refuseAt(at, CAUSES.promise);
     // An instance without keys, such as an ORM's value for NULL, has nothing to merge. It goes to the ORM as it is.
     if (hasPaths && isRaw(sent) && !(this.#copiesData && Object.keys(sent).length === 0)) refuseInstance(at);
     if (hasPaths && Array.isArray(sent) && viewOf(sent) === undefined) {
@@ -296,11 +297,11 @@ export class PatchComparison implements Comparison {
   }
 
   #isTooDeep(sent: unknown, at: Position): boolean {
-    return someNested(sent, (_, depth) => at.depth + depth > MOST_DEPTH, this.#withoutViews);
+    return someNested(sent, (_, depth) => at.depth + depth > MOST_DEPTH, this.stored.withoutViews);
   }
 
   #toStore(sent: unknown): unknown {
-    return this.#session.toStore(sent, this.#withoutViews);
+    return this.#session.toStore(sent, this.stored.withoutViews);
   }
 
   /** Data that dotted keys reach is judged key by key, so `'settings.theme'` can fill a column that was null. */
@@ -359,7 +360,10 @@ function refuseInstance(at: Position): never {
   refuseAt(at, CAUSES.instance);
 }
 
-/** Refuses a write for the kind of value that its key holds now. That is not told of a key which the viewer does not see. */
+/**
+ * Refuses a write for the kind of value that its key holds now. That is not told of a key which the viewer does not
+ * see.
+ */
 export function refuseValue(refusals: Refusals, { at, isSeen }: Write, why: string): void {
   refusals.refuseIf(at, isSeen ? why : LOSES_HIDDEN);
 }

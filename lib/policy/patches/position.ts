@@ -57,6 +57,8 @@ export function assertWritableAt(at: Position): void {
 export const CAUSES = {
   tooDeep: `the patch has a cycle, or is more than ${MOST_DEPTH} levels deep. Send less`,
   notData: 'a patch changes only data, and this is a method or a prototype. Leave it out',
+  notSelected: 'the row lacks this column, so its other parts would be lost. Select it',
+  promise: 'this is a promise. Did you forget await?',
   noSuchPath: 'the viewer sees no object there. Send the whole value of the key above',
   notADate: 'it holds a date, and this is not the ISO text of one. Send text such as 2030-01-31T12:00:00Z',
   otherKind: 'it holds an object that this kind of value would destroy. Send an instance of its class',

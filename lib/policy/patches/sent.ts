@@ -90,7 +90,7 @@ export function notAPatch(value: unknown): ViewError {
   return new ViewError('INVALID_OPTION', `Cannot take ${what} as a patch. ${wayOut}`, 'patch');
 }
 
-/** Refuses a promise, a Request, a stream and the like. Their data is not in their keys, so they would change nothing. */
+/** Refuses a promise, a Request, a stream and the like. Their data is not in their keys, so nothing would change. */
 export function assertBody(patch: object): void {
   if (isThenable(patch) || Symbol.asyncIterator in patch) throw notAPatch(patch);
   if (isPlainData(patch) || viewOf(patch) !== undefined) return;

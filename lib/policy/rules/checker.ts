@@ -54,7 +54,7 @@ export class PermissionChecker<R extends Rules = Rules> {
     );
   }
 
-  /** Whether an item of a join has a hidden row and no visible one. Its other keys, such as a cursor, tell of that row. */
+  /** Whether an item of a join has a hidden row and no visible one. Its other keys, such as a cursor, tell of it. */
   isAboutHiddenRows(object: object, { shape, item }: Place): boolean {
     if (shape === undefined || item === undefined) return false;
     let hasRow = false;

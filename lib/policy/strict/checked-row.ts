@@ -1,5 +1,6 @@
 import { ViewError, quote } from '../../errors.js';
 import { describeOwn } from '../../objects/descriptors.js';
+import { isPlainData } from '../../objects/prototypes.js';
 import type { Bag, Key } from '../../objects/values.js';
 import { isIndex } from '../guards/list.js';
 import { type RowType, nameOfType } from '../rules/row-types.js';
@@ -21,10 +22,18 @@ export function checkedReads(type: RowType, readColumn: ReadColumn): ProxyHandle
   return {
     get(row, key) {
       const value = (row as Bag)[key];
-      if (value === undefined && isColumnName(key) && !(key in row)) throw missingColumn(type, key);
+      if (value === undefined && isColumnName(key) && !hasColumn(row, key)) throw missingColumn(type, key);
       return typeof value === 'object' && value !== null ? readColumn(key, value) : value;
     },
+    has: hasColumn,
   };
+}
+
+/** An entity has each field that its class declares, and one that was not selected is undefined. */
+function hasColumn(row: object, key: Key): boolean {
+  const field = isPlainData(row) ? undefined : describeOwn(row, key);
+  const isUnset = field?.configurable === true && 'value' in field && field.value === undefined;
+  return key in row && !isUnset;
 }
 
 /** A list whose items are converted when they are read. A change to it, such as a sort, goes to a copy. */

@@ -54,6 +54,6 @@ function noRule(object: object, { origin }: StrictPlace, key: Key | undefined): 
 function wayToCover(object: object, origin: Place['origin'], path: string | undefined): string {
   const byPath = path === undefined ? '' : `, or list '${path}.*' in visible`;
   if (!isPlainData(object)) return `Add one with policy.rule(${classNameOf(object)}, …)${byPath}.`;
-  if (origin !== undefined) return `Name its model under relations${byPath}.`;
+  if (origin !== undefined) return `Name its model under relations. Only if it is JSON, list '${path}.*' in visible.`;
   return 'Name its model or class with { as: Model }, { as: Class } or { as: { key: Model } }.';
 }

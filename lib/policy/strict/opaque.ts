@@ -70,7 +70,9 @@ function mayHaveParts(value: unknown): boolean {
   return isObject(value) ? timeOf(value) === undefined : typeof value === 'string' && value !== '';
 }
 
-/** The entries that may be about a part of a value. `'*.token'` is about JSON text with that key, and not about a name. */
+/**
+ * The entries that may be about a part of a value. `'*.token'` is about JSON text with that key, and not about a name.
+ */
 function entriesInside(value: unknown, { node }: StrictPath, { item }: StrictPlace): readonly RuleEntry[] {
   const isNamed = item === undefined ? mayHaveParts(value) : item.key === undefined;
   const named = isNamed ? node.deeperByName : [];
@@ -122,12 +124,12 @@ export function assertShownWhole(checker: StrictChecker, value: unknown, place: 
 
 function whyNotEntered({ as, shape, item }: StrictPlace): string {
   if (as === undefined && shape === undefined) {
-    return 'dotted keys limit its parts, and cannot enter it. Is it JSON text, or a list of pairs? Make it a plain object first';
+    return 'dotted keys limit its parts, and cannot enter it. Is it JSON text, or a list of pairs? Parse it first';
   }
   const expected = as === undefined ? 'an object of the shape' : `a ${nameOfType(as)} row`;
   return item === undefined
     ? `${expected} belongs there. Is it JSON text, or an id? Parse it or load the row first`
-    : `${expected} belongs there. Do the rows come as arrays, or beside a count? Pass objects, and use a shape for a page`;
+    : `${expected} belongs there. Do the rows come as arrays, or beside a count? Pass objects, or use a shape`;
 }
 
 /** Throws `NO_RULE` for a collection of which a dotted key names one item. */

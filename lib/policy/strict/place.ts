@@ -22,7 +22,7 @@ export interface StrictPath extends Subject<StrictRules> {
   readonly name: Key;
   readonly node: PathNode;
   readonly dataKeys: DataKeys;
-  /** No other object with a rule lies on the way. Such a path must allow a write, and one from further up may forbid it. */
+  /** No other object with a rule lies on the way. Such a path must allow a write. Others may only forbid it. */
   readonly isNearest: boolean;
 }
 
@@ -104,4 +104,9 @@ export function changesAlike({ write: a, isReplacedWhole }: StrictPlace, other: 
   if (typeof a === 'boolean' || typeof b === 'boolean') return a === b;
   const isSameHolder = a.holder.object === b.holder.object && a.holder.rules === b.holder.rules;
   return isSameHolder && a.key === b.key && hasSamePaths(a.holder.place, b.holder.place);
+}
+
+/** Whether a rule says that the value at a place is related rows, or has parts. */
+export function holdsParts({ as, paths }: StrictPlace): boolean {
+  return as !== undefined || paths.some(({ node }) => node.deeperByName.length > 0);
 }

@@ -184,6 +184,7 @@ const ADMIN = '{"role":"admin"}';
 
 /** The rule, the value of the row's key `x`, the value that is sent for it, and the words of the refusal. */
 const REFUSED_WRITES = {
+  'null over a hidden row': [{ ...POSTS, writable: { x: true } }, { draft: true }, null],
   'JSON text with a guarded key': [GUARDS_ROLE, null, ADMIN, /'x' of \w+.*JSON text/],
   'JSON text over an object': [GUARDS_ROLE, {}, ADMIN],
   'JSON text in a list': [GUARDS_ROLE, [], [ADMIN]],
@@ -351,6 +352,14 @@ for (const [kind, bind] of Object.entries(KINDS)) {
     it('may read an object with a hidden part', () =>
       expect(ask(HIDES_TOKEN, { token: 1 }, 'read', 'x')).to.equal(true));
     it('may not write text with a guarded part', () => expect(ask(GUARDS_ROLE, ADMIN, 'write', 'x')).to.equal(false));
+    for (const [action, key, expected] of [
+      ['read', 'x.title', true],
+      ['read', 'x.draft', false],
+      ['write', 'x.title', true],
+    ]) {
+      it(`says ${expected} to ${action} ${key} through a list`, () =>
+        expect(ask(POSTS, [{ title: 'T', draft: false }], action, key)).to.equal(expected));
+    }
     it('may write above a hidden part', () => expect(ask(MAY_LOSE_TOKEN, { token: 1 }, 'write', 'x')).to.equal(true));
 
     for (const [title, rule, expected] of [
@@ -453,6 +462,9 @@ for (const [kind, bind] of Object.entries(KINDS)) {
         });
       }
 
+      it('refuses a value that nobody awaited', () =>
+        refusal({ writable: { x: true } }, null, { x: Promise.resolve(1) }, 'WRITE_REFUSED', /await/));
+
       it('merges a DTO whose keys a rule names', async () => {
         const { policy, row, options } = open(MAY_LOSE_TOKEN, { theme: 'a', token: 1 });
         await write(policy, row, {}, { x: new Entity({ theme: 'b', unset: undefined }) }, options);
@@ -479,6 +491,16 @@ for (const [kind, bind] of Object.entries(KINDS)) {
       const { policy, row, options } = open(rule, x);
       return policy.changes(row, {}, body, options);
     };
+
+    it('takes no part of a column that is undefined', () => {
+      refused(() => change(MAY_LOSE_TOKEN, undefined, { x: { theme: 1 } }), 'WRITE_REFUSED', /Select/);
+    });
+
+    it('keeps the hidden parts where it is given a view', () => {
+      const { policy, row, options } = open(MAY_LOSE_TOKEN, { token: 1 });
+      const changes = policy.changes(policy.view(row, {}, options), {}, { x: { theme: 2 } }, options);
+      expect(changes).to.deep.equal({ x: { token: 1, theme: 2 } });
+    });
 
     it('takes no operator for a column that was not selected', () => {
       refused(() => change({ writable: { y: true } }, 1, { y: { set: 1 } }), 'WRITE_REFUSED', /'y' of/);
@@ -516,6 +538,12 @@ for (const [kind, bind] of Object.entries(KINDS)) {
       ],
       'a deletion above a hidden part': [MAY_LOSE_TOKEN, { token: 1 }, (view) => delete view.x],
       'a pushed mask': [MASKS_PIN, [{ pin: 1 }], (view) => view.x.push({ ...view.x[0] })],
+      'a move of hidden parts to where they would be shown': [
+        { visible: { 'x.*': true, 'x.a.token': false }, writable: { x: true } },
+        { a: { token: 1 } },
+        (view) => (view.x.b = { copy: view.x.a }),
+      ],
+      'a path for a key': [{ writable: { 'x.theme': true } }, {}, (view) => (view['x.theme'] = 1)],
       'pushed JSON text': [GUARDS_ROLE, [], (view) => view.x.push(ADMIN)],
       'a guarded key of a Map': [GUARDS_ROLE, new Map(), (view) => view.x.set('role', {})],
     })) {
@@ -613,6 +641,30 @@ for (const [way, read] of Object.entries(READS)) {
     });
   });
 }
+
+describe('a model', () => {
+  it('refuses a permission that reads a declared field which was not selected', () => {
+    refused(() => base().snapshot(new Entity({ draft: undefined }), {}, { as: Post }), 'RULE_FAILED', /'draft'/);
+  });
+
+  it('tells a permission that such a field is not there', () => {
+    const policy = strict().rule(Post, { visible: { title: (_, post) => !('draft' in post) } });
+    expect(policy.snapshot(new Entity({ title: 'T', draft: undefined }), {}, { as: Post })).to.deep.equal({
+      title: 'T',
+    });
+  });
+
+  it('takes no rows by assign for a relation that was not loaded', () => {
+    const view = base()
+      .rule(Brief, { ...POSTS, writable: { x: true } })
+      .view({ name: 'a' }, {}, { as: Brief });
+    refused(() => assign(view, { x: [] }), 'WRITE_REFUSED', /Select/);
+  });
+
+  it('is named where it stands for the options', () => {
+    refused(() => base().snapshot({}, {}, Post), 'INVALID_OPTION', /\{ as: Post \}/);
+  });
+});
 
 describe('a value that comes later', () => {
   const show = (x) => {

@@ -91,8 +91,16 @@ export class StrictCollectionGuard extends StrictGuard implements CollectionGuar
   }
 
   override can(action: 'read' | 'write' | 'call', key: Key): boolean {
+    if (!this.#isRuled && !this.#members.owns(key)) return this.#canForItems(action, key);
     if (action === 'write' || !this.#isMember(key)) return super.can(action, key);
     return action === 'read' ? this.has(key) : isFunction(this.#members.read(key));
+  }
+
+  /** A path passes through a collection, so `'posts.title'` asks about the title of every post. */
+  #canForItems(action: 'read' | 'write' | 'call', key: Key): boolean {
+    const items = [...(this.self as unknown[]).values()];
+    if (items.length === 0) return action === 'read';
+    return items.every((item) => this.session.guardOf(item)?.can(action, key));
   }
 
   protected override whyUnwritable(key: Key, value: unknown): string | undefined {

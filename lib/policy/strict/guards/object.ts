@@ -130,7 +130,9 @@ export class StrictGuard extends BaseGuard<StrictSession, StrictPlace> {
   protected whyUnwritable(key: Key, value: unknown): string | undefined {
     const access = this.currentAccess();
     if (access === undefined) return NOT_ALLOWED;
-    if (!access.mayWrite(key)) return access.isRuled || isWritable(this.place) ? NOT_ALLOWED : REACHED_READ_ONLY;
+    if (!access.mayWrite(key)) return this.#whyForbidden(access, key);
+    if (isPathInto(access, key))
+      return 'this is a path, and a write takes one key. Use assign(), or write to the part itself';
     if (!access.isRuled && this.place.isReplacedWhole) return REPLACE_WHOLE;
     const [stored, place] = [new StoredValues(this.session), access.placeOf(key)];
     const likeMask = this.#likeMask(access, key, value);
@@ -140,6 +142,12 @@ export class StrictGuard extends BaseGuard<StrictSession, StrictPlace> {
     const old = outsideLoan(this.original, () => (this.original as Bag)[key]);
     const isSeen = !isObject(old) || (access.reading(key) === 'shown' && stored.isSeen(old, place));
     return whyIrreplaceable(stored, { place, old, next: value, isSeen });
+  }
+
+  #whyForbidden(access: StrictAccess, key: Key): string {
+    const hasWritableParts = access.placeOf(key).paths.some(({ node }) => node.other().isBelowWritableParts);
+    if (hasWritableParts) return 'the policy allows at most some of its parts. Write to those, or use assign()';
+    return access.isRuled || isWritable(this.place) ? NOT_ALLOWED : REACHED_READ_ONLY;
   }
 
   #likeMask(access: StrictAccess, key: Key, value: unknown): 'same' | 'edited' | undefined {
@@ -190,6 +198,12 @@ export class StrictGuard extends BaseGuard<StrictSession, StrictPlace> {
   printed(top: View): unknown {
     return printableCopyOf(top, undefined, undefined, {});
   }
+}
+
+/** `view['settings.theme'] = 1` would add a key of that name, and leave the theme as it is. */
+function isPathInto(access: StrictAccess, key: Key): boolean {
+  const isDotted = access.isRuled && typeof key === 'string' && key.includes('.') && !access.has(key);
+  return isDotted && access.has(key.slice(0, key.indexOf('.')));
 }
 
 /** Whether a definition gives a value, and restricts nothing. */

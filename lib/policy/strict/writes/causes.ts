@@ -11,7 +11,7 @@ export const IS_MASK =
 export const RAW_CHILD =
   'an object with a rule belongs here, and raw data would go around that rule. Send an instance or a view';
 export const CANNOT_ENTER =
-  'a relation or a dotted key guards its parts, and cannot enter this kind of value. Is it JSON text? Use a plain object';
+  'a rule guards its parts, and cannot enter this kind of value. Is it JSON text? Use a plain object';
 
 /** Whether a cause tells that there is hidden data. Only a viewer who may otherwise make the change is told that. */
 export const isLoss = (why: string): boolean => why === LOSES_HIDDEN || why === LEAVES_ROWS_OUT;

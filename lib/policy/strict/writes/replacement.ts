@@ -31,7 +31,7 @@ export interface Swap {
  */
 export function whyIrreplaceable(stored: StoredValues, swap: Swap, where = ''): string | undefined {
   const { place, old, next } = swap;
-  if (!isDescribed(place) && !isObject(old)) return undefined;
+  if (!isDescribed(place) && !isObject(old) && !isObject(next)) return undefined;
   if (isObject(old) && identityOf(old) === identityOf(next)) return undefined;
   const why = new Replacement(stored, next === ANY_VALUE, where).whyRefused(swap);
   return why ?? (stored.holdsHiddenRows(old, place) ? LEAVES_ROWS_OUT : undefined);
@@ -66,8 +66,8 @@ class Replacement {
   /** Queues a swap once, so that cycles end and shared parts cost no more than others. */
   #add(swap: Swap): void {
     const { place, old, next } = swap;
-    // Where no rule describes the data, only a child that raw data replaces can be wrong.
-    if (!isDescribed(place) && !(isObject(old) && isObject(next))) return;
+    // Where no rule describes the data, only a child that is replaced, or a view that is moved, can be wrong.
+    if (!isDescribed(place) && !isObject(next) && !this.#stored.isChild(old, place)) return;
     const [first, ...rest] = [old, next].filter(isObject);
     if (first !== undefined) {
       const known = cached(this.#queued, this.#keys.of(first, [...rest, ...ownersOf(place)]), () => []);
@@ -86,6 +86,11 @@ class Replacement {
     const whyNot = this.#whyNotEntered(next, isRaw, place);
     if (whyNot !== undefined) return whyNot;
     if (isChild && isRaw) return this.#refuseOld(swap, RAW_CHILD);
+    this.#losesHidden ||=
+      (isChild && !swap.isSeen && !swap.isRemoval && !isObject(next)) || stored.wouldReveal(swap.next, place);
+    // What lies in a finished object is its own business, unless dotted keys reach into it.
+    const isFinished = isObject(next) && (!isRaw || stored.isChild(next, place) || stored.withoutViews.has(next));
+    if (isFinished && !isDescribed(place) && (isChild || !isObject(old))) return undefined;
     if (!isChild && isOpaque(old)) this.#losesHidden ||= this.#hidesOrGuards(old, place);
     if (!isCollection(old) && !isCollection(next)) return this.#whyKeyRefused(swap, isChild);
     if (isCollection(old) && namesOneItem(old, place)) return this.#refuseOld(swap, ONE_ITEM_NAMED);

@@ -25,6 +25,8 @@ export class StoredValues {
   readonly session: SnapshotSession;
   readonly checker: StrictChecker;
   readonly fingerprints = new Fingerprints();
+  /** The objects in which `toStore` has found no view. */
+  readonly withoutViews = new Set<object>();
   readonly #keys = new CompositeKeys();
   /** For each test, the objects in which it has found nothing. A part that many items share is searched once. */
   readonly #searched = new Map<Test, Map<object, StrictPlace[]>>();
@@ -109,6 +111,17 @@ export class StoredValues {
     return Object.entries(value)
       .filter(matters)
       .map(([key, part]) => [part, access.placeOf(key)]);
+  }
+
+  /** Whether a value is a view of data with hidden parts, which would look different at another place. */
+  wouldReveal(value: unknown, place: StrictPlace): boolean {
+    const guard = this.session.guardOf(value);
+    if (guard === undefined || !(place.takesData || isDescribed(place))) return false;
+    const [target, from] = [guard.target, guard.place as StrictPlace];
+    // An entity takes the rule of its class with it.
+    if (!isDescribed(from) || this.isChild(target, RESULT_PLACE) || showsAlike(from, place, { isEmpty: true }))
+      return false;
+    return this.isProtected(target, from) && !isSameJSON(this.snapshot(target, from), this.snapshot(target, place));
   }
 
   /** Whether a sent value is a finished object, which takes the place of `current`. Raw data and DTOs are merged. */
