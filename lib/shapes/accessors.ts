@@ -4,6 +4,7 @@ import type { Locals } from '../contract/settings.js';
 import { unwrap } from '../contract/wrapped.js';
 import { loanCounts } from '../lending/counts.js';
 import { type Descriptor, describeOwn } from '../objects/descriptors.js';
+import { evaluate } from '../objects/evaluate.js';
 import { ReturnsArgument } from '../objects/tables.js';
 import type { Fn, Key } from '../objects/values.js';
 import { forwardRead, forwardWrite } from './forward.js';
@@ -40,22 +41,6 @@ const CONNECTION = `return class extends ReturnsArgument {
 
 /** A layer's further keys get closures in place of generated code. */
 const MOST_GENERATED = 256;
-let serial = 0;
-
-/** Runs code with some names in scope. Returns undefined where the runtime makes no code from strings. */
-function evaluate(code: string, scope: Record<string, unknown>): unknown {
-  // Equal sources would share V8's type feedback, and so slow each other down.
-  const source = `'use strict'; /* ${serial++} */ const { ${Object.keys(scope).join(', ')} } = scope; ${code}`;
-  let make: (scope: object) => unknown;
-  try {
-    // eslint-disable-next-line @typescript-eslint/no-implied-eval
-    make = new Function('scope', source) as typeof make;
-  } catch (error) {
-    if (error instanceof SyntaxError) throw error;
-    return undefined;
-  }
-  return make(scope);
-}
 
 /** Comparing a number with an object is far slower than asking for its type first. */
 const IS_DATA = "typeof value === 'object' ? value !== original : typeof value !== 'function'";

@@ -68,7 +68,7 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
     const reading = this.reading(key);
     if (reading === 'absent') return ABSENT;
     if (reading === 'masked') return this.has(key) ? new Masked(this.mask(key)) : ABSENT;
-    return this.isRuled || this.has(key) ? this.readShown(key) : ABSENT;
+    return this.isRuled || this.has(key) ? this.unlessAbsent(key, this.checker.read(this.source, key)) : ABSENT;
   }
 
   /** `read`, for a value that goes to the viewer. It refuses an opaque one that has hidden parts. */
@@ -90,9 +90,8 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
     return paths.length === 0 && shape === undefined && this.rules.narrowing.length === 0;
   }
 
-  /** `read`, for a key that is known to be shown. */
-  readShown(key: Key): unknown {
-    const value = this.checker.read(this.source, key);
+  /** The value of a key that is shown, or `ABSENT` for a method or a key that the object lacks. */
+  unlessAbsent(key: Key, value: unknown): unknown {
     const mayBeInherited = value === undefined || key === '__proto__';
     return typeof value === 'function' || (mayBeInherited && !this.has(key)) ? ABSENT : value;
   }

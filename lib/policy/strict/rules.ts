@@ -7,6 +7,7 @@ import { isRecord } from '../rules/kinds.js';
 import { RowModel, type RowType } from '../rules/row-types.js';
 import type { CheckedRule } from '../rules/rule.js';
 import { Rules } from '../rules/rulebook.js';
+import { type Copier, generateCopier } from '../snapshots/copier.js';
 import { checkedReads, checkedRow, mappedLazily } from './checked-row.js';
 import { PathNode, startsWithStar } from './paths.js';
 
@@ -15,8 +16,6 @@ export class StrictRules extends Rules {
   readonly root: PathNode;
   /** The keys that `visible` lists. A dotted key counts as its first step. */
   readonly listed: readonly Key[];
-  /** For each of those, whether every viewer sees all of it. */
-  readonly isAlwaysVisible: readonly boolean[];
   /** Whether a path under `visible` begins with `*`. */
   readonly showsOthers: boolean;
   /** Whether a model is among the rules. Its row may lack columns, and holds related rows. */
@@ -24,6 +23,7 @@ export class StrictRules extends Rules {
   override readonly narrowing: readonly this[];
   override readonly overrides: unknown[];
   readonly #rulesOfType: (type: RowType) => StrictRules;
+  #copier: { copy: unknown } | undefined;
   readonly #narrowed = new WeakMap<RowType, this>();
   readonly #checkedReads = checkedReads(this.type, (key, value) => this.#related(value, this.root.next(key).relation));
 
@@ -37,14 +37,25 @@ export class StrictRules extends Rules {
     this.root = PathNode.rootOf(all);
     const visible = this.root.deeper.filter(({ part }) => part === 'visible');
     this.listed = [...new Set(visible.filter((entry) => !startsWithStar(entry)).map(({ steps }) => steps[0] as Key))];
-    this.isAlwaysVisible = this.listed
-      .map((key) => this.root.next(key))
-      .map((node) => node.isAlwaysVisible && node.isEnd);
     this.showsOthers = visible.some(startsWithStar);
     this.hasModel = [this, ...narrowing].some((rules) => rules.type instanceof RowModel);
     this.narrowing = narrowing as this[];
     this.overrides = [all, ...narrowing.map((rules) => rules.all)].flat().flatMap(({ overrides }) => overrides ?? []);
     this.#rulesOfType = rulesOfType;
+  }
+
+  /** The copier of the listed keys, if they are all that is shown. It is generated on first use. */
+  copier<Context>(): Copier<Context> | undefined {
+    this.#copier ??= { copy: this.isEmpty || this.showsOthers ? undefined : this.#generateCopier() };
+    return this.#copier.copy as Copier<Context> | undefined;
+  }
+
+  #generateCopier(): unknown {
+    const nodes = this.listed.map((key) => this.root.next(key));
+    return generateCopier(
+      this.listed,
+      nodes.map(({ isAlwaysVisible, isEnd }) => isAlwaysVisible && isEnd),
+    );
   }
 
   override narrowedBy(type: RowType): this {

@@ -78,16 +78,26 @@ export class StrictSnapshotBuilder extends SnapshotBuilder<StrictRules, StrictPl
     const access = new StrictAccess(this.checker, { source, object, rules, place });
     const isList = Array.isArray(copy);
     if (isList) this.fillItems(job, placeOfItems(place), (index) => !access.hides(String(index)));
-    const keys = access.candidates();
     // Most keys of most rows are visible to everyone, and need no question.
-    const isAlwaysVisible = keys === rules.listed && access.hasOnlyOwnRules ? rules.isAlwaysVisible : [];
-    for (let at = 0; at < keys.length; at++) {
-      const key = keys[at] as Key;
-      if (isList && (isIndex(key) || key === 'length')) continue;
-      const value = isAlwaysVisible[at] ? access.readShown(key) : access.show(key);
-      if (value !== ABSENT)
-        put(copy, key, typeof value === 'object' && value !== null ? this.#copyOfKey(access, key, value) : value);
+    const isSimple = !isList && access.hasOnlyOwnRules && this.asyncChecker === undefined;
+    const copier = isSimple ? rules.copier<StrictAccess>() : undefined;
+    if (copier !== undefined) return copier(source, copy, this, access);
+    for (const key of access.candidates()) {
+      if (!isList || !(isIndex(key) || key === 'length')) this.putIfAllowed(access, copy, key);
     }
+  }
+
+  putIfAllowed(access: StrictAccess, copy: object, key: Key): void {
+    this.#put(access, copy, key, access.show(key));
+  }
+
+  putShown(access: StrictAccess, copy: object, key: Key, value: unknown): void {
+    this.#put(access, copy, key, access.unlessAbsent(key, value));
+  }
+
+  #put(access: StrictAccess, copy: object, key: Key, value: unknown): void {
+    if (value === ABSENT) return;
+    put(copy, key, typeof value === 'object' && value !== null ? this.#copyOfKey(access, key, value) : value);
   }
 
   #copyOfKey(access: StrictAccess, key: Key, value: object): unknown {

@@ -87,6 +87,14 @@ for (const [way, show] of Object.entries(WAYS)) {
       });
     });
 
+    it('takes any text for a key', async () => {
+      const row = JSON.parse('{ "\\"); throw 1; //\\n": 1, "__proto__": 2 }');
+      for (const key of Object.keys(row)) {
+        const rules = strict().rule(User, { visible: { [key]: true } });
+        expect(Object.entries(await show(rules, row, guest, { as: User }))).to.deep.equal([[key, row[key]]]);
+      }
+    });
+
     it('takes an empty list for no', async () => {
       const rules = strict().rule(User, { visible: { name: () => [], id: () => ['admin'] } });
       expect(await show(rules, ann(), guest, { as: User })).to.deep.equal({ id: 1 });
