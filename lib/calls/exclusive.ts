@@ -61,10 +61,12 @@ export function lendExclusively(view: View): void {
   const { original } = view;
   const lentView = asLentView(view);
   const keys = new Set<Key>();
-  const loan = new Loan(original);
+  // Only `revoke` ends this loan, so it is none of those that the end of a test cancels.
+  const loan = new Loan({ original, isDouble: false });
   exclusive.set(original, { lentView, keys });
   loan.open(lentView);
   loan.tally.noteDisplaced();
+  loan.tally.hasExclusiveDouble = lentView.isDouble;
 
   function coverAll(): Key[] {
     const lent = view.lentKeys().filter((key) => !disposers.has(view.overrideOf(key)?.value as object));
@@ -76,6 +78,7 @@ export function lendExclusively(view: View): void {
   function end(): void {
     stopWatching();
     exclusive.delete(original);
+    loan.tally.hasExclusiveDouble = false;
     loan.end();
   }
 

@@ -3,13 +3,13 @@ import { viewOf } from '../contract/registry.js';
 import { markWrapper } from '../contract/wrapped.js';
 import { ViewError, quote } from '../errors.js';
 import { cover, isLent } from '../lending/cover.js';
-import { heldCalls, holdForCall, releaseCalls } from '../lending/holds.js';
+import { heldCalls, holdForCall, isRunning, releaseCalls } from '../lending/holds.js';
 import { isStepped, wrapSteps } from '../lending/iterators.js';
 import { loanFor } from '../lending/loan.js';
 import { afterSettling, isNativePromise } from '../lending/promises.js';
 import { hasAsyncContext } from '../lending/scopes/context.js';
+import { followFakeTimers } from '../lending/scopes/fake-timers.js';
 import { insideLoan, outsideLoan } from '../lending/scopes/scope.js';
-import { followFakeTimers } from '../lending/scopes/timer-callbacks.js';
 import { watchForWork } from '../lending/scopes/work.js';
 import { classNameOf } from '../objects/prototypes.js';
 import { cached } from '../objects/tables.js';
@@ -51,20 +51,26 @@ export function withLoan(view: View, plan: LoanPlan): Run {
   const { member, keys, isRequired, freezes } = plan;
   if (plan.outlivesCall) assertAsyncContext(view, plan);
   const lentView = asLentView(view);
-  const loan = loanFor(lentView, plan.duration);
-  const lent = { tally: loan.tally, loan, keys };
-  const release = (): void => loan.release();
+  const first = loanFor(lentView, plan.duration);
 
   return (action, convert) => {
+    // A double's lasting loan may have been cancelled since the first step.
+    const loan = plan.duration === 'call' ? first : loanFor(lentView, plan.duration);
+    const release = (): void => loan.release();
     const mark = heldCalls();
+    // An inner step of a running call leaves to the outer one what needs doing only once.
+    const isInner = isRunning(loan);
     let leftWork: (() => boolean) | undefined;
     try {
       holdForCall(loan, lentView);
       const unlent = freezes ? keys : cover(original, keys);
       if (unlent.length > 0 && isRequired(unlent)) throw loanImpossible(view, member, unlent);
-      if (loan.duration === 'work' && !loan.isKept) leftWork = watchForWork();
-      if (view.needs().missesNoOverride) followFakeTimers(lent);
-      const result = insideLoan(lent, action);
+      if (loan.duration === 'work' && !loan.isKept && !isInner) leftWork = watchForWork();
+      if (loan.isOfDouble) {
+        loan.noteCall(keys);
+        followFakeTimers();
+      }
+      const result = insideLoan({ tally: loan.tally, loan, keys }, action);
       if (!isPending(view, result)) return convert(result);
       assertAsyncContext(view, plan);
       const given = plan.keepsPromise ? watch(result, release) : follow(view, result, convert, release);
@@ -74,7 +80,7 @@ export function withLoan(view: View, plan: LoanPlan): Run {
       if (leftWork?.()) loan.keep();
       releaseCalls(mark);
       // The call may have defined one of the keys anew, as a lazily bound method does, while others are in flight.
-      if (!freezes && isLent(original)) cover(original, keys);
+      if (!freezes && isLent(original)) cover(original, isInner ? keys.filter((key) => lentView.overrides(key)) : keys);
     }
   };
 }

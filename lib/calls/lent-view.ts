@@ -26,6 +26,7 @@ export function asLentView(view: View): LentView {
 class LentViewAdapter implements LentView {
   readonly original: object;
   readonly self: object;
+  readonly isDouble: boolean;
   readonly #view: View;
   readonly #callable = new WeakMap<Fn, Fn>();
 
@@ -33,6 +34,7 @@ class LentViewAdapter implements LentView {
     this.#view = view;
     this.original = view.original;
     this.self = view.self;
+    this.isDouble = view.needs().missesNoOverride;
   }
 
   read(key: Key, receiver: unknown, real: unknown): unknown {

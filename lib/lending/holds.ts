@@ -33,3 +33,6 @@ async function sweepSoon(): Promise<void> {
   isSweepDue = false;
   releaseCalls(0);
 }
+
+/** Whether a loan is that of the innermost running call. */
+export const isRunning = (loan: Loan): boolean => held.at(-1) === loan;

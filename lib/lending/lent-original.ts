@@ -37,6 +37,7 @@ export class LentOriginal implements DispatchOwner {
   readonly #own = new Map<Key, Dispatch>();
   /** An exclusive loan acts as a subclass does: it adds a prototype, and no own key. */
   #subclass: { prototype: object; dispatches: Map<Key, Dispatch> } | undefined;
+  #spares: WeakMap<object, Dispatch> | undefined;
   #isMarked = false;
   #isDeletionAllowed: boolean | undefined;
 
@@ -97,9 +98,21 @@ export class LentOriginal implements DispatchOwner {
     if (isInherited && exclusive.has(original) && !isClassless(prototype)) return this.#putInSubclass(key, real);
     if (own === undefined && !this.#allowsDeletion()) return false;
     if (own?.writable && !isFunction(own.value ?? real.fromTrap)) this.#mark();
-    const dispatch = isInherited ? takeDispatch(prototype, key) : new Dispatch(key, prototype);
+    const dispatch = isInherited ? takeDispatch(prototype, key) : this.#dispatchForOwn(key, own, prototype);
     this.#own.set(key, dispatch);
     return dispatch.putOn(original, this, real);
+  }
+
+  /**
+   * A double lends each bound method at each call, so the dispatch for a function is kept while that stays the same.
+   */
+  #dispatchForOwn(key: Key, own: Descriptor | undefined, prototype: object | null): Dispatch {
+    if (!isFunction(own?.value)) return new Dispatch(key, prototype);
+    const spare = (this.#spares ??= new WeakMap<object, Dispatch>()).get(own.value);
+    if (spare?.key === key && spare.hasEnded) return spare;
+    const dispatch = new Dispatch(key, prototype);
+    this.#spares.set(own.value, dispatch);
+    return dispatch;
   }
 
   /** `shown` is the own or inherited property. Where that has no value, a Proxy's trap may have one. */

@@ -1,9 +1,11 @@
 import { cached } from '../objects/tables.js';
+import type { Key } from '../objects/values.js';
 import type { Tally } from './counts.js';
 import { isLent, lentOriginalOf } from './cover.js';
+import { type DoubleLoan, doubleLoans } from './double-loans.js';
 import type { LentOriginal, LoanEntry } from './lent-original.js';
 import { restWhenIdle, scopeOf } from './scopes/scope.js';
-import type { LentView, LoanInForce } from './types.js';
+import type { LentView } from './types.js';
 
 /**
  * How long a loan lasts. `'call'` ends with its last call, and `'lifetime'` when its view is revoked or collected.
@@ -12,19 +14,26 @@ import type { LentView, LoanInForce } from './types.js';
 export type Duration = 'call' | 'work' | 'lifetime';
 
 /** One view's overrides in force on its original. */
-export class Loan implements LoanInForce {
+export class Loan implements DoubleLoan {
   lentView: LentView | undefined;
   holds = 0;
   readonly tally: Tally;
   readonly duration: Duration;
   /** The loan does not end with its last call, but once nothing can reach it. */
   isKept = false;
+  readonly isOfDouble: boolean;
+  keys: readonly Key[] = NO_KEYS;
+  lastCall = 0;
   readonly #entry: LoanEntry;
+  /** For a double's loan: how `doubleLoans` holds it. */
+  readonly #reference: WeakRef<Loan> | undefined;
 
-  constructor(original: object, duration: Duration = 'call') {
+  constructor({ original, isDouble }: Pick<LentView, 'original' | 'isDouble'>, duration: Duration = 'call') {
     this.tally = lentOriginalOf(original).tally;
     this.duration = duration;
+    this.isOfDouble = isDouble;
     this.#entry = { loan: duration === 'call' ? this : new WeakRef(this), at: -1 };
+    this.#reference = isDouble ? new WeakRef(this) : undefined;
   }
 
   /** Starts the loan, unless it is open. */
@@ -33,13 +42,21 @@ export class Loan implements LoanInForce {
     lentOriginalOf(lentView.original).addLoan(this.#entry);
     this.tally.addLoan();
     this.lentView = lentView;
+    if (this.#reference !== undefined) doubleLoans.add(this.#reference);
     if (this.duration === 'lifetime') this.keep();
+  }
+
+  /** Notes that a call of a double begins, so that left-over work can find the newest. */
+  noteCall(keys: readonly Key[]): void {
+    this.lastCall = ++this.tally.doubleCalls;
+    if (keys.length >= this.keys.length) this.keys = keys;
   }
 
   /** Lets an open loan outlive its calls. */
   keep(): void {
     if (this.isKept || this.lentView === undefined) return;
-    finalizer()?.register(this, [this.tally, new WeakRef(lentOriginalOf(this.lentView.original)), this.#entry], this);
+    const lent = new WeakRef(lentOriginalOf(this.lentView.original));
+    finalizer()?.register(this, [this.tally, lent, this.#entry, this.#reference], this);
     this.isKept = true;
   }
 
@@ -54,10 +71,19 @@ export class Loan implements LoanInForce {
     if (this.isKept) finalizer()?.unregister(this);
     this.isKept = false;
     close(this.tally, lentOriginalOf(this.lentView.original), this.#entry);
+    if (this.#reference !== undefined) doubleLoans.delete(this.#reference);
     this.lentView = undefined;
     restWhenIdle();
   }
+
+  /** Ends the loan for good. The view's next call gets a new one, so that work which is left does not have it again. */
+  cancel(): void {
+    if (this.lentView !== undefined) lastingLoans.delete(this.lentView);
+    this.end();
+  }
 }
+
+const NO_KEYS: readonly Key[] = [];
 
 /** After the last loan, the original is as it would have been without any. */
 function close(tally: Tally, lent: LentOriginal | undefined, entry: LoanEntry): void {
@@ -67,15 +93,16 @@ function close(tally: Tally, lent: LentOriginal | undefined, entry: LoanEntry): 
 }
 
 /** The original is held weakly too, since it may hold the view, as through a listener. */
-type DroppedLoan = [tally: Tally, lent: WeakRef<LentOriginal>, entry: LoanEntry];
+type DroppedLoan = [tally: Tally, lent: WeakRef<LentOriginal>, entry: LoanEntry, reference: WeakRef<Loan> | undefined];
 
 let registry: FinalizationRegistry<DroppedLoan> | undefined;
 
 /** Ends a kept loan once neither its view nor an async context holds it. Hermes has no such registry. */
 function finalizer(): FinalizationRegistry<DroppedLoan> | undefined {
   if (typeof FinalizationRegistry === 'undefined') return undefined;
-  return (registry ??= new FinalizationRegistry(([tally, lent, entry]) => {
+  return (registry ??= new FinalizationRegistry(([tally, lent, entry, reference]) => {
     close(tally, lent.deref(), entry);
+    if (reference !== undefined) doubleLoans.delete(reference);
     restWhenIdle();
   }));
 }
@@ -84,9 +111,9 @@ const lastingLoans = new WeakMap<LentView, Loan>();
 
 /** The loan for a call. Each outermost call gets a new `'call'` loan. A view has just one loan of a longer kind. */
 export function loanFor(lentView: LentView, duration: Duration): Loan {
-  if (duration !== 'call') return cached(lastingLoans, lentView, () => new Loan(lentView.original, duration));
-  const loan = scopeOf(lentView.original)?.loan;
-  return loan instanceof Loan && loan.lentView === lentView ? loan : new Loan(lentView.original);
+  if (duration !== 'call') return cached(lastingLoans, lentView, () => new Loan(lentView, duration));
+  const { loan, isAdopted } = scopeOf(lentView.original) ?? {};
+  return loan instanceof Loan && loan.lentView === lentView && !isAdopted ? loan : new Loan(lentView);
 }
 
 /** Ends those loans of an original that pass a test, whatever still holds them. */

@@ -6,6 +6,8 @@ export interface LentView {
   readonly original: object;
   /** The object that the user holds. */
   readonly self: object;
+  /** It is a double, or lies on one. Its overrides are a test's stubs. */
+  readonly isDouble: boolean;
   /** `real` is the value that the original has without the loan. */
   read(key: Key, receiver: unknown, real: unknown): unknown;
   write(key: Key, value: unknown, receiver: unknown): boolean;
@@ -21,6 +23,8 @@ export interface LoanInForce {
   readonly lentView: LentView | undefined;
   /** The number of its calls that have not yet returned or settled. */
   readonly holds: number;
+  /** It is, or was, the loan of a double. */
+  readonly isOfDouble: boolean;
 }
 
 /** A loan, and the keys that its view answers for in one call. */
@@ -35,5 +39,7 @@ export interface LentKeys {
 export interface Scope extends LentKeys {
   /** An override is running. For that, the original itself has its own behaviour. */
   readonly suspended: boolean;
+  /** The running code is the work of an ended loan, and has this one only while its calls are in flight. */
+  readonly isAdopted?: boolean;
   outer: Scope | undefined;
 }

@@ -65,11 +65,11 @@ export function writeSuper(resolver: object, fallback: object, key: Key, value: 
 const resolverOf = (members: Members | undefined): object | null | undefined =>
   members?.home && prototypeOf(members.home);
 
-const layerMembers = new WeakMap<object, Members>();
+const layerMembers = new WeakMap<object, { members: Members; below: object | undefined }>();
 
-/** Notes whose methods a layer holds. */
-export function noteLayer(layer: object, members: Members): void {
-  layerMembers.set(layer, members);
+/** Notes whose methods a layer holds. `below` is what their `super` reads, if not the layer's prototype. */
+export function noteLayer(layer: object, members: Members, below?: object): void {
+  layerMembers.set(layer, { members, below });
 }
 
 /** Whether a prototype is a layer. */
@@ -81,8 +81,8 @@ export const isLayer = (object: object): boolean => layerMembers.has(object);
  */
 function belowLayer(resolver: object, receiver: unknown): object | null | undefined {
   const chain = chainOf(isObject(receiver) ? receiver : null);
-  const layer = chain.findLast((link) => resolverOf(layerMembers.get(link)) === resolver);
-  return layer && prototypeOf(layer);
+  const layer = chain.findLast((link) => resolverOf(layerMembers.get(link)?.members) === resolver);
+  return layer && (layerMembers.get(layer)?.below ?? prototypeOf(layer));
 }
 
 /**

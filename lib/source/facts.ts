@@ -33,6 +33,8 @@ class KeyUse {
   readonly onSuper = new Set<string>();
   /** `a` in `other.a` or `this.a` */
   readonly onAnyObject = new Set<string>();
+  /** `a` in `other.a === f` */
+  readonly comparedOnOthers = new Set<string>();
   /** `a` in `this.a()` */
   called = new Set<string>();
   /** `a` in `this.a = 1` */
@@ -107,7 +109,7 @@ class Returned {
   isFromHelper = false;
   /** `m` in `return this.m()` */
   readonly fromMembers = new Set<string>();
-  /** `async m() {}` and `return load()`, but not `return this.cached` */
+  /** `async m() {}` and `return job.then(f)`, but not `return load()`, which may have kept its promise */
   isAlwaysNew = false;
 }
 

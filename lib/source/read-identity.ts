@@ -15,6 +15,10 @@ export function readIdentity(code: Code, holders: Holders, identified: AnyNode[]
     code.callGiven(node)?.receiver === undefined && code.callGiven(node)?.args[0] === node;
   facts.thisUse.isCompared = [...compared, ...searchedFor].some((node) => code.selves.has(node) && !isLookedIn(node));
   facts.valueUse.searchedFor = code.keysFlowingInto([...compared, ...searchedFor]);
+  const sources = code.flow.into(compared);
+  for (const { node, object, key } of code.accesses) {
+    if (key !== undefined && sources.has(node) && !code.isSelf(object)) facts.keyUse.comparedOnOthers.add(key);
+  }
   facts.valueUse.registered = code.keysFlowingInto(identified);
   for (const assignment of code.tree.all('AssignmentExpression')) readAssignment(code, assignment, holders, facts);
   for (const call of code.calls) readCall(code, call, holders, facts);

@@ -1,6 +1,6 @@
 import type { AnyNode } from 'acorn';
 import type { Facts } from './facts.js';
-import { FORWARDING, dropsCallback } from './names.js';
+import { CHAINING, FORWARDING, dropsCallback } from './names.js';
 import type { Call, Code } from './syntax/code.js';
 import { type Holders, holdersOf } from './syntax/holders.js';
 import { isFunctionNode } from './syntax/parse.js';
@@ -30,7 +30,8 @@ function readResult(code: Code, holders: Holders, identified: AnyNode[], facts: 
   const isBuilt = (node: AnyNode): boolean => surely.has(node) || node.type !== 'CallExpression';
   const made = [...perhaps].filter((node) => code.isMaking(node) && isBuilt(node));
   facts.returned.holdsThis = made.some(isGivenAway) || ownersOfThis(code).some(isGivenAway);
-  const callResults = new Set(code.calls.filter(({ name }) => name !== 'get').map(({ node }) => node));
+  const makesPromise = (call: Call): boolean => call.constructs || code.isGeneric(call) || CHAINING.has(call.name);
+  const callResults = new Set(code.calls.filter(makesPromise).map(({ node }) => node));
   const isAsync = 'async' in code.tree.root && code.tree.root.async;
   facts.returned.isAlwaysNew = isAsync || results.every((node) => callResults.has(node));
   // A compiler's helper for a private field takes the field's store too.

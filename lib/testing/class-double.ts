@@ -15,6 +15,7 @@ import { type ClassMembers, asField, stubFields } from './instance-fields.js';
 import { NEW, assertMember, copyMethodMetadata, fieldKeys, isMethod, looksMisspelt } from './members.js';
 import type { DoubleSettings } from './options.js';
 import { partialOf } from './partial.js';
+import { RealMembers } from './real-members.js';
 import { type Doubled, Recorder } from './recording/recorder.js';
 
 /** The recorder of each class of doubles, and of each of its instances. */
@@ -25,21 +26,23 @@ type Constructor = new (...args: unknown[]) => object;
 /** Makes a subclass with stubs, each instance of which is a double. */
 export function buildDoubleClass(Class: Fn, stubs: unknown, settings: DoubleSettings): Fn {
   assertOverrides(stubs);
+  const real = new RealMembers(Class);
   if (isFunction(stubs)) {
-    const { Mixed, added } = extend(Class, stubs);
-    return new DoubleClass(Class, Mixed, collect(added), settings).Subclass;
+    const { Mixed, added } = extend(real.Base, stubs);
+    return new DoubleClass(real, Mixed, collect(added), settings).Subclass;
   }
   const members = isObject(stubs) ? membersOf(stubs) : NO_MEMBERS;
-  const { Subclass } = new DoubleClass(Class, Class, members.descriptors, settings);
-  // `super` in a stub finds the real method above this prototype, even where a view lies on the instance.
+  const { Subclass } = new DoubleClass(real, Class, members.descriptors, settings);
+  // `super` in a stub finds the real member, even where a view lies on the instance.
   unshareResolver(members);
-  noteLayer(Subclass.prototype as object, members);
+  noteLayer(Subclass.prototype as object, members, real.Base.prototype as object);
   return Subclass;
 }
 
 /** A class of doubles. Methods and their stubs are on its prototype. Fields are stubbed once a constructor is done. */
 class DoubleClass implements Doubled, ClassMembers {
   readonly Subclass: Fn;
+  readonly real: RealMembers;
   readonly prototype: object;
   readonly original: object;
   readonly stubs: ReadonlyMap<Key, Descriptor>;
@@ -50,7 +53,9 @@ class DoubleClass implements Doubled, ClassMembers {
   readonly #fields = new Set<Key>();
 
   /** `Base` is the class itself, or what a mixin made of it. */
-  constructor(Class: Fn, Base: Fn, stubs: ReadonlyMap<Key, Descriptor>, settings: DoubleSettings) {
+  constructor(real: RealMembers, Base: Fn, stubs: ReadonlyMap<Key, Descriptor>, settings: DoubleSettings) {
+    const { Class } = real;
+    this.real = real;
     this.original = Class.prototype as object;
     this.stubs = stubs;
     this.#recorder = new Recorder(this, settings);

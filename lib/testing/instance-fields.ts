@@ -6,6 +6,8 @@ import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { mustKeepIdentity } from '../routing/view-route.js';
 import { fieldKeys, isMethod } from './members.js';
 import { partialOf } from './partial.js';
+import { RealMembers } from './real-members.js';
+import { isNativeMock } from './recording/mocks.js';
 import type { Recorder } from './recording/recorder.js';
 import { assertPart, partFor } from './view-double.js';
 
@@ -31,15 +33,18 @@ export interface ClassMembers {
   readonly original: object;
   /** The function behind each method of `prototype`: its stub, or the real one. */
   readonly methods: ReadonlyMap<Key, Fn>;
+  readonly real: RealMembers;
 }
 
 /** Stubs and wraps the fields of an instance whose constructor is done. */
-export function stubFields(recorder: Recorder, { methods, prototype, original }: ClassMembers): void {
+export function stubFields(recorder: Recorder, { methods, prototype, original, real }: ClassMembers): void {
   const { original: instance, stubs } = recorder.doubled;
   for (const key of new Set([...fieldKeys(instance), ...stubs.keys(), ...methods.keys()])) {
     const [own, stub, method] = [describeOwn(instance, key), stubs.get(key), methods.get(key)];
     const isInherited = findProperty(instance, key)?.holder === prototype;
     const next = propertyFor({ recorder, instance, key, own, stub, method, isOfClass: key in original, isInherited });
+    if (method && stub && isFunction(own?.value) && !isBoundFrom(method, own.value))
+      real.keepField(instance, key, own.value);
     const enumerable = own?.enumerable ?? false;
     const isDone = next === undefined || Reflect.defineProperty(instance, key, { ...next, enumerable });
     if (!isDone && own !== undefined && stub !== undefined) throw fixedField(instance, key);
@@ -55,7 +60,7 @@ function propertyFor(field: Field): Descriptor | undefined {
   return fn && unlisted(fn);
 }
 
-const hasMocks = ({ settings }: Recorder): boolean => settings.makeMock !== undefined;
+const hasMocks = ({ settings }: Recorder): boolean => settings.mocks !== undefined;
 
 /** Under the option `spy`, each instance has its own mock for an inherited method. */
 function mockFor({ recorder, key, stub, method, isInherited }: Field): Fn | undefined {
@@ -69,13 +74,16 @@ function functionFor({ recorder, instance, key, stub, method, isOfClass }: Field
     return isMethod(instance, key, value, false) && mayBeWrapped ? recorder.wrap(key, value, false) : undefined;
   }
   // `this.save = this.save.bind(this)` has bound the method that records, and has the stub.
-  const isBoundMethod = isOfClass && isFunction(value) && value.name === `bound ${method.name}`;
+  const isBoundMethod = isOfClass && isBoundFrom(method, value);
   const isReplaced = isBoundMethod ? hasMocks(recorder) && mayBeWrapped : stub !== undefined;
-  return isReplaced ? boundMock(recorder.wrap(key, method, stub !== undefined), instance) : undefined;
+  return isReplaced ? recorder.wrap(key, boundTo(instance, method), stub !== undefined) : undefined;
 }
 
+const isBoundFrom = (method: Fn, value: unknown): boolean => isFunction(value) && value.name === `bound ${method.name}`;
+
 /** A field's function may be called detached. A Proxy, unlike `bind`, leaves a mock's own interface working. */
-function boundMock(fn: Fn, instance: object): Fn {
+function boundTo(instance: object, fn: Fn): Fn {
+  if (isNativeMock(fn)) return fn;
   return new Proxy(fn, { apply: (_, _self, args: unknown[]) => Reflect.apply(fn, instance, args) });
 }
 

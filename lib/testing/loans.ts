@@ -34,7 +34,8 @@ function runnerForStub(double: View, key: Key, stub: Fn): Runner | undefined {
 /** The scope of the double's own loan, or of that of a view on top of it, if the running code is part of one. */
 function ownScopeOf(double: View): Scope | undefined {
   const scope = scopeOf(double.original);
-  return viewOf(scope?.loan.lentView?.self)?.stack().includes(double) ? scope : undefined;
+  const isOwn = viewOf(scope?.loan.lentView?.self)?.stack().includes(double) === true;
+  return isOwn && !scope?.isAdopted ? scope : undefined;
 }
 
 function lending(double: View, key: Key, method?: Method): Runner | undefined {

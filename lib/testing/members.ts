@@ -1,10 +1,22 @@
 import { closest, distance } from 'fastest-levenshtein';
 import { ViewError, quote } from '../errors.js';
-import { realKeys } from '../lending/cover.js';
+import { realKeys, realPrototype } from '../lending/cover.js';
 import { INSPECT } from '../objects/built-ins.js';
-import { classNameOf, classOf, findProperty, isRootPrototype, memberKeys } from '../objects/prototypes.js';
+import { functionsOf } from '../objects/descriptors.js';
+import {
+  classNameOf,
+  classOf,
+  findProperty,
+  isRootPrototype,
+  memberKeys,
+  nearestClassOf,
+} from '../objects/prototypes.js';
+import { realOwn } from '../objects/real-properties.js';
+import { NO_PROTOTYPE, cached } from '../objects/tables.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { copyMetadata } from '../overrides/metadata.js';
+import { classesOf } from '../source/classes.js';
+import { Facts } from '../source/facts.js';
 import { factsOf } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
 
@@ -47,7 +59,8 @@ export function isMethod(object: object, key: Key, value: unknown, isStub: boole
   if (isStub) return factsOf(value).kind !== 'class';
   const holder = findProperty(object, key)?.holder;
   const isUniversal = holder !== undefined && (isRootPrototype(holder) || classOf(holder)?.name === 'Function');
-  return !isClass(value) && !isUniversal;
+  // No route can help code that reads the field from another object, so there the function must be itself.
+  return !isClass(value) && !isUniversal && !(holder === object && isComparedOnOthers(object, key));
 }
 
 /** The own keys of an object. The items of a list are left out, since there may be millions. */
@@ -60,4 +73,21 @@ export function copyMethodMetadata(object: object, key: Key, fn: Fn, wrapper: Fn
   for (const source of [findProperty(object, key)?.descriptor.value, fn]) {
     if (isFunction(source)) copyMetadata(source, wrapper);
   }
+}
+
+const comparedOnOthers = new WeakMap<object, Set<Key>>();
+
+/** Whether an object's class compares a field of other instances, as `other.onError === fallback` does. */
+export function isComparedOnOthers(object: object, key: Key): boolean {
+  const prototype = realPrototype(object) ?? NO_PROTOTYPE;
+  const keys = cached(comparedOnOthers, prototype, () => {
+    const classes = [...classesOf(prototype), ...classesOf(nearestClassOf(prototype) ?? null)];
+    return new Set<Key>(classes.flatMap(({ code }) => code.flatMap(({ keyUse }) => [...keyUse.comparedOnOthers])));
+  });
+  return keys.has(key);
+}
+
+/** The code of the functions in an object's own fields. */
+export function ownCode(object: object): Facts[] {
+  return fieldKeys(object).flatMap((key) => functionsOf(realOwn(object, key) ?? {}).map(factsOf));
 }

@@ -2,11 +2,18 @@ import { ViewError, mention } from '../errors.js';
 import { host } from '../lending/scopes/context.js';
 import { type Bag, type Fn, type Key, isFunction } from '../objects/values.js';
 import { factsOf } from '../source/functions.js';
+import { callingThrough, isNativeMock } from './recording/mocks.js';
+
+/** The test runner's mocks, as the option `spy` gives them. */
+interface Mocks {
+  /** Makes one that calls a function. */
+  make(implementation: Fn): Fn;
+  readonly areNative: boolean;
+}
 
 /** The options that both kinds of double take. */
 export interface DoubleSettings {
-  /** Makes one of the test runner's mocks, which calls a function. */
-  readonly makeMock: ((implementation: Fn) => Fn) | undefined;
+  readonly mocks: Mocks | undefined;
   /** The methods that may run for real, with dotted keys for those of parts. Undefined if all may. */
   readonly real: ReadonlySet<Key> | undefined;
 }
@@ -18,7 +25,7 @@ export const DOUBLE_OPTIONS = ['spy', 'real'];
 export function readDoubleOptions(options: unknown): DoubleSettings {
   const { spy, real } = (options ?? {}) as Bag;
   return {
-    makeMock: spy === undefined ? undefined : readSpy(spy),
+    mocks: spy === undefined ? undefined : readSpy(spy),
     real: real === undefined ? undefined : readReal(real),
   };
 }
@@ -29,14 +36,15 @@ function readReal(real: unknown): Set<Key> {
   throw new ViewError('INVALID_OPTION', `Cannot take ${mention(real)} as real. Pass a list of method names.`, 'real');
 }
 
-function readSpy(spy: unknown): (implementation: Fn) => Fn {
+function readSpy(spy: unknown): Mocks {
   const refuse = (cause: string): never => {
-    throw new ViewError('INVALID_OPTION', `${cause}. Pass vi.fn, jest.fn, sinon.spy or mock.fn itself.`, 'spy');
+    throw new ViewError('INVALID_OPTION', `${cause}. Pass vi.fn, jest.fn, sinon.spy or the like itself.`, 'spy');
   };
   if (!isFunction(spy)) return refuse(`Cannot take ${mention(spy)} as spy`);
-  const makeMock = (implementation: Fn): unknown => spy.call(ownerOf(spy), implementation);
-  if (!isFunction(makeMock(() => {}))) refuse('The function given as spy does not return a mock');
-  return makeMock as (implementation: Fn) => Fn;
+  const makeMock = (implementation: Fn): unknown => callingThrough(spy.call(ownerOf(spy), implementation));
+  const sample = makeMock(() => {});
+  if (!isFunction(sample)) return refuse('The function given as spy does not return a mock');
+  return { make: makeMock as (implementation: Fn) => Fn, areNative: isNativeMock(sample) };
 }
 
 /** `mock.fn` of node:test is a method with private state, which does not work apart from its tracker. */

@@ -15,7 +15,7 @@ type Stubs<T, S> = {
   [K in keyof Overrides<T>]?:
     | (Overrides<T>[K] & (K extends MethodKey<T> ? Undecided<S> : unknown))
     | (K extends keyof T
-        ? NoInfer<IfManyTypes<NonNullable<T[K]>, K extends Misfits<T, S> ? never : CallableFunction>>
+        ? NoInfer<IfManyTypes<NonNullable<T[K]>, Fitting<K extends keyof S ? S[K] : unknown, T[K]>>>
         : never)
     | (K extends keyof T ? PartialFor<NonNullable<T[K]>> : never);
 };
@@ -28,16 +28,32 @@ type AnyOverload<F, Signature = Overloads<F>> = Signature extends [infer A exten
 /** `Then` for an overloaded or generic method, whose stub may serve just one overload, or one type argument. */
 type IfManyTypes<F, Then> = F extends AnyFunction ? ([AnyOverload<F>] extends [F] ? never : Then) : never;
 
-/** The keys of such stubs that serve none. An overload that returns nothing must not let any result pass. */
-type Misfits<T, S> = {
-  [K in keyof S & keyof T]: S[K] extends T[K] | (AnyOverload<NonNullable<T[K]>> & ReturnsLike<NonNullable<T[K]>>)
-    ? never
-    : S[K] extends AnyFunction
-      ? IfManyTypes<NonNullable<T[K]>, K>
-      : never;
-}[keyof S & keyof T];
+/**
+ * Any function, if the stub serves one overload. The check is in a member, which the compiler looks at only once it has
+ * the stub's type. Otherwise that type would depend on itself.
+ */
+type Fitting<Stub, F> = Pick<CallableFunction, typeof Symbol.hasInstance> & {
+  length: Serves<Stub, NonNullable<F>> extends true ? number : 'a stub that serves one of the overloads';
+};
 
-type ReturnsLike<F> = (...args: never) => Overloads<F>[1];
+/** A mock without a type serves any overload. One that returns nothing must not let any result pass. */
+type Serves<Stub, F> = [Stub] extends [F | (AnyOverload<F, Loosely<Overloads<F>>> & ReturnsLike<F>)]
+  ? true
+  : Stub extends (...args: never) => infer R
+    ? unknown extends R
+      ? true
+      : false
+    : true;
+
+/** The result of such a stub may leave out the keys that the test does not need, as `{ rows }` does for a query. */
+type Loosely<Signature> = Signature extends [infer A, infer R]
+  ? [A, R extends Promise<infer V> ? Promise<SomeOf<V>> : R]
+  : never;
+
+type SomeOf<V> = V | (V extends readonly unknown[] ? never : V extends object ? Partial<V> & OneOf<V> : never);
+type OneOf<V> = { [K in keyof V]-?: Required<Pick<V, K>> }[keyof V];
+
+type ReturnsLike<F> = (...args: never) => Loosely<Overloads<F>>[1];
 
 /** A mere function has no members to stub. */
 type PartialFor<Part> = [keyof Part] extends [never] ? never : PartialOf<Part>;
@@ -64,7 +80,9 @@ type MocksIn<Stub> =
       ? [keyof Stub] extends [never]
         ? unknown
         : Stub
-      : unknown;
+      : Stub extends { mock: object }
+        ? Stub
+        : unknown;
 type MockKey<S> = { [K in keyof S]-?: unknown extends MocksIn<S[K]> ? never : K }[keyof S];
 
 /** What a double has beyond the real type: each stub that is a mock keeps its type. */

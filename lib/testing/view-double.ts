@@ -7,25 +7,27 @@ import { DEFAULTS, type Lend, type Locals, type Settings } from '../contract/set
 import { markWrapper, unwrap } from '../contract/wrapped.js';
 import { ViewError, mention, quote } from '../errors.js';
 import { realPrototype } from '../lending/cover.js';
-import { type Descriptor, functionsOf, ownKeys, unlisted } from '../objects/descriptors.js';
-import { type Method, chainOf, findProperty, isRootPrototype } from '../objects/prototypes.js';
+import { scopeOf } from '../lending/scopes/scope.js';
+import { type Descriptor, unlisted } from '../objects/descriptors.js';
+import { type Method, findProperty } from '../objects/prototypes.js';
 import { realOwn } from '../objects/real-properties.js';
 import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
-import { ownCodeOf } from '../routing/uses.js';
-import { mustKeepIdentity } from '../routing/view-route.js';
 import { classesOf } from '../source/classes.js';
-import type { Facts } from '../source/facts.js';
-import { factsOf } from '../source/functions.js';
 import { type LevelParts, ViewLevel } from '../view/view.js';
 import { endDefaultLoan, runnerFor } from './loans.js';
-import { CALL, assertMember, fieldKeys, isMethod } from './members.js';
+import { CALL, assertMember, isMethod, ownCode } from './members.js';
 import type { DoubleSettings } from './options.js';
 import { partialOf } from './partial.js';
+import { mustReadBack } from './recording/mocks.js';
 import { type Doubled, type PartPlace, Recorder, type Runner } from './recording/recorder.js';
+import { noteExclusive } from './restore.js';
+import { WatchedKeys } from './watched-keys.js';
 
 /** Makes a double of an object, or of a part of one, and checks its stubs at every depth. */
 export function buildDouble(real: unknown, stubs: unknown, plan: DoublePlan, locals?: Locals): ViewDouble {
-  return buildView(real, stubs, plan.view, locals, (...parts) => new ViewDouble(parts, plan)) as ViewDouble;
+  const double = buildView(real, stubs, plan.view, locals, (...parts) => new ViewDouble(parts, plan));
+  if (plan.view.lend === 'exclusive') noteExclusive(double);
+  return double as ViewDouble;
 }
 
 /** All that a double is made with, besides its object and its stubs. */
@@ -46,6 +48,10 @@ export class ViewDouble extends ViewLevel implements Doubled {
   /** The doubles that this one is a part of, nearest first. */
   readonly #wholes: ViewDouble[];
   readonly #defined = new WeakSet<Fn>();
+  readonly #watched = new WatchedKeys(
+    this,
+    (key, value) => this.#isMethod(key, value) || this.#toWhole(value) !== value,
+  );
   #needs: Needs | undefined;
 
   constructor(parts: LevelParts, { double, within }: DoublePlan) {
@@ -156,26 +162,10 @@ export class ViewDouble extends ViewLevel implements Doubled {
     return super.setPrototype(prototype, top);
   }
 
-  /** A member that runs on the original must come back here for every method, or its calls would go unrecorded. */
   override lentKeys(method?: Method): readonly Key[] {
-    const { original } = this;
     // The test runner and this library use the global object too, so only its stubs are lent.
-    if (original === globalThis) return super.lentKeys(method);
-    const code = method === undefined ? undefined : ownCodeOf(method);
-    // A function that is compared, or handed on to be looked for later, must stay itself.
-    const isHandedOn = (key: Key): boolean =>
-      code?.some(({ valueUse }) => valueUse.passedOn.has(key as string) || valueUse.searchedFor.has(key as string)) ??
-      true;
-    const isWatched = (key: Key): boolean => {
-      const value = findProperty(original, key)?.descriptor.value;
-      if (this.#toWhole(value) !== value) return true;
-      return (
-        this.#isMethod(key, value) && !(isHandedOn(key) && mustKeepIdentity(original, key, code ?? ownCode(original)))
-      );
-    };
-    const classes = chainOf(realPrototype(original)).filter((link) => !isRootPrototype(link));
-    const watched = [...fieldKeys(original), ...classes.flatMap(ownKeys)].filter(isWatched);
-    return [...new Set([...super.lentKeys(method), ...watched])];
+    if (this.original === globalThis) return super.lentKeys(method);
+    return this.#watched.for(method, super.lentKeys(method));
   }
 
   #isMethod(key: Key, value: unknown): value is Fn {
@@ -184,7 +174,14 @@ export class ViewDouble extends ViewLevel implements Doubled {
   }
 
   #wrap(key: Key, fn: Fn): Fn {
-    return this.recorder.wrap(key, fn, this.override(key) !== undefined);
+    const isStub = this.override(key) !== undefined;
+    const isForTest = isStub && mustReadBack(fn, this.hasReplaced(key)) && !this.#isInCall();
+    return isForTest ? fn : this.recorder.wrap(key, fn, isStub);
+  }
+
+  /** Whether the running code is that of the object, and not the test's. */
+  #isInCall(): boolean {
+    return this.recorder.record.running.length > 0 || scopeOf(this.original)?.loan.lentView?.self === this.self;
   }
 
   runnerFor(key: Key, fn: Fn): Runner | undefined {
@@ -227,8 +224,4 @@ function reassigns(object: object, key: Key): boolean {
     code.filter((facts) => facts !== construction),
   );
   return [...members, ...ownCode(object)].some(({ keyUse }) => keyUse.assigned.has(key as string));
-}
-
-function ownCode(object: object): Facts[] {
-  return fieldKeys(object).flatMap((key) => functionsOf(realOwn(object, key) ?? {}).map(factsOf));
 }

@@ -6,14 +6,11 @@ import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
 import { installPacked, newProject } from '../support/install.mjs';
 import { root, run } from '../support/processes.mjs';
+import { npx as runFromNpm } from '../support/runners.mjs';
 
 const cwd = newProject();
 const suite = 'spec/runtimes/suite.mjs';
-const npx = (pack, ...command) =>
-  run('npx', ['--yes', `--package=${pack}`, '--', ...command], {
-    cwd,
-    env: { ...process.env, DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' },
-  });
+const npx = (pack, ...command) => runFromNpm(pack, command, cwd);
 
 function inChromium() {
   const [{ text }] = buildSync({

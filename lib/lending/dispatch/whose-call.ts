@@ -1,6 +1,4 @@
 import type { Key } from '../../objects/values.js';
-import { tallies } from '../counts.js';
-import { assertNotOffered } from '../scopes/offers.js';
 import { scopeOf } from '../scopes/scope.js';
 import type { LentView } from '../types.js';
 
@@ -15,8 +13,6 @@ export function lentViewOf(original: object, key: Key, receiver: unknown): LentV
   const scope = scopeOf(original);
   const isInForce = scope !== undefined && (!scope.suspended || receiver !== original);
   if (isInForce && scope.keys.includes(key)) return scope.loan.lentView;
-  const tally = scope === undefined ? tallies.get(original) : undefined;
-  if (tally !== undefined) assertNotOffered(tally, key);
   const loan = exclusive.get(original);
   return loan?.keys.has(key) ? loan.lentView : undefined;
 }

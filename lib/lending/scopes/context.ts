@@ -1,7 +1,7 @@
 /** The part of `AsyncLocalStorage` that is used here. */
 interface Storage<T> {
   getStore(): T | undefined;
-  run<R>(value: T, action: () => R): R;
+  run<R>(value: T | undefined, action: () => R): R;
   disable(): void;
 }
 
@@ -62,7 +62,7 @@ export class Context<T> {
   }
 
   /** `lasting: false` spares the async hooks, for an action that is known to leave nothing running. */
-  run<R>(value: T, action: () => R, lasting = true): R {
+  run<R>(value: T | undefined, action: () => R, lasting = true): R {
     const storage =
       lasting && hasAsyncContext() ? (this.#storage ??= AsyncLocalStorage && new AsyncLocalStorage<T>()) : undefined;
     const before = this.#now;

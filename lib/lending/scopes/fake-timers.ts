@@ -1,45 +1,79 @@
 import { realOwn } from '../../objects/real-properties.js';
-import { type Fn, isFunction } from '../../objects/values.js';
-import { host } from './context.js';
+import { type Bag, type Fn, isFunction } from '../../objects/values.js';
+import { tallies } from '../counts.js';
+import { hasAsyncContext, host } from './context.js';
+import { innermostScope, outsideLoan, resumeScopes } from './scope.js';
+import { noteWork } from './work.js';
 
-// A fake timer runs its callback from the test's own code, outside the async context of the call that set it.
+// A fake clock runs its callbacks from the test's own code, outside the async context of the call that set them. Any
+// scheduler that is not the runtime's own is taken for one, and is wrapped so that it keeps that context.
 
-type Timer = Fn & { clock?: { duringTick?: boolean }; _isMockFunction?: boolean };
-
-/** The globals that a fake clock may replace. */
-const SCHEDULERS = ['setTimeout', 'setInterval', 'setImmediate', 'queueMicrotask', 'requestAnimationFrame'];
-
-/** Sinon, Jest and Vitest leave a clock or a mark on the functions that they put in, and node:test binds its own. */
-function isFake(timer: unknown): timer is Timer {
-  if (!isFunction(timer)) return false;
-  const { clock, _isMockFunction, name } = timer as Timer;
-  return clock !== undefined || _isMockFunction === true || name.startsWith('bound #');
-}
-
-/** A fake function, and where it is installed. */
-interface FakeTimer {
-  readonly holder: object;
+/** A place where a fake clock may put its function, and the function that the runtime has there. */
+interface Slot {
+  readonly holder: Bag;
   readonly key: string;
-  readonly fn: Timer;
+  readonly own: unknown;
 }
 
-/** The fake timers that are installed now. They are global, so no other test runs meanwhile. */
-export function fakeTimers(): FakeTimer[] {
-  const places = [...SCHEDULERS.map((key) => ({ holder: globalThis, key })), { holder: host ?? {}, key: 'nextTick' }];
-  return places.flatMap(({ holder, key }) => {
-    const fn = realOwn(holder, key)?.value;
-    return isFake(fn) ? [{ holder, key, fn }] : [];
-  });
+const timers = host?.getBuiltinModule?.('node:timers') as Bag | undefined;
+const TIMER_KEYS = ['setTimeout', 'setInterval', 'setImmediate'];
+const OTHER_KEYS = ['queueMicrotask', 'requestAnimationFrame', 'requestIdleCallback'];
+
+/** A test may have installed its clock before this module was loaded, so a function must also have its slot's name. */
+function slotOf(holder: object | undefined, key: string, source = holder): Slot {
+  const fn = (source as Bag | undefined)?.[key];
+  return { holder: (holder ?? {}) as Bag, key, own: isFunction(fn) && fn.name === key ? fn : undefined };
 }
 
-/** An object that stands for the fake timers which are installed now, if there are any. */
-export function fakeClock(): object | undefined {
-  const [first] = fakeTimers();
-  return first?.fn.clock ?? first?.fn;
+const SLOTS = [
+  ...TIMER_KEYS.flatMap((key) => [slotOf(globalThis, key, timers), slotOf(timers, key)]),
+  ...OTHER_KEYS.map((key) => slotOf(globalThis, key)),
+  slotOf(host, 'nextTick'),
+];
+
+/** The runtime's schedulers have no keys of their own. A clock that changes one in place gives it some. */
+const isOwn = (fn: Fn, { own }: Slot): boolean => fn === own && Object.keys(fn).length === 0;
+
+/** The fake behind each wrapper. */
+const fakes = new WeakMap<object, Fn>();
+
+/**
+ * Wraps the fake schedulers that are installed now. A wrapper leaves when its clock does, or by `releaseFakeTimers`.
+ */
+export function followFakeTimers(): void {
+  if (!hasAsyncContext()) return;
+  for (const slot of SLOTS) {
+    const fn = schedulerIn(slot);
+    if (fn === undefined || isOwn(fn, slot) || fakes.has(fn)) continue;
+    const wrapper = new Proxy(fn, { apply: schedule });
+    fakes.set(wrapper, fn);
+    outsideLoan(slot.holder, () => Reflect.set(slot.holder, slot.key, wrapper));
+  }
 }
 
-/** Whether a fake clock says that it is running callbacks. That of node:test never says. */
-export const isTicking = (): boolean => fakeTimers().some(({ fn }) => fn.clock?.duringTick === true);
+/** Puts each fake scheduler back in place of its wrapper. */
+export function releaseFakeTimers(): void {
+  for (const slot of SLOTS) {
+    const fake = fakes.get(schedulerIn(slot) ?? slot);
+    if (fake !== undefined) outsideLoan(slot.holder, () => Reflect.set(slot.holder, slot.key, fake));
+  }
+}
 
-/** Whether the running code may be a fake timer's callback. */
-export const mayBeInFakeTimer = (): boolean => isTicking() || fakeTimers().some(({ fn }) => fn.clock === undefined);
+/** The global object may be lent, and a plain read would then give a stub. */
+function schedulerIn({ holder, key }: Slot): Fn | undefined {
+  const isLent = (tallies.get(holder)?.loans ?? 0) > 0;
+  const fn = isLent ? realOwn(holder, key)?.value : holder[key];
+  return isFunction(fn) ? fn : undefined;
+}
+
+function schedule(fake: Fn, self: unknown, args: unknown[]): unknown {
+  const [callback, ...rest] = args;
+  if (!isFunction(callback)) return Reflect.apply(fake, self, args);
+  // A fake timer is no async resource, so Node does not report it.
+  noteWork();
+  const scope = innermostScope();
+  function inScope(this: unknown, ...given: unknown[]): unknown {
+    return resumeScopes(scope, () => Reflect.apply(callback as Fn, this, given));
+  }
+  return Reflect.apply(fake, self, [inScope, ...rest]);
+}

@@ -1,8 +1,8 @@
 import type { Fn } from '../../objects/values.js';
 import { type Tally, loanCounts, tallies } from '../counts.js';
+import { newestInFlight } from '../double-loans.js';
 import type { LentKeys, Scope } from '../types.js';
 import { Context } from './context.js';
-import { offeredScopeOf } from './offers.js';
 
 const scopes = new Context<Scope>();
 
@@ -22,7 +22,23 @@ export function scopeOf(original: object): Scope | undefined {
   if (tally === undefined) return undefined;
   let scope = scopes.current;
   while (scope !== undefined && scope.tally !== tally) scope = scope.outer;
-  return scope?.loan.lentView === undefined ? offeredScopeOf(tally) : scope;
+  if (scope === undefined) return undefined;
+  if (scope.loan.isOfDouble) return scopeOfDoubleWork(scope);
+  return scope.loan.lentView === undefined ? undefined : scope;
+}
+
+/**
+ * A pooled connection or a server keeps the context of the test that started it. So the work of a double whose loan
+ * has ended may well be that of a later test, and takes the newest double with a call in flight.
+ */
+function scopeOfDoubleWork(scope: Scope): Scope | undefined {
+  const { tally, loan } = scope;
+  const isOpen = loan.lentView !== undefined;
+  if (isOpen && loan.holds > 0) return scope;
+  if (tally.hasExclusiveDouble) return undefined;
+  if (isOpen) return scope;
+  const newest = newestInFlight(tally);
+  return newest && { ...scope, loan: newest, keys: newest.keys, isAdopted: true };
 }
 
 /** A chain of scopes without that of one original. It is shared as far as possible, and loses its ended loans. */
@@ -67,6 +83,6 @@ export function bindToScope(scope: Scope, fn: Fn): Fn {
 }
 
 /** Runs an action in the scopes that `innermostScope` gave earlier. */
-export function resumeScopes<R>(scope: Scope, action: () => R): R {
+export function resumeScopes<R>(scope: Scope | undefined, action: () => R): R {
   return scopes.run(scope, action, loanCounts.originals > 0);
 }

@@ -10,7 +10,7 @@ import { show, showAll } from './show.js';
 export interface RecordedCall {
   readonly key: Key;
   readonly fn: Fn;
-  readonly args: unknown[];
+  args: unknown[];
   outcome: 'returned' | 'threw' | undefined;
   value: unknown;
   /** The arguments as they were given, and the result as it came. Either may be changed later. */
@@ -70,8 +70,10 @@ export class CallRecord {
 
   /** Takes those calls out of every record that has them. */
   clear(part: readonly Key[]): void {
-    for (const { call } of this.entriesWithin(part)) call.isCleared = true;
-    this.#entries = this.entriesWithin([]);
+    // A class does not know the records of its instances, so each call lets go of its values.
+    for (const { call } of this.entriesWithin(part))
+      Object.assign(call, { isCleared: true, args: [], value: undefined });
+    for (const record of this.#records) record.#entries = record.entriesWithin([]);
   }
 
   /** Notes that a call begins. It must end with `returned` or `threw`. */
@@ -109,7 +111,9 @@ export class CallRecord {
   #end(call: RecordedCall, outcome: 'returned' | 'threw', value: unknown): unknown {
     // After a stack overflow, calls further in may never have ended.
     for (const { running } of this.#records) running.length = running.lastIndexOf(call);
-    Object.assign(call, { outcome, value, shownValue: unrecorded(show, value) });
+    call.outcome = outcome;
+    call.value = call.isCleared ? undefined : value;
+    call.shownValue = unrecorded(show, value);
     return value;
   }
 

@@ -3,10 +3,11 @@ import { ViewError, quote } from '../../errors.js';
 import type { Descriptor } from '../../objects/descriptors.js';
 import { classNameOf } from '../../objects/prototypes.js';
 import { cached } from '../../objects/tables.js';
-import { type Bag, type Fn, type Key, isFunction, isObject } from '../../objects/values.js';
+import { type Fn, type Key, isFunction } from '../../objects/values.js';
 import { CALL, assertMember, copyMethodMetadata } from '../members.js';
 import type { DoubleSettings } from '../options.js';
 import { partialOf } from '../partial.js';
+import { isRunnersMock } from './mocks.js';
 import { CallRecord, type RecordedCall, dotted, isShowingValue } from './record.js';
 
 /** Runs a call, with whatever must be in force for it. */
@@ -87,13 +88,12 @@ export class Recorder {
   wrap(key: Key, fn: Fn, isStub: boolean): Fn {
     const wrappers = cached(this.#wrappers, key, () => new WeakMap<Fn, Fn>());
     if (wrappers.get(fn) === fn) return fn;
-    const needsMock = this.settings.makeMock !== undefined && !(isStub && isRunnersMock(fn));
+    const needsMock = this.settings.mocks !== undefined && !(isStub && isRunnersMock(fn));
     const identity = needsMock ? (unwrap(fn) as Fn) : fn;
     if (needsMock) this.#latest.set(identity, fn);
     return cached(wrappers, identity, () => {
       const refusal = isStub || this.#mayRunForReal(key) ? undefined : this.#refusing(key, fn);
-      const callee = needsMock ? this.#mockOf(identity, refusal) : (refusal ?? fn);
-      const wrapper = this.#recording(key, fn, callee);
+      const wrapper = needsMock ? this.#mocking(key, fn, refusal) : this.#recording(key, fn, refusal ?? fn);
       wrappers.set(wrapper, wrapper);
       copyMethodMetadata(this.doubled.original, key, unwrap(fn) as Fn, wrapper);
       return markWrapper(wrapper, fn);
@@ -115,14 +115,16 @@ export class Recorder {
     return new Proxy(fn, { apply });
   }
 
-  #mockOf(identity: Fn, refusal: Fn | undefined): Fn {
-    const latest = this.#latest;
+  #mocking(key: Key, fn: Fn, refusal: Fn | undefined): Fn {
+    const [identity, latest] = [unwrap(fn) as Fn, this.#latest];
     function implementation(this: unknown, ...args: unknown[]): unknown {
       return Reflect.apply(refusal ?? latest.get(identity) ?? identity, this, args);
     }
     // Runners name a mock after its function in their messages.
     Object.defineProperties(implementation, { name: { value: identity.name }, length: { value: identity.length } });
-    return this.settings.makeMock?.(implementation) ?? implementation;
+    const { make, areNative } = this.settings.mocks as NonNullable<DoubleSettings['mocks']>;
+    // Outside the mock, the record also has the calls that the mock answers by itself.
+    return areNative ? make(this.#recording(key, fn, implementation)) : this.#recording(key, fn, make(implementation));
   }
 
   /** `apply` calls the method itself. A helper in between would add a stack frame to every level of a recursion. */
@@ -149,10 +151,4 @@ export class Recorder {
     for (const { called } of this.#withClass()) called.add(key);
     return this.record.begin(this.path, key, fn, args);
   }
-}
-
-/** Whether a function is already a mock of Jest, Vitest, Sinon or node:test. */
-function isRunnersMock(fn: Fn): boolean {
-  const { mock, isSinonProxy } = fn as Fn & Bag;
-  return isObject(mock) || isSinonProxy === true;
 }

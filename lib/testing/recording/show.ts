@@ -31,9 +31,10 @@ export function show(value: unknown): string {
 }
 
 function showWithin(value: unknown, parents: object[]): string {
+  if (typeof value === 'number') return Object.is(value, -0) ? '-0' : String(value);
   if (typeof value === 'string') return `'${oneLine(value).replaceAll("'", "\\'")}'`;
   if (typeof value === 'bigint') return cut(`${value}n`, MOST_CHARACTERS);
-  if (!isObject(value)) return Object.is(value, -0) ? '-0' : oneLine(String(value));
+  if (!isObject(value)) return oneLine(String(value));
   if (parents.includes(value)) return '[Circular]';
   try {
     return showObject(value, (part) => showWithin(part, [...parents, value]), parents.length >= MOST_DEPTH);
@@ -72,9 +73,9 @@ function showObject(object: object, showPart: (part: unknown) => string, tooDeep
     return `${label('Array')}[${items}]`;
   }
   const platform = chainOf(inner).find((link) => isPlatformClass(classOf(link)) && !isRootPrototype(link));
-  const keys = Object.keys(object);
-  if (platform !== undefined && keys.length === 0) return showPlatformObject(platform);
-  return `${label('Object')}{${list(keys, keys.length, (key) => `${showKey(key)}: ${showProperty(key)}`)}}`;
+  const { keys, count } = firstKeysOf(object);
+  if (platform !== undefined && count === 0) return showPlatformObject(platform);
+  return `${label('Object')}{${list(keys, count, (key) => `${showKey(key)}: ${showProperty(key)}`)}}`;
 
   /** A URL or a Request keeps its content in internal state, which only the members of its class can read. */
   function showPlatformObject(prototype: object): string {
@@ -101,8 +102,22 @@ function showObject(object: object, showPart: (part: unknown) => string, tooDeep
     if (tooDeep) return count === 0 ? '' : '…';
     const shown: string[] = [];
     for (const item of items) if (shown.push(showItem(item)) === MOST_ITEMS) break;
-    return (count > shown.length ? [...shown, `… ${count - shown.length} more`] : shown).join(', ');
+    const more = count === Infinity ? '… more' : `… ${count - shown.length} more`;
+    return (count > shown.length ? [...shown, more] : shown).join(', ');
   }
+}
+
+/** Above this many keys, an object's keys are not counted again at each call. */
+const MOST_COUNTED = 100;
+const keysOfLarge = new WeakMap<object, string[]>();
+
+/** The language lists an object's keys all at once or not at all. So the first keys of a large one are remembered. */
+function firstKeysOf(object: object): { keys: string[]; count: number } {
+  const known = keysOfLarge.get(object);
+  if (known?.every((key) => Object.hasOwn(object, key))) return { keys: known, count: Infinity };
+  const keys = Object.keys(object);
+  if (keys.length > MOST_COUNTED) keysOfLarge.set(object, keys.slice(0, MOST_ITEMS + 1));
+  return { keys, count: keys.length };
 }
 
 /** Values side by side, as the arguments of a call. */

@@ -131,6 +131,35 @@ function spying(spyOnMethod, clear) {
 }
 const recording = (double) => () => [double.total(), clearCalls(double)][0];
 
+/** An object that binds each of its methods. The first may run other code, so a double lends them all for it. */
+function service(methods) {
+  const names = Array.from({ length: methods }, (_, at) => `m${at}`);
+  const bind = (name) => `this.${name} = this.${name}.bind(this);`;
+  const declare = (name) => `${name}(x) { return (String(x) + this.#log.join()).length; }`;
+  const Service = new Function(
+    `return class { #log = []; constructor() { ${names.map(bind).join('')} } ${names.map(declare).join('')} }`,
+  )();
+  return () => new Service();
+}
+
+/** Each call returns the index, so its record shows an object with that many keys. */
+function indexOf(keys) {
+  const rows = Object.fromEntries(Array.from({ length: keys }, (_, at) => [`k${at}`, true]));
+  const Index = doubleClass(
+    class {
+      rows = rows;
+      put(key) {
+        this.rows[key] = true;
+        return this;
+      }
+    },
+  );
+  return () => {
+    const index = new Index();
+    return () => [index.put('k0') === index, clearCalls(index)][0];
+  };
+}
+
 function openPolicy(rules) {
   const policy = definePolicy().rule(User, { visible: { salary: isSelf, hash: false } });
   for (let count = 1; count < rules; count++) policy.rule(class {}, { visible: { other: false } });
@@ -183,6 +212,16 @@ export const contenders = {
     (till, key, stub) => (stub ? (till[key] = sinon.spy(stub)) : sinon.spy(till, key)),
     (spy) => spy.resetHistory(),
   ),
+  'createDouble, no stub'(object) {
+    const double = createDouble(object);
+    return () => [double.m0(1), clearCalls(double)][0];
+  },
+  'sinon.spy of one method'(object) {
+    const spy = sinon.spy(object, 'm0');
+    return () => [object.m0(1), spy.resetHistory()][0];
+  },
+  'doubleClass, 8,000 keys': indexOf(8000),
+  'doubleClass, 800 keys': indexOf(800),
   'live, bound by a closure': () => createView(new BoundTill(), flatFee),
   'strict view': preparing(strictPolicy, (rows, policy) => policy.view(rows, viewer)),
   'open view': preparing(
@@ -300,6 +339,8 @@ export const works = {
     (compare) => Object.keys(compare()).length,
   ],
   'recorded call': [till, (call) => call()],
+  'recorded call, 5 bound methods': [service(5), (call) => call()],
+  'recorded call, 40 bound methods': [service(40), (call) => call()],
   await: [till, async (object) => object.coins()],
   'original, direct call': [() => Object.assign(till(), { note: '' }), (object) => object.total()],
 };
@@ -342,6 +383,9 @@ export const races = [
   ['recorded call', 'createDouble', 'sinon.spy'],
   ['recorded call', 'doubleClass', 'vi.spyOn'],
   ['recorded call', 'doubleClass', 'sinon.spy'],
+  ['recorded call, 5 bound methods', 'createDouble, no stub', 'sinon.spy of one method', 2],
+  ['recorded call, 40 bound methods', 'createDouble, no stub', 'sinon.spy of one method', 10],
+  ['recorded call', 'doubleClass, 8,000 keys', 'doubleClass, 800 keys', 2],
   ['original, direct call', 'after loans', 'never lent'],
   ['original, direct call', 'after loans of a field', 'never lent'],
 ];

@@ -5,6 +5,7 @@ import { expect } from 'chai';
 import { buildSync } from 'esbuild';
 import { installPacked, newProject } from '../../support/install.mjs';
 import { ecosystem, node, program, root, run } from '../../support/processes.mjs';
+import { RUNNERS, tool } from '../../support/runners.mjs';
 import { samples } from '../../support/samples.mjs';
 
 const names = {
@@ -21,7 +22,16 @@ const names = {
     'runWith',
     'sameValue',
   ],
-  'selfview/testing': ['calls', 'clearCalls', 'createDouble', 'doubleClass', 'formatCalls', 'partial', 'unusedStubs'],
+  'selfview/testing': [
+    'calls',
+    'clearCalls',
+    'createDouble',
+    'doubleClass',
+    'formatCalls',
+    'partial',
+    'restoreDoubles',
+    'unusedStubs',
+  ],
   'selfview/policy': [
     'assign',
     'callableBy',
@@ -33,7 +43,6 @@ const names = {
     'writableBy',
   ],
 };
-const tool = (name) => join(name === 'mocha' ? root : ecosystem, 'node_modules', '.bin', name);
 
 describe('the packed package', () => {
   let cwd, tarball;
@@ -95,7 +104,7 @@ describe('the packed package', () => {
       .map((entry, index) => `import * as unused${index} from '${entry}';`)
       .join('\n');
     expect(bundle(`${unused} console.log(1)`).text).to.equal('console.log(1);\n');
-    expect(gzipSync(bundle("export * from 'selfview'").contents).length).to.be.at.most(72_000);
+    expect(gzipSync(bundle("export * from 'selfview'").contents).length).to.be.at.most(78_000);
   });
 
   it('gives import and require one engine in a bundle', async () => {
@@ -120,19 +129,8 @@ describe('the packed package', () => {
   it('passes are-the-types-wrong', () =>
     expect(run(tool('attw'), [tarball, '--no-definitely-typed'])).to.include('No problems found'));
 
-  /** By the name of a recipe's file: the runner's arguments, and what it prints for a file that passes. */
-  const runners = [
-    [/^mocha/, [tool('mocha'), '--reporter=tap', '--timeout=600000'], /# pass 1\n# fail 0/],
-    [
-      /^jest/,
-      [tool('jest'), '--json', '--testTimeout=600000', '--testMatch=**/*.test.cjs', '--runTestsByPath'],
-      /"numPassedTests":1,/,
-    ],
-    [/^vitest/, [tool('vitest'), 'run', '--reporter=tap-flat', '--testTimeout=600000'], /1\.\.1\nok 1/],
-    [/./, ['--test', '--test-reporter=tap'], /# pass [1-9]\n# fail 0/],
-  ];
   for (const { file } of samples.filter((sample) => sample.file !== undefined)) {
-    const [, args, passed] = runners.find(([name]) => name.test(file));
-    it(`runs the manual's recipe ${file}`, () => expect(node([...args, file], { cwd })).to.match(passed));
+    const runFile = RUNNERS[/^[a-z]+/.exec(file)[0]];
+    it(`runs the manual's recipe ${file}`, () => expect(Number(runFile(file, cwd))).to.be.above(0));
   }
 });

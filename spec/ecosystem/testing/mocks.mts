@@ -3,6 +3,7 @@ import { mock } from 'node:test';
 import { fn } from '@vitest/spy';
 import axios, { type AxiosResponse } from 'axios';
 import { fn as jestFn, mocked } from 'jest-mock';
+import pg from 'pg';
 import { createDouble, doubleClass, partial } from 'selfview/testing';
 import { vi } from 'vitest';
 
@@ -28,3 +29,21 @@ for (const spy of [vi.fn, jestFn, mock.fn]) {
 new (doubleClass(Repo, { find: fn() }))().find.mockClear();
 
 createDouble(axios.create(), { get: async () => ({ data: 1 }) as AxiosResponse });
+
+const pool = new pg.Pool();
+createDouble(pool, { query: async () => ({ rows: [] }) });
+createDouble(pool, { query: async () => ({ rows: [{ id: 1 }], rowCount: 1, command: '', oid: 0, fields: [] }) });
+createDouble(pool, {
+  query: async (text: string) => ({ rows: [{ text }], rowCount: 1, command: '', oid: 0, fields: [] }),
+});
+createDouble(pool, { query: vi.fn() }).query.mockClear();
+createDouble(pool, { query: vi.fn(async () => ({ rows: [] })) });
+createDouble(pool, { query: vi.fn().mockResolvedValue({ rows: [] }) });
+createDouble(pool, { query: jestFn() });
+doubleClass(pg.Pool, { query: vi.fn() });
+createDouble({ pool }, { pool: partial({ query: vi.fn() }) });
+createDouble({ pool }, { pool: partial({ query: async () => ({ rows: [] }) }) });
+// @ts-expect-error no overload gives a number
+createDouble(pool, { query: () => 1 });
+// @ts-expect-error a result has no such key
+createDouble(pool, { query: async () => ({ rosw: [] }) });

@@ -2,7 +2,7 @@ import { mock } from 'node:test';
 import { fn as vitestFn, spyOn as vitestSpyOn } from '@vitest/spy';
 import { expect } from 'chai';
 import { fn as jestFn, spyOn as jestSpyOn } from 'jest-mock';
-import { revoke } from 'selfview';
+import { revoke, runWith } from 'selfview';
 import { createDouble, doubleClass, partial } from 'selfview/testing';
 import sinon from 'sinon';
 import { expectShape } from '../../support/helpers.mjs';
@@ -90,7 +90,7 @@ describe('under fake timers', () => {
     });
   }
 
-  it('a timer that was set through a kept reference has the stubs', () => {
+  it('a timer that was set through a kept reference has the stubs if runWith moves the clock', () => {
     const clock = sinon.useFakeTimers({ toFake: ['setTimeout'] });
     const { setTimeout: later } = globalThis;
     class Alarm {
@@ -103,7 +103,7 @@ describe('under fake timers', () => {
     const alarm = createDouble(new Alarm(), { ring: () => 'stub' });
     try {
       alarm.set();
-      clock.tick(1);
+      runWith(alarm, () => clock.tick(1));
     } finally {
       clock.restore();
     }

@@ -7,7 +7,7 @@ import { createView, revoke } from 'selfview';
 import { calls, createDouble } from 'selfview/testing';
 import sinon from 'sinon';
 import { Account } from '../../support/classes.mjs';
-import { refused, shapeOf } from '../../support/helpers.mjs';
+import { shapeOf } from '../../support/helpers.mjs';
 
 const jest = new ModuleMocker(globalThis);
 const jestLike = (make, spyOn) => ({
@@ -159,7 +159,7 @@ describe('a double', () => {
   };
 
   for (const [name, install] of Object.entries(clocks)) {
-    it(`keeps its stubs under the fake timers of ${name}, or refuses where two have calls in flight`, async () => {
+    it(`keeps its stubs under the fake timers of ${name}, where two have calls in flight too`, async () => {
       const real = new Courier();
       const [ann, bob] = ['ann', 'bob'].map((id) =>
         createDouble(real, {
@@ -174,8 +174,9 @@ describe('a double', () => {
         tick(500);
         expect(await Promise.all(pending)).to.deep.equal(['ann, not real', 'ann, not real']);
         expect(real.deliver()).to.equal('real');
-        for (const double of [ann, bob]) void double.atOnce(5);
-        refused(() => tick(5), 'NO_ASYNC_CONTEXT', /'deliver'.*exclusive/);
+        const both = [ann, bob].map((double) => double.atOnce(5));
+        tick(5);
+        expect(await Promise.all(both)).to.deep.equal(['ann, not real', 'bob, not real']);
       } finally {
         [ann, bob].forEach(revoke);
         restore();
