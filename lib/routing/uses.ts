@@ -1,6 +1,7 @@
 import type { View } from '../contract/level.js';
 import { type Method, type Property, findProperty, methodsIn, methodsOf, prototypeOf } from '../objects/prototypes.js';
-import type { Key } from '../objects/values.js';
+import { cached } from '../objects/tables.js';
+import type { Fn, Key } from '../objects/values.js';
 import { classesOf } from '../source/classes.js';
 import type { Facts } from '../source/facts.js';
 import { NO_SOURCE, factsOf } from '../source/functions.js';
@@ -48,9 +49,14 @@ export function someCodeReached(
   return fromMethod(start);
 }
 
+const targetNames = new WeakMap<Fn, string>();
+
 /** The method that a bound function was made from. The language names it after its target. */
 function boundTargets({ fn, holder }: Method): Method[] {
-  const targets = methodsOf(prototypeOf(holder), String(fn.name).replace('bound ', ''));
+  const targets = methodsOf(
+    prototypeOf(holder),
+    cached(targetNames, fn, () => String(fn.name).replace('bound ', '')),
+  );
   return targets.filter((method) => method.fn !== fn);
 }
 
