@@ -5,7 +5,7 @@ import type { Lend } from '../contract/settings.js';
 import { ViewError, mention } from '../errors.js';
 import { type Fn, type Key, isConstructor, isFunction, isObject } from '../objects/values.js';
 import { factsOf } from '../source/functions.js';
-import { buildDoubleClass, classRecorders } from './class-double.js';
+import { buildDoubleClass, classRecorders } from './classes/class-double.js';
 import { CALL } from './members.js';
 import { DOUBLE_OPTIONS, readDoubleOptions } from './options.js';
 import { partialOf } from './partial.js';

@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import { buildSync } from 'esbuild';
 import { installPacked, newProject } from '../../support/install.mjs';
-import { ecosystem, node, program, root, run } from '../../support/processes.mjs';
+import { ecosystem, node, program, run } from '../../support/processes.mjs';
 import { RUNNERS, tool } from '../../support/runners.mjs';
 import { samples } from '../../support/samples.mjs';
 

@@ -1,8 +1,8 @@
-import { identityOf } from '../contract/registry.js';
-import { cached } from '../objects/tables.js';
-import type { Fn, Key } from '../objects/values.js';
-import { copyMetadata } from '../overrides/metadata.js';
-import { classesOf } from '../source/classes.js';
+import { identityOf } from '../../contract/registry.js';
+import { cached } from '../../objects/tables.js';
+import type { Fn, Key } from '../../objects/values.js';
+import { copyMetadata } from '../../overrides/metadata.js';
+import { classesOf } from '../../source/classes.js';
 
 type Constructor = new (...args: unknown[]) => object;
 

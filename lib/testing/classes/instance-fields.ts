@@ -1,15 +1,15 @@
-import { hidden } from '../contract/members.js';
-import { ViewError, quote } from '../errors.js';
-import { type Descriptor, describeOwn, isAccessor, unlisted } from '../objects/descriptors.js';
-import { classNameOf, findProperty } from '../objects/prototypes.js';
-import { type Fn, type Key, isFunction } from '../objects/values.js';
-import { mustKeepIdentity } from '../routing/view-route.js';
-import { fieldKeys, isMethod } from './members.js';
-import { partialOf } from './partial.js';
+import { hidden } from '../../contract/members.js';
+import { ViewError, quote } from '../../errors.js';
+import { type Descriptor, describeOwn, isAccessor, unlisted } from '../../objects/descriptors.js';
+import { classNameOf, findProperty } from '../../objects/prototypes.js';
+import { type Fn, type Key, isFunction } from '../../objects/values.js';
+import { mustKeepIdentity } from '../../routing/view-route.js';
+import { fieldKeys, isMethod } from '../members.js';
+import { partialOf } from '../partial.js';
+import { isNativeMock } from '../recording/mocks.js';
+import type { Recorder } from '../recording/recorder.js';
+import { assertPart, partFor } from '../view-double.js';
 import { RealMembers } from './real-members.js';
-import { isNativeMock } from './recording/mocks.js';
-import type { Recorder } from './recording/recorder.js';
-import { assertPart, partFor } from './view-double.js';
 
 /** One key of a new instance of a class of doubles. */
 interface Field {
