@@ -13,15 +13,23 @@ import type { Runner } from './recording/recorder.js';
 
 // A double lends every call that may run other code, since that code may hold the real object where no source shows it.
 
-/** How to run a call through a double, and through the doubles that it is a part of. Undefined if it needs no loan. */
-export function runnerFor(double: View, wholes: readonly View[], key: Key, fn: Fn): Runner | undefined {
+/** The doubles that share a double's record: those that it is a part of, and its own parts that have stubs. */
+export interface Relatives {
+  readonly wholes: readonly View[];
+  parts(): View[];
+}
+
+/** How to run a call through a double, with its stubs and those of its relatives. Undefined if it needs no loan. */
+export function runnerFor(double: View, relatives: Relatives, key: Key, fn: Fn): Runner | undefined {
   if (double.override(key) !== undefined) return runnerForStub(double, key, fn);
   const method = { fn, key, holder: findProperty(double.original, key)?.holder ?? double.original };
   // Freezing the original would make a loan's dispatches permanent.
   const freezes = someCodeReached(method, lookupIn(double), ({ thisUse }) => thisUse.isFrozen);
   if (freezes) endDefaultLoan(double, double);
-  const runners = [freezes ? undefined : lending(double, key, method), ...wholes.map((whole) => lending(whole, key))];
-  return runners.reduce(nested);
+  const own = freezes ? undefined : lending(double, key, method);
+  // The object may also reach a part by a private field or an import, which go around the part's key.
+  const others = [...(own === undefined ? [] : relatives.parts()), ...relatives.wholes];
+  return others.map((other) => lending(other, key)).reduce(nested, own);
 }
 
 /** A stub runs outside the loan, but the real method that it calls through `super` is part of it. */

@@ -14,7 +14,7 @@ import { realOwn } from '../objects/real-properties.js';
 import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
 import { classesOf } from '../source/classes.js';
 import { type LevelParts, ViewLevel } from '../view/view.js';
-import { endDefaultLoan, runnerFor } from './loans.js';
+import { type Relatives, endDefaultLoan, runnerFor } from './loans.js';
 import { CALL, assertMember, isMethod, ownCode } from './members.js';
 import type { DoubleSettings } from './options.js';
 import { partialOf } from './partial.js';
@@ -47,6 +47,7 @@ export class ViewDouble extends ViewLevel implements Doubled {
   readonly recorder: Recorder;
   /** The doubles that this one is a part of, nearest first. */
   readonly #wholes: ViewDouble[];
+  readonly #relatives: Relatives;
   readonly #defined = new WeakSet<Fn>();
   readonly #watched = new WatchedKeys(
     this,
@@ -58,6 +59,7 @@ export class ViewDouble extends ViewLevel implements Doubled {
     super(...parts);
     const whole = within?.whole.doubled;
     this.#wholes = whole instanceof ViewDouble ? [whole, ...whole.#wholes] : [];
+    this.#relatives = { wholes: this.#wholes, parts: () => this.#stubbedParts() };
     this.recorder = new Recorder(this, double, { within });
     const addedBelow = (): Key[] => this.lower?.stack().flatMap((level) => level.overriddenKeys()) ?? [];
     for (const [key, { value }] of this.stubs) {
@@ -82,6 +84,13 @@ export class ViewDouble extends ViewLevel implements Doubled {
 
   #partFor(key: Key, real: unknown): unknown {
     return partFor(this.recorder, key, real, this.settings.lend === 'exclusive' ? undefined : this.settings.lend);
+  }
+
+  /** The parts that `partial` names, at any depth. Of a key that has held several, the latest. */
+  #stubbedParts(): ViewDouble[] {
+    const keys = [...this.recorder.parts.keys()].filter((key) => this.#isPartial(key));
+    const parts = keys.map((key) => this.recorder.parts.get(key)?.at(-1)?.doubled as ViewDouble);
+    return parts.flatMap((part) => [part, ...part.#stubbedParts()]);
   }
 
   #isPartial(key: Key): boolean {
@@ -186,13 +195,13 @@ export class ViewDouble extends ViewLevel implements Doubled {
 
   runnerFor(key: Key, fn: Fn): Runner | undefined {
     this.assertLive(key);
-    return runnerFor(this, this.#wholes, key, unwrap(fn) as Fn);
+    return runnerFor(this, this.#relatives, key, unwrap(fn) as Fn);
   }
 
   /** Runs a read or a write. If the original has an accessor for it, that is lent as a method is. */
   #accessing(key: Key, part: 'get' | 'set', access: () => unknown): unknown {
     const accessor = (this.override(key) ?? findProperty(this.original, key)?.descriptor)?.[part];
-    const run = accessor && runnerFor(this, this.#wholes, key, accessor);
+    const run = accessor && runnerFor(this, this.#relatives, key, accessor);
     // A loan would take a getter's promise for the work of a call.
     return run === undefined ? access() : (run(() => [access()]) as unknown[])[0];
   }

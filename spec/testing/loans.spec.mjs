@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { createView, revoke, runWith } from 'selfview';
-import { calls, createDouble, formatCalls } from 'selfview/testing';
+import { calls, createDouble, formatCalls, partial } from 'selfview/testing';
 import { expectShape, refused } from '../support/helpers.mjs';
 import { Outbox } from '../support/outbox.mjs';
 import { node, program } from '../support/processes.mjs';
@@ -52,6 +52,19 @@ describe("a double's stubs", () => {
     })();
     hooks.set('run', () => real.send());
     expect(createDouble(real, sending('stub')).run()).to.equal('stub');
+  });
+
+  it('hold for a part that the object reaches by a private field', () => {
+    class App {
+      #outbox = new Outbox();
+      get outbox() {
+        return this.#outbox;
+      }
+      run() {
+        return this.#outbox.send();
+      }
+    }
+    expect(createDouble(new App(), { outbox: partial(sending('stub')) }).run()).to.equal('stub');
   });
 
   it('hold for a callback that a stub was given, and that the test calls later', () => {

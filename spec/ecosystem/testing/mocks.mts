@@ -2,6 +2,7 @@
 import { mock } from 'node:test';
 import { fn } from '@vitest/spy';
 import axios, { type AxiosResponse } from 'axios';
+import Conf from 'conf';
 import { fn as jestFn, mocked } from 'jest-mock';
 import pg from 'pg';
 import { createDouble, doubleClass, partial } from 'selfview/testing';
@@ -47,3 +48,7 @@ createDouble({ pool }, { pool: partial({ query: async () => ({ rows: [] }) }) })
 createDouble(pool, { query: () => 1 });
 // @ts-expect-error a result has no such key
 createDouble(pool, { query: async () => ({ rosw: [] }) });
+
+declare const conf: Conf<{ count: number }>;
+createDouble(conf, { get: (): number => 1 });
+doubleClass(Conf, { get: (key: string) => key.length });
