@@ -54,31 +54,49 @@ export function buildView(
   locals?: Locals,
   make?: MakeLevel,
 ): View {
-  if (target === null || target === undefined) {
-    throw new ViewError(
-      'INVALID_TARGET',
-      `Cannot make a view of ${target}: it has no members. Check for it first, or pass {}.`,
-    );
-  }
+  assertTarget(target);
   const lower = viewOf(target);
   if (lower !== undefined) assertRoomAbove(lower);
   const members = readOverrides(overrides, target, lower);
   const settings = lower === undefined ? given : inheritSettings(given, lower.settings);
   const view =
     make?.(target, lower, members, settings, locals) ?? new ViewLevel(target, lower, members, settings, locals);
-  const isPrimitive = view.value !== view.original;
-  if (isPrimitive || Array.isArray(view.original)) assertLengthKept(view);
-  if (given.runOn !== undefined) assertRoutable(view.original, given.runOn.keys());
+  assertFeasible(view, given);
   if (settings.lend === 'exclusive') prepareExclusive(view);
   if (lower !== undefined) prepareStacked(view, lower);
-
-  // A box has its methods from its class, so a level that must see every read needs a Proxy.
-  if (isPrimitive && make === undefined) makeBox(view);
-  else if (settings.shape === 'fixed' && !isPrimitive) makeFixed(view);
-  else makeLive(view);
+  giveShape(view, make === undefined);
   copyFieldMetadata(view);
   if (settings.lend === 'exclusive') lendExclusively(view);
   return view;
+}
+
+function assertTarget(target: unknown): void {
+  if (target !== null && target !== undefined) return;
+  const message = `Cannot make a view of ${target}: it has no members. Check for it first, or pass {}.`;
+  throw new ViewError('INVALID_TARGET', message);
+}
+
+/** Refuses overrides and options that this original cannot have. */
+function assertFeasible(view: View, given: Settings): void {
+  const isPrimitive = view.value !== view.original;
+  if (isPrimitive || Array.isArray(view.original)) assertLengthKept(view);
+  if (given.runOn !== undefined) assertRoutable(view.original, given.runOn.keys());
+  if (view.settings.deep !== undefined) assertDeep(view.settings, isPrimitive);
+}
+
+function giveShape(view: View, isPlainLevel: boolean): void {
+  const isPrimitive = view.value !== view.original;
+  // A box has its methods from its class, so a level that must see every read needs a Proxy.
+  if (isPrimitive && isPlainLevel) makeBox(view);
+  else if (view.settings.shape === 'fixed' && !isPrimitive) makeFixed(view);
+  else makeLive(view);
+}
+
+/** Refuses the option `deep` where no loan could carry the overrides to a part. */
+export function assertDeep({ lend }: Settings, isPrimitive = false): void {
+  if (lend !== 'never' && !isPrimitive) return;
+  const cause = isPrimitive ? 'a primitive has no parts' : "its parts get the overrides by a loan, and lend is 'never'";
+  throw new ViewError('INVALID_OPTION', `Cannot make this view deep: ${cause}. Leave out deep.`, 'deep');
 }
 
 function inheritSettings(given: Settings, below: Settings): Settings {
@@ -86,7 +104,7 @@ function inheritSettings(given: Settings, below: Settings): Settings {
   const runOn = below.runOn && given.runOn ? new Map([...below.runOn, ...given.runOn]) : (given.runOn ?? below.runOn);
   // An original has one exclusive loan, and that stays with the view below.
   const lend = given.lend ?? (below.lend === 'exclusive' ? undefined : below.lend);
-  return { ...given, lend, runOn };
+  return { ...given, lend, runOn, deep: given.deep ?? below.deep };
 }
 
 function assertRoomAbove(lower: View): void {

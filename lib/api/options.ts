@@ -3,6 +3,8 @@ import { ViewError, mention, quote } from '../errors.js';
 import { type Descriptor, describeOwn, ownKeys } from '../objects/descriptors.js';
 import { newTable } from '../objects/tables.js';
 import type { Bag, Key } from '../objects/values.js';
+import { assertDeep } from './build.js';
+import { DEEP } from './deep/deep.js';
 
 /** Checks the options of a view, and gives their settings and locals. */
 export function readViewOptions(
@@ -10,16 +12,19 @@ export function readViewOptions(
   otherNames: Key[] = [],
 ): { settings: Settings; locals: Locals | undefined } {
   if (options === undefined) return NO_OPTIONS;
-  const { shape, lend, runOn, locals } = readOptions(options, ['locals', 'shape', 'lend', 'runOn', ...otherNames]);
+  const { shape, lend, runOn, deep, locals } = readOptions(options, [...VIEW_OPTIONS, ...otherNames]);
   const settings: Settings = {
     ...DEFAULTS,
     shape: oneOf(shape, 'shape', ['live', 'fixed']),
     lend: oneOf(lend, 'lend', ['call', 'lifetime', 'exclusive', 'never']),
     runOn: runOn === undefined ? undefined : readRunOn(record(runOn, 'runOn')),
+    deep: oneOf(deep, 'deep', [true, false]) ? DEEP : undefined,
   };
+  if (settings.deep !== undefined) assertDeep(settings);
   return { settings, locals: readLocals(locals) };
 }
 
+const VIEW_OPTIONS = ['locals', 'shape', 'lend', 'runOn', 'deep'];
 const NO_OPTIONS = { settings: DEFAULTS, locals: undefined };
 
 /** Checks that options, if there are any, are an object with no other keys than these. */

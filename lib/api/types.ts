@@ -84,6 +84,8 @@ export interface ViewOptions<T = unknown, L = None, Reach extends Lend = Lend> {
   shape?: 'live' | 'fixed';
   /** How long the overrides stay in force on the original, for members that must run on it. */
   lend?: Reach;
+  /** Makes each object or function that is read from the view a view too, whose calls have the overrides. */
+  deep?: boolean;
   /** Corrects where members run. */
   runOn?: Partial<Record<unknown extends T ? PropertyKey : keyof T, 'view' | 'original'>>;
 }

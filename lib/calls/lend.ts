@@ -34,7 +34,7 @@ function loanImpossible(view: View, member: Key, keys: readonly Key[]): ViewErro
 }
 
 /** Refuses a call that goes on after it returns, where the loan could not follow it. */
-function assertAsyncContext(view: View, { member, keys, isRequired }: LoanPlan): void {
+export function assertAsyncContext(view: View, { member, keys, isRequired }: LoanPlan): void {
   if (hasAsyncContext() || !isRequired(keys)) return;
   throw new ViewError(
     'NO_ASYNC_CONTEXT',

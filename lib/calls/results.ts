@@ -4,14 +4,12 @@ import { markWrapper, unwrap } from '../contract/wrapped.js';
 import { realPrototype } from '../lending/cover.js';
 import { isStepped } from '../lending/iterators.js';
 import { isNativePromise } from '../lending/promises.js';
-import { collectionOf } from '../objects/built-ins.js';
 import { type Descriptor, describeOwn, ownKeys } from '../objects/descriptors.js';
 import { findProperty, inherit, isPlainData, prototypeOf } from '../objects/prototypes.js';
 import { cached } from '../objects/tables.js';
 import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
 import type { Likelihood } from '../routing/call-values.js';
-import { mayHoldObject, partsOf } from '../routing/fields.js';
-import { classesOf } from '../source/classes.js';
+import { hidesState, isContainer, mayHoldObject, partsOf } from '../routing/fields.js';
 import { factsOf } from '../source/functions.js';
 import { ITERATING } from '../source/names.js';
 import { isGeneric } from '../source/natives.js';
@@ -60,17 +58,29 @@ export class ResultWrapper {
     return wrapper;
   }
 
+  /** Whether a value may call the original later. `depth` is how much further the search may go. */
   #holdsOriginal(value: unknown, likelihood: Likelihood, depth: number): boolean {
-    if (!isObject(value) || this.#holders.has(value)) return isObject(value);
-    if (isObservable(value) || likelihood === 'if an observable') return isObservable(value);
-    if (isFunction(value)) return (likelihood === 'sure' || depth === MOST_DEPTH) && mayHoldObject(value);
+    if (!isObject(value)) return false;
+    if (this.#holders.has(value) || isObservable(value)) return true;
+    if (likelihood === 'if an observable') return false;
+    const isResultItself = depth === MOST_DEPTH;
+    if (isFunction(value)) return (isResultItself || likelihood === 'sure') && mayHoldObject(value);
     if (depth === 0 || likelihood === 'if a function' || viewOf(value) !== undefined) return false;
-    if (isContainer(value)) return partsOf(value).some((part) => this.#holdsOriginal(part, likelihood, depth - 1));
-    if (partsOf(value).some((part) => this.#holders.has(part))) return true;
-    if (hidesState(value) && this.#holderClasses.has(prototypeOf(value))) return true;
-    // Another instance of the original's class is a copy of it, and its closures and private state are its own.
-    if (likelihood !== 'sure' || prototypeOf(value) === realPrototype(this.#view.original)) return false;
-    return hidesState(value) || partsOf(value).some((part) => this.#holdsOriginal(part, likelihood, depth - 1));
+    const inSomePart = (): boolean => partsOf(value).some((part) => this.#holdsOriginal(part, likelihood, depth - 1));
+    if (isContainer(value)) return inSomePart();
+    if (this.#isLikeHolder(value)) return true;
+    return likelihood === 'sure' && !this.#isCopyOfOriginal(value) && (hidesState(value) || inSomePart());
+  }
+
+  /** Whether an instance has a known holder in a field, or may have one in private, as another of its class did. */
+  #isLikeHolder(instance: object): boolean {
+    if (partsOf(instance).some((part) => this.#holders.has(part))) return true;
+    return hidesState(instance) && this.#holderClasses.has(prototypeOf(instance));
+  }
+
+  /** Another instance of the original's class has closures and private state of its own. */
+  #isCopyOfOriginal(instance: object): boolean {
+    return prototypeOf(instance) === realPrototype(this.#view.original);
   }
 
   #call(fn: Fn, self: unknown, args: unknown[], likelihood: Likelihood): unknown {
@@ -149,15 +159,6 @@ function isObservable(object: unknown, depth = MOST_DEPTH): boolean {
   const hasMethod = (key: Key): boolean => isFunction(findProperty(object as object, key)?.descriptor.value);
   if (!isObject(object) || depth === 0 || !hasMethod('subscribe') || !hasMethod('pipe')) return false;
   return partsOf(object).some((part) => isFunction(part) || isObservable(part, depth - 1));
-}
-
-function isContainer(object: object): boolean {
-  return isPlainData(object) || Array.isArray(object) || collectionOf(object) !== undefined;
-}
-
-/** Whether an object may hold the original in a private field. */
-function hidesState(object: object): boolean {
-  return classesOf(prototypeOf(object)).some(({ hasPrivateState }) => hasPrivateState);
 }
 
 function isPermanent(descriptor: Descriptor | undefined): boolean {

@@ -18,6 +18,8 @@ const ownWrappers = new WeakMap<View, WeakMap<Fn, Fn>>();
 
 /** A function of a view's original as the view shows it: itself, or a wrapper that runs it by its route. */
 export function wrapMethod(view: View, method: Method): Fn {
+  const { deep } = view.settings;
+  if (deep !== undefined) return deep.partOf(view, method.key, method.fn) as Fn;
   if (routeFor(view, method) === undefined) return method.fn;
   const isForced = view.settings.runOn?.has(method.key) === true;
   const isOwn = method.holder === view.original;
@@ -27,7 +29,8 @@ export function wrapMethod(view: View, method: Method): Fn {
 
 /** Wraps a function that came from a Proxy's trap or an observable store. It may hold the original, so it is lent. */
 export function wrapUnknown(view: View, method: Method): Fn {
-  const isLeftAsItIs = view.settings.runOn?.get(method.key) === 'view' || isClass(method.fn);
+  const { deep, runOn } = view.settings;
+  const isLeftAsItIs = deep !== undefined || runOn?.get(method.key) === 'view' || isClass(method.fn);
   return isLeftAsItIs ? method.fn : ownWrapperOf(view, method, ROUTES.unknown);
 }
 

@@ -75,6 +75,10 @@ export interface View extends Level {
   toView(value: unknown): unknown;
   /** The original if the value is this view, and otherwise the value. */
   toOriginal(value: unknown): unknown;
+  /** For a part: the view that it was read from, and the key. A call on the part is lent for that view too. */
+  readonly within?: { readonly holder: View; readonly key: Key } | undefined;
+  /** Makes the part for an object under a key, if this level wants parts of its own kind. */
+  makePart?(real: object, holder: View, key: Key): View;
   /** What `console.log` shows for `top`, if this level wants to decide that. */
   printed?(top: View, args: unknown[]): unknown;
 

@@ -8,6 +8,7 @@ import { returnDispatch, takeDispatch } from './dispatch/pool.js';
 import { quietly } from './dispatch/quietly.js';
 import { RealMember } from './dispatch/real-member.js';
 import { exclusive, pastDispatch } from './dispatch/whose-call.js';
+import { liesAboutKeys, mayBeMadeUp } from './proxies.js';
 import type { LoanInForce } from './types.js';
 
 /**
@@ -38,6 +39,8 @@ export class LentOriginal implements DispatchOwner {
   /** An exclusive loan acts as a subclass does: it adds a prototype, and no own key. */
   #subclass: { prototype: object; dispatches: Map<Key, Dispatch> } | undefined;
   #spares: WeakMap<object, Dispatch> | undefined;
+  /** Whether the original is a Proxy on which no loan could be undone. Undefined until the first is tried. */
+  #lies: boolean | undefined;
   #isMarked = false;
   #isDeletionAllowed: boolean | undefined;
 
@@ -84,30 +87,45 @@ export class LentOriginal implements DispatchOwner {
   }
 
   #put(key: Key): boolean {
-    const { original } = this;
-    const own = withoutEnded(original, describeOwn(original, key));
-    if (own === undefined && this.#subclass?.dispatches.has(key)) return true;
-    if (own === undefined ? growsArray(original, key) : !own.configurable) return false;
-    const prototype = this.prototype();
-    const shown = own ?? findProperty(prototype, key)?.descriptor;
-    const real = this.#realMember(key, own, shown);
-    if (own !== undefined || !isFunction(shown?.value)) this.tally.noteDisplaced();
+    if ((this.#lies ??= liesAboutKeys(this.original))) return false;
+    const own = withoutEnded(this.original, describeOwn(this.original, key));
+    return own === undefined ? this.#addKey(key) : this.#displace(key, own);
+  }
 
-    const isInherited = own === undefined && real.fromTrap === undefined;
+  /** Puts a dispatch in place of an own property. */
+  #displace(key: Key, own: Descriptor): boolean {
+    if (!own.configurable || mayBeMadeUp(this.original, key, own)) return false;
+    const real = this.#realMember(key, own, own);
+    this.tally.noteDisplaced();
+    if (own.writable && !isFunction(own.value ?? real.fromTrap)) this.#mark();
+    return this.#putOwn(this.#dispatchFor(key, own), real);
+  }
+
+  /** Adds a dispatch for a key that the original inherits, has from a Proxy's trap, or lacks. */
+  #addKey(key: Key): boolean {
+    if (this.#subclass?.dispatches.has(key)) return true;
+    if (growsArray(this.original, key)) return false;
+    const prototype = this.prototype();
+    const inherited = findProperty(prototype, key)?.descriptor;
+    const real = this.#realMember(key, undefined, inherited);
+    if (!isFunction(inherited?.value)) this.tally.noteDisplaced();
+    if (real.fromTrap !== undefined) return this.#allowsDeletion() && this.#putOwn(new Dispatch(key, prototype), real);
     // Libraries know plain data by its prototype, so that must stay.
-    if (isInherited && exclusive.has(original) && !isClassless(prototype)) return this.#putInSubclass(key, real);
-    if (own === undefined && !this.#allowsDeletion()) return false;
-    if (own?.writable && !isFunction(own.value ?? real.fromTrap)) this.#mark();
-    const dispatch = isInherited ? takeDispatch(prototype, key) : this.#dispatchForOwn(key, own, prototype);
-    this.#own.set(key, dispatch);
-    return dispatch.putOn(original, this, real);
+    if (exclusive.has(this.original) && !isClassless(prototype)) return this.#putInSubclass(key, real);
+    return this.#allowsDeletion() && this.#putOwn(takeDispatch(prototype, key), real);
+  }
+
+  #putOwn(dispatch: Dispatch, real: RealMember): boolean {
+    this.#own.set(dispatch.key, dispatch);
+    return dispatch.putOn(this.original, this, real);
   }
 
   /**
    * A double lends each bound method at each call, so the dispatch for a function is kept while that stays the same.
    */
-  #dispatchForOwn(key: Key, own: Descriptor | undefined, prototype: object | null): Dispatch {
-    if (!isFunction(own?.value)) return new Dispatch(key, prototype);
+  #dispatchFor(key: Key, own: Descriptor): Dispatch {
+    const prototype = this.prototype();
+    if (!isFunction(own.value)) return new Dispatch(key, prototype);
     const spare = (this.#spares ??= new WeakMap<object, Dispatch>()).get(own.value);
     if (spare?.key === key && spare.hasEnded) return spare;
     const dispatch = new Dispatch(key, prototype);
@@ -164,6 +182,7 @@ export class LentOriginal implements DispatchOwner {
     if (dispatch === undefined) return;
     if (dispatch.end(this.original)) returnDispatch(dispatch);
     else this.hasLeftovers = true;
+    if (this.hasLeftovers) this.#lies = undefined;
     this.#own.delete(key);
   }
 

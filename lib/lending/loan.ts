@@ -124,3 +124,15 @@ export function endLoans(original: object, shouldEnd: (loan: Loan) => boolean): 
     if (loan instanceof Loan && shouldEnd(loan)) loan.end();
   }
 }
+
+/**
+ * Keeps the loan of the running call open, until the result is called. That result does not keep the original alive.
+ */
+export function holdLoanOf(original: object): () => void {
+  const loan = scopeOf(original)?.loan as Loan;
+  const reference = new WeakRef(loan);
+  loan.holds++;
+  return releaseOf(reference);
+}
+
+const releaseOf = (reference: WeakRef<Loan>) => (): void => reference.deref()?.release();

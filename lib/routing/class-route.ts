@@ -24,6 +24,7 @@ export function routeOf(method: Method, lowest: object | null): Route | undefine
   if (facts === NO_SOURCE) return ROUTES.unknown;
   const byState = routeByState(method, facts, lowest);
   if (byState !== undefined) return byState;
+  if (inheritsNeedOfState(method, lowest)) return ROUTES.inherits;
   const byIdentity = codeRunOnThis(method, lowest).map((code) => routeByIdentity(code, lowest));
   return byIdentity.find(Boolean) ?? routeByPlatform(method, facts) ?? routeByHolders(facts, lowest);
 }
@@ -80,11 +81,26 @@ function routeByState({ holder }: Method, facts: Facts, lowest: object | null): 
   if (facts.privateUse.isKeyedByThis || usesStoreOf(holder, facts)) return ROUTES.keyed;
   if (facts.thisUse.isPassed && (keepsState(holder) || usesCompiledStatic(facts, holder))) return ROUTES.passes;
   if ((facts.thisUse.isForwarded || facts.kind === 'unknown') && keepsState(lowest)) return ROUTES.forwards;
-  const needsOriginal = (name: string): boolean =>
-    name === ''
-      ? keepsState(holder)
-      : methodsOf(prototypeOf(holder), name).some((above) => routeOf(above, lowest)?.place === 'original');
-  return [...facts.keyUse.onSuper].some(needsOriginal) ? ROUTES.inherits : undefined;
+  return facts.keyUse.onSuper.has('') && keepsState(holder) ? ROUTES.inherits : undefined;
+}
+
+/** Whether a method reaches, by one `super` after another, a member that must run on the original. */
+function inheritsNeedOfState(start: Method, lowest: object | null): boolean {
+  const reached = new Map([[start.fn, start]]);
+  for (const method of reached.values()) {
+    if (method.key === 'constructor' || isClass(method.fn)) continue;
+    const facts = decisiveCodeOf(method);
+    if (method !== start && needsState(method, facts, lowest)) return true;
+    for (const name of facts.keyUse.onSuper) {
+      for (const above of methodsOf(prototypeOf(method.holder), name)) reached.set(above.fn, above);
+    }
+  }
+  return false;
+}
+
+function needsState(method: Method, facts: Facts, lowest: object | null): boolean {
+  if (facts.kind === 'native') return !isGeneric(method.fn, method.key, method.holder);
+  return facts === NO_SOURCE || routeByState(method, facts, lowest) !== undefined;
 }
 
 /**

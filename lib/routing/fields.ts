@@ -1,7 +1,8 @@
 import { collectionOf } from '../objects/built-ins.js';
 import { describeOwn, ownKeys } from '../objects/descriptors.js';
-import { chainOf, classOf, isPlainData, methodsOf } from '../objects/prototypes.js';
+import { chainOf, classOf, isPlainData, methodsOf, prototypeOf } from '../objects/prototypes.js';
 import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
+import { classesOf } from '../source/classes.js';
 import { factsOf, sourceOf } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
 
@@ -9,6 +10,8 @@ import { isClass } from '../source/natives.js';
 
 /** A search of the fields must stay cheap beside the call that it is made for. */
 const MOST_PARTS = 64;
+const MOST_LEVELS = 3;
+const MOST_HOLDERS = 128;
 const tooLarge = new WeakSet<object>();
 
 /** The first few values in an object's own keys and collection entries. No getter is run. */
@@ -68,4 +71,26 @@ export function mayHoldObject(fn: Fn): boolean {
   if (isClass(fn)) return false;
   const { kind, thisUse, closureUse } = factsOf(fn);
   return kind === 'unknown' || closureUse.asObject || thisUse.isUsed;
+}
+
+/** Whether an object is a plain object, a list, a Map or a Set. */
+export function isContainer(object: object): boolean {
+  return isPlainData(object) || Array.isArray(object) || collectionOf(object) !== undefined;
+}
+
+/** Whether an object may hold the original in a private field. */
+export function hidesState(object: object): boolean {
+  return classesOf(prototypeOf(object)).some(({ hasPrivateState }) => hasPrivateState);
+}
+
+/** Whether an object has one of some others in a field, or in a field of one of its own parts. No getter is run. */
+export function holdsAny(object: object, others: readonly object[]): boolean {
+  const depths = new Map([[object, 0]]);
+  for (const [holder, depth] of depths) {
+    const parts = partsOf(holder).filter(isObject);
+    if (parts.some((part) => others.includes(part))) return true;
+    if (depth === MOST_LEVELS || depths.size > MOST_HOLDERS) continue;
+    for (const part of parts) if (!isFunction(part) && !depths.has(part)) depths.set(part, depth + 1);
+  }
+  return false;
 }

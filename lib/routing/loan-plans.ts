@@ -1,9 +1,10 @@
 import type { View } from '../contract/level.js';
 import { realPrototype } from '../lending/cover.js';
 import type { Duration } from '../lending/loan.js';
+import { liesAboutKeys } from '../lending/proxies.js';
 import { hasAsyncContext } from '../lending/scopes/context.js';
 import { describeOwn } from '../objects/descriptors.js';
-import type { Method } from '../objects/prototypes.js';
+import { type Method, findProperty } from '../objects/prototypes.js';
 import type { Key } from '../objects/values.js';
 import type { Facts } from '../source/facts.js';
 import { factsOf } from '../source/functions.js';
@@ -31,6 +32,7 @@ export interface LoanPlan {
 
 /** The keys that an original cannot be lent, as far as can be told without trying. */
 export function closedKeys(original: object, keys: readonly Key[]): Key[] {
+  if (liesAboutKeys(original)) return [...keys];
   const isExtensible = Object.isExtensible(original);
   return keys.filter((key) => !(describeOwn(original, key)?.configurable ?? isExtensible));
 }
@@ -101,6 +103,21 @@ export function planEveryCall(view: View, member: Key, method: Method | undefine
   const mayBeLent = canLend && lend !== 'never' && lend !== 'exclusive';
   if (!mayBeLent || runOn?.get(member) === 'view' || (method && isClosed(method, lookupIn(view)))) return undefined;
   return { ...planOptionalLoan(view, member, view.lentKeys()), keepsPromise: true };
+}
+
+/** The loan for a call through a deep view. `method.holder` is the real object that it is called on. */
+export function planDeepCall(view: View, method: Method): LoanPlan {
+  const { fn, key, holder } = method;
+  const lookup: Lookup = (name) => findProperty(holder, name);
+  const isRequired = (keys: readonly Key[]): boolean => {
+    const missed = overridden(view, keys);
+    const used =
+      missed.length === 0 ? new Set() : allKeysUsed({ fn, key, holder: lookup(key)?.holder ?? holder }, lookup, true);
+    return used === undefined || (holder === view.original && missed.some((name) => used.has(name)));
+  };
+  const { execution, thisUse } = factsOf(fn);
+  const freezes = thisUse.isFrozen && holder === view.original;
+  return { ...planOptionalLoan(view, key, view.lentKeys()), isRequired, freezes, outlivesCall: execution.isAsync };
 }
 
 function isClosed(method: Method, lookup: Lookup): boolean {

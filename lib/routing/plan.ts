@@ -3,6 +3,7 @@ import { hasAsyncContext } from '../lending/scopes/context.js';
 import type { Method } from '../objects/prototypes.js';
 import type { Key } from '../objects/values.js';
 import { factsOf } from '../source/functions.js';
+import { cannotFindView, looksForListedView, onlySearches } from './listed-view.js';
 import { type LoanPlan, closedKeys, loanOnOriginal, loanOnView } from './loan-plans.js';
 import { ROUTES, type Route } from './routes.js';
 import { lookupIn, mayUse } from './uses.js';
@@ -36,7 +37,11 @@ export function planCall(view: View, method: Method, known?: Route): CallPlan {
 }
 
 /** A method that is only better off on the original runs there unless it could then miss an override. */
-function runsOnOriginal(view: View, method: Method, { place }: Route, keys: readonly Key[]): boolean {
+function runsOnOriginal(view: View, method: Method, route: Route, keys: readonly Key[]): boolean {
+  const { place } = route;
+  const isListed = route !== ROUTES.exclusive && route !== ROUTES.deep && looksForListedView(view, method);
+  if (isListed && place === 'original' && !onlySearches(route, method)) throw cannotFindView(view, method);
+  if (isListed) return false;
   if (place !== 'original if lendable') return place === 'original';
   const { execution, thisUse } = factsOf(method.fn);
   const lookup = lookupIn(view);

@@ -12,6 +12,7 @@ const onViewWithLoan = (why: string): Route => ({ place: 'view with a loan', why
 export const ROUTES = {
   forced: onOriginal('runOn says so'),
   exclusive: onOriginal('the loan is exclusive'),
+  deep: onOriginal('the view is deep'),
   native: onOriginal('it is native and needs internal slots'),
   private: onOriginal('it uses a private name'),
   keyed: onOriginal('it looks state up by this'),

@@ -24,29 +24,29 @@ export function someCodeReached(
   test: (facts: Facts, holder: object) => boolean,
   follow = everyKey,
 ): boolean {
-  const seen = new Set<Facts>();
+  // The Map grows while it is read, so a long chain of calls costs no stack.
+  const reached = new Map<Facts, object>();
+  const addCode = (facts: Facts, holder: object): unknown => reached.has(facts) || reached.set(facts, holder);
 
-  function fromMethod(method: Method): boolean {
+  function addMethod(method: Method): void {
     const facts = factsOf(method.fn);
     const targets = facts.kind === 'unknown' && facts !== NO_SOURCE ? boundTargets(method) : [];
-    return targets.length > 0 ? targets.some(fromMethod) : fromCode(facts, method.holder);
+    if (targets.length === 0) addCode(facts, method.holder);
+    else targets.forEach(addMethod);
   }
 
-  function fromCode(facts: Facts, holder: object): boolean {
-    if (seen.has(facts)) return false;
-    seen.add(facts);
+  function addKey(key: string, holder: object): void {
+    if (!key.startsWith('#')) return methodsIn(lookup(key), key).forEach(addMethod);
+    for (const { privates } of classesOf(holder)) for (const code of privates.get(key) ?? []) addCode(code, holder);
+  }
+
+  addMethod(start);
+  for (const [facts, holder] of reached) {
     if (test(facts, holder)) return true;
-    for (const key of follow(facts)) if (fromKey(key, holder)) return true;
-    for (const key of facts.keyUse.onSuper) if (methodsOf(prototypeOf(holder), key).some(fromMethod)) return true;
-    return false;
+    for (const key of follow(facts)) addKey(key, holder);
+    for (const key of facts.keyUse.onSuper) methodsOf(prototypeOf(holder), key).forEach(addMethod);
   }
-
-  function fromKey(key: string, holder: object): boolean {
-    if (!key.startsWith('#')) return methodsIn(lookup(key), key).some(fromMethod);
-    return classesOf(holder).some(({ privates }) => privates.get(key)?.some((code) => fromCode(code, holder)));
-  }
-
-  return fromMethod(start);
+  return false;
 }
 
 const targetNames = new WeakMap<Fn, string>();
@@ -97,11 +97,11 @@ export function allKeysUsed(start: Method, lookup: Lookup, isShared: boolean): S
   return someCodeReached(start, lookup, isOpenEnded) ? undefined : keys;
 }
 
-/** The code of a method, and of the private members that it uses. */
-export function ownCodeOf(start: Method): Facts[] {
+/** The code of a method, of the private members that it uses, and of the others that `lookup` finds. */
+export function codeReached(start: Method, lookup: Lookup = () => undefined): Facts[] {
   const code: Facts[] = [];
   const collect = (facts: Facts): boolean => code.push(facts) === 0;
-  someCodeReached(start, () => undefined, collect);
+  someCodeReached(start, lookup, collect);
   return code;
 }
 

@@ -46,23 +46,30 @@ export function noteWritten(view: View, key: Key, fn: Fn): void {
 
 /** Where a function of a view's original runs for that view. Without a route it runs on the view, unwrapped. */
 export function routeFor(view: View, method: Method): Route | undefined {
-  const { runOn, lend } = view.settings;
+  const { runOn, lend, deep } = view.settings;
   const forced = runOn?.get(method.key);
   if (forced !== undefined) return forced === 'original' ? ROUTES.forced : undefined;
+  if (deep !== undefined) return ROUTES.deep;
   if (lend === 'exclusive') return takesThis(method, view) ? ROUTES.exclusive : undefined;
-
-  const { viewsEveryObject } = view.needs();
+  if (view.needs().viewsEveryObject) return routeBehindGuard(view, method);
   const isOwn = method.holder === view.original;
   const entry = isOwn ? undefined : classEntryOf(method, realPrototype(view.original) ?? method.holder);
-  if (entry?.isFinal === true && !viewsEveryObject) return entry.route;
+  return entry?.isFinal === true ? entry.route : routeBySourceAndValues(view, method);
+}
+
+/** Under a level that views every object, `this` compares equal only on the view. So only a need sends code away. */
+function routeBehindGuard(view: View, method: Method): Route | undefined {
+  const bySource = routeBySource(view, method);
+  return bySource?.place === 'original' ? bySource : routeByFunctions(view, factsOf(method.fn));
+}
+
+/** The strongest cause wins: a need in the source, a function's identity, a wish of the source, and then a child. */
+function routeBySourceAndValues(view: View, method: Method): Route | undefined {
   const bySource = routeBySource(view, method);
   if (bySource?.place === 'original') return bySource;
-
   const facts = factsOf(method.fn);
-  const byFunctions = routeByFunctions(view, facts);
-  if (byFunctions !== undefined || viewsEveryObject) return byFunctions;
-  if (bySource?.place === 'original if lendable') return bySource;
-  return routeByFields(view, decidingKeysOf(facts)) ?? bySource;
+  const wished = bySource?.place === 'original if lendable' ? bySource : undefined;
+  return routeByFunctions(view, facts) ?? wished ?? routeByFields(view, decidingKeysOf(facts)) ?? bySource;
 }
 
 function takesThis({ fn, key, holder }: Method, { original }: View): boolean {

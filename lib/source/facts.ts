@@ -55,7 +55,7 @@ class ValueUse {
   asObjects = new Set<string>();
   /** `this.a.remove(this)` */
   givenThis = new Set<string>();
-  /** `this.a = () => this.b` */
+  /** `this.a = () => this.b`, `this.a = new Child(this)` */
   readonly boundToThis = new Set<string>();
 }
 

@@ -73,12 +73,10 @@ function readStore(code: Code, key: string | undefined, value: AnyNode, holders:
   const holdsThis = code.selves.has(value) || holders.surely.has(value);
   facts.thisUse.isStored ||= holdsThis;
   if (key !== undefined) facts.keyUse.assigned.add(key);
-  if (key !== undefined && code.makesFunction(value)) {
-    // A function in a field of `this` is a member, and has its own route.
-    if (holdsThis) facts.valueUse.boundToThis.add(key);
-  } else {
-    facts.thisUse.isKeptByOthers ||= holdsThis || holders.perhaps.has(value);
-  }
+  if (key !== undefined && holdsThis) facts.valueUse.boundToThis.add(key);
+  // A function in a field of `this` is a member, and has its own route.
+  const isMember = key !== undefined && code.makesFunction(value);
+  facts.thisUse.isKeptByOthers ||= !isMember && (holdsThis || holders.perhaps.has(value));
 }
 
 function readCall(code: Code, call: Call, holders: Holders, facts: Facts): void {

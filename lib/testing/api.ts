@@ -17,7 +17,9 @@ import type {
   Call,
   ClassOfDoubles,
   Construction,
+  DottedKey,
   DoubleOptions,
+  IfPath,
   InstanceOf,
   MethodKey,
   Mocks,
@@ -28,10 +30,16 @@ import type {
 import { ViewDouble, buildDouble } from './view-double.js';
 
 /** Makes a view of `real` with some members stubbed, which records every method call made through it. */
-export function createDouble<T extends Target, L extends object = None, S = None, Reach extends Lend = Lend>(
+export function createDouble<
+  T extends Target,
+  L extends object = None,
+  S = None,
+  Reach extends Lend = Lend,
+  Real extends string = DottedKey,
+>(
   real: T,
   stubs?: StubsFor<T, S, L>,
-  options?: ViewOptions<T, L, Reach> & DoubleOptions<NoInfer<T>>,
+  options?: ViewOptions<T, L, Reach> & DoubleOptions<NoInfer<T>, Real>,
 ): T & Mocks<S> & Disposal<Reach>;
 export function createDouble(real: unknown, stubs?: unknown, options?: unknown): unknown {
   const { settings, locals } = readViewOptions(options, DOUBLE_OPTIONS);
@@ -39,10 +47,10 @@ export function createDouble(real: unknown, stubs?: unknown, options?: unknown):
 }
 
 /** Makes a real subclass with some members stubbed. Each instance is a double, and the class records for them all. */
-export function doubleClass<C extends AnyClass, S = None>(
+export function doubleClass<C extends AnyClass, S = None, Real extends string = DottedKey>(
   Class: C,
   stubs?: StubsFor<InstanceOf<C>, S, None>,
-  options?: DoubleOptions<NoInfer<InstanceOf<C>>>,
+  options?: DoubleOptions<NoInfer<InstanceOf<C>>, Real>,
 ): ClassOfDoubles<C, S>;
 export function doubleClass(Class: unknown, stubs?: unknown, options?: unknown): unknown {
   if (!isFunction(Class) || !isConstructor(Class) || !isObject(Class.prototype)) {
@@ -53,7 +61,10 @@ export function doubleClass(Class: unknown, stubs?: unknown, options?: unknown):
 }
 
 /** The finished calls to a method of a part, by its dotted key. */
-export function calls(double: Target, key: `${string}.${string}`): PartCall[];
+export function calls<T extends Target, K extends DottedKey>(
+  double: T,
+  key: K & NoInfer<IfPath<T extends RecordsFor<infer C> ? InstanceOf<C> : T, K>>,
+): PartCall[];
 /** The constructions of a class of doubles. */
 export function calls<C>(Class: RecordsFor<C>, key: 'new'): Construction<C>[];
 /** The finished calls made on all the instances of a class of doubles, to one method. */

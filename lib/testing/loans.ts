@@ -16,7 +16,7 @@ import type { Runner } from './recording/recorder.js';
 /** The doubles that share a double's record: those that it is a part of, and its own parts that have stubs. */
 export interface Relatives {
   readonly wholes: readonly View[];
-  parts(): View[];
+  readonly parts: () => View[];
 }
 
 /** How to run a call through a double, with its stubs and those of its relatives. Undefined if it needs no loan. */
@@ -30,6 +30,13 @@ export function runnerFor(double: View, relatives: Relatives, key: Key, fn: Fn):
   // The object may also reach a part by a private field or an import, which go around the part's key.
   const others = [...(own === undefined ? [] : relatives.parts()), ...relatives.wholes];
   return others.map((other) => lending(other, key)).reduce(nested, own);
+}
+
+/** How to run a call with the stubs of a double's parts. */
+export function runnerForParts({ parts }: Relatives, key: Key): Runner | undefined {
+  return parts()
+    .map((part) => lending(part, key))
+    .reduce(nested, undefined);
 }
 
 /** A stub runs outside the loan, but the real method that it calls through `super` is part of it. */

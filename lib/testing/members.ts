@@ -15,6 +15,7 @@ import { realOwn } from '../objects/real-properties.js';
 import { NO_PROTOTYPE, cached } from '../objects/tables.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { copyMetadata } from '../overrides/metadata.js';
+import { holdsAny } from '../routing/fields.js';
 import { classesOf } from '../source/classes.js';
 import { Facts } from '../source/facts.js';
 import { factsOf } from '../source/functions.js';
@@ -90,4 +91,11 @@ export function isComparedOnOthers(object: object, key: Key): boolean {
 /** The code of the functions in an object's own fields. */
 export function ownCode(object: object): Facts[] {
   return fieldKeys(object).flatMap((key) => functionsOf(realOwn(object, key) ?? {}).map(factsOf));
+}
+
+/** Whether the value of a key holds its object: in a field at some depth, or as the class's source has made it. */
+export function holdsObject(object: object, key: Key, value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  const code = classesOf(realPrototype(object)).flatMap((found) => found.code);
+  return code.some(({ valueUse }) => valueUse.boundToThis.has(key as string)) || holdsAny(value, [object]);
 }

@@ -140,15 +140,44 @@ export type Call<T, K extends keyof T | '()' = MethodKey<T>> = K extends unknown
   ? CallTo<K, Overloads<K extends keyof T ? NonNullable<T[K]> : T>>
   : never;
 
+/** The key of a method of a part. */
+export type DottedKey = `${string}.${string}`;
+
+/** A dotted key if it leads to a method of `T`, and otherwise nothing. An SDK has too many keys to list them all. */
+export type IfPath<T, K extends string> = K extends DottedKey ? (LeadsToMethod<T, K> extends true ? K : never) : never;
+
+type LeadsToMethod<T, K extends string> = unknown extends T
+  ? true
+  : K extends `${infer First}.${infer Rest}`
+    ? LeadsToMethod<Under<T, First>, Rest>
+    : [Under<T, K>] extends [never]
+      ? false
+      : unknown extends Under<T, K>
+        ? true
+        : [Extract<Under<T, K>, AnyFunction>] extends [never]
+          ? false
+          : true;
+
+/** What `T` holds under one step of a dotted key. A step that is just `string` may be any key. */
+type Under<T, K extends string> = string extends K
+  ? unknown
+  : T extends unknown
+    ? K extends keyof T
+      ? T[K]
+      : K extends `${number}`
+        ? T[number & keyof T]
+        : never
+    : never;
+
 /** One recorded call to a method of a part, whose key is dotted. */
 export type PartCall = CallTo<`${string}.${string}`, [unknown[], unknown]>;
 
 /** The options that both kinds of double take. */
-export interface DoubleOptions<T> {
+export interface DoubleOptions<T, Real extends string = DottedKey> {
   /** `vi.fn`, `jest.fn`, `sinon.spy` or `mock.fn`: makes each method one of the runner's mocks. */
   spy?: (implementation: never) => unknown;
   /** The methods that may run for real. Any other without a stub throws `NOT_STUBBED`. A part's keys are dotted. */
-  real?: readonly (MethodKey<T> | `${string}.${string}`)[];
+  real?: readonly (MethodKey<T> | (Real & NoInfer<IfPath<T, Real>>))[];
 }
 
 /** Any class, even an abstract one. */

@@ -1,21 +1,24 @@
 import { buildView } from '../api/build.js';
+import { DEEP } from '../api/deep/deep.js';
 import { revokeView } from '../calls/exclusive.js';
 import type { View } from '../contract/level.js';
 import { NO_NEEDS, type Needs } from '../contract/needs.js';
 import { viewOf } from '../contract/registry.js';
-import { DEFAULTS, type Lend, type Locals, type Settings } from '../contract/settings.js';
+import { DEFAULTS, type Deep, type Locals, type Settings } from '../contract/settings.js';
 import { markWrapper, unwrap } from '../contract/wrapped.js';
 import { ViewError, mention, quote } from '../errors.js';
 import { realPrototype } from '../lending/cover.js';
 import { scopeOf } from '../lending/scopes/scope.js';
+import { tagOf } from '../objects/built-ins.js';
 import { type Descriptor, unlisted } from '../objects/descriptors.js';
-import { type Method, findProperty } from '../objects/prototypes.js';
+import { type Method, classNameOf, findProperty } from '../objects/prototypes.js';
 import { realOwn } from '../objects/real-properties.js';
 import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
 import { classesOf } from '../source/classes.js';
+import { factsOf } from '../source/functions.js';
 import { type LevelParts, ViewLevel } from '../view/view.js';
-import { type Relatives, endDefaultLoan, runnerFor } from './loans.js';
-import { CALL, assertMember, isMethod, ownCode } from './members.js';
+import { type Relatives, endDefaultLoan, runnerFor, runnerForParts } from './loans.js';
+import { CALL, assertMember, holdsObject, isMethod, ownCode } from './members.js';
 import type { DoubleSettings } from './options.js';
 import { partialOf } from './partial.js';
 import { mustReadBack } from './recording/mocks.js';
@@ -27,7 +30,18 @@ import { WatchedKeys } from './watched-keys.js';
 export function buildDouble(real: unknown, stubs: unknown, plan: DoublePlan, locals?: Locals): ViewDouble {
   const double = buildView(real, stubs, plan.view, locals, (...parts) => new ViewDouble(parts, plan));
   if (plan.view.lend === 'exclusive') noteExclusive(double);
+  if (plan.within === undefined) assertRealMembers(double as ViewDouble);
   return double as ViewDouble;
+}
+
+/** A dotted name is checked by reading its parts, which takes a finished double. So a refused one is revoked. */
+function assertRealMembers(double: ViewDouble): void {
+  try {
+    double.recorder.assertRealMembers();
+  } catch (error) {
+    revokeView(double);
+    throw error;
+  }
 }
 
 /** All that a double is made with, besides its object and its stubs. */
@@ -36,6 +50,8 @@ export interface DoublePlan {
   readonly double: DoubleSettings;
   /** For a part: the double that it is a part of. */
   readonly within?: PartPlace;
+  /** For a part that `deep` or `real` has made, and not `partial`: the view that it was read from. */
+  readonly readFrom?: View;
 }
 
 const wayOut = (member: Key): string =>
@@ -45,6 +61,9 @@ const wayOut = (member: Key): string =>
 /** A double of an object that exists already: a view whose overrides are its stubs. */
 export class ViewDouble extends ViewLevel implements Doubled {
   readonly recorder: Recorder;
+  readonly within: View['within'];
+  /** It is a part that has no stubs, and was made when it was read. */
+  readonly #isImplied: boolean;
   /** The doubles that this one is a part of, nearest first. */
   readonly #wholes: ViewDouble[];
   readonly #relatives: Relatives;
@@ -55,10 +74,13 @@ export class ViewDouble extends ViewLevel implements Doubled {
   );
   #needs: Needs | undefined;
 
-  constructor(parts: LevelParts, { double, within }: DoublePlan) {
+  constructor(parts: LevelParts, { double, within, readFrom }: DoublePlan) {
     super(...parts);
     const whole = within?.whole.doubled;
     this.#wholes = whole instanceof ViewDouble ? [whole, ...whole.#wholes] : [];
+    const holder = readFrom ?? this.#wholes[0];
+    this.within = holder && within && { holder, key: within.key };
+    this.#isImplied = readFrom !== undefined;
     this.#relatives = { wholes: this.#wholes, parts: () => this.#stubbedParts() };
     this.recorder = new Recorder(this, double, { within });
     const addedBelow = (): Key[] => this.lower?.stack().flatMap((level) => level.overriddenKeys()) ?? [];
@@ -67,7 +89,6 @@ export class ViewDouble extends ViewLevel implements Doubled {
       if (partialOf(value) !== undefined)
         assertPart(key, this.#partFor(key, Reflect.get(this.lower?.self ?? this.original, key)));
     }
-    if (within === undefined) this.recorder.assertRealMembers();
   }
 
   get stubs(): ReadonlyMap<Key, Descriptor> {
@@ -83,7 +104,40 @@ export class ViewDouble extends ViewLevel implements Doubled {
   }
 
   #partFor(key: Key, real: unknown): unknown {
-    return partFor(this.recorder, key, real, this.settings.lend === 'exclusive' ? undefined : this.settings.lend);
+    return partFor(
+      this.recorder,
+      key,
+      this.settings.deep ? unwrap(real) : real,
+      this.#settingsOfParts(this.settings.deep),
+    );
+  }
+
+  #settingsOfParts(deep: Deep | undefined): Settings {
+    return { ...DEFAULTS, deep, lend: this.settings.lend === 'exclusive' ? undefined : this.settings.lend };
+  }
+
+  makePart(real: object, readFrom: View, key: Key): View {
+    const [view, within] = [this.#settingsOfParts(DEEP), { whole: this.recorder, key }];
+    return buildDouble(real, undefined, { view, double: this.recorder.settings, within, readFrom });
+  }
+
+  partUnder(key: string): Recorder | undefined {
+    const part = this.isRevoked() ? undefined : viewOf(this.get(key));
+    return part instanceof ViewDouble && part !== this ? part.recorder : undefined;
+  }
+
+  /** Under `real`, a call on a part that holds the original must not go around the double. */
+  #toPartIfHolder(key: Key, value: unknown, top: View): unknown {
+    const { deep, lend } = this.settings;
+    const isChecked = this.recorder.settings.real !== undefined && deep === undefined && lend !== 'never';
+    const isHolder = isChecked && this.override(key) === undefined && holdsObject(this.original, key, value);
+    return isHolder && !this.#isInCall() ? DEEP.partOf(top, key, value) : value;
+  }
+
+  toArguments(args: unknown[]): unknown[] {
+    const hasImpliedParts = this.recorder.settings.real !== undefined && this.settings.deep === undefined;
+    const isImplied = (value: unknown): boolean => viewOf(value)?.within !== undefined && unwrap(value) !== value;
+    return hasImpliedParts ? args.map((value) => (isImplied(value) ? unwrap(value) : value)) : args;
   }
 
   /** The parts that `partial` names, at any depth. Of a key that has held several, the latest. */
@@ -109,12 +163,12 @@ export class ViewDouble extends ViewLevel implements Doubled {
       seesEveryRead: true,
       wrapsEveryMethod: true,
       missesNoOverride: true,
-      wayOut: below === NO_NEEDS ? wayOut : below.wayOut,
+      wayOut: below.wayOut === NO_NEEDS.wayOut ? wayOut : below.wayOut,
     });
   }
 
   override isRevoked(): boolean {
-    return super.isRevoked() || this.#wholes[0]?.isRevoked() === true;
+    return super.isRevoked() || this.within?.holder.isRevoked() === true;
   }
 
   override revoke(): void {
@@ -126,7 +180,7 @@ export class ViewDouble extends ViewLevel implements Doubled {
     if (this.#isPartial(key)) return this.#partFor(key, this.below.read(key, receiver, top));
     const read = (): unknown => super.read(key, receiver, top);
     const value = this.#toWhole(this.#accessing(key, 'get', read));
-    return this.#isMethod(key, value) ? this.#wrap(key, value) : value;
+    return this.#isMethod(key, value) ? this.#wrap(key, value) : this.#toPartIfHolder(key, value, top);
   }
 
   override describe(key: Key, top: View): Descriptor | undefined {
@@ -157,6 +211,8 @@ export class ViewDouble extends ViewLevel implements Doubled {
   }
 
   override call(self: unknown, args: unknown[], top: View): unknown {
+    // The double that holds this function has recorded the call under its key.
+    if (this.#isImplied) return super.call(self, args, top);
     const call = (...given: unknown[]): unknown => super.call(self, given, top);
     return this.recorder.wrap(CALL, markWrapper(call, this.original as Fn), false)(...args);
   }
@@ -174,12 +230,19 @@ export class ViewDouble extends ViewLevel implements Doubled {
   override lentKeys(method?: Method): readonly Key[] {
     // The test runner and this library use the global object too, so only its stubs are lent.
     if (this.original === globalThis) return super.lentKeys(method);
+    // A function, a list or a Map calls none of its own methods.
+    if (this.#isImplied && (isFunction(this.original) || isBuiltInCollection(this.original)))
+      return super.lentKeys(method);
     return this.#watched.for(method, super.lentKeys(method));
   }
 
   #isMethod(key: Key, value: unknown): value is Fn {
     const isStub = isFunction(value) && this.override(key) !== undefined;
-    return isMethod(this.original, key, value, isStub) && !(viewOf(value) instanceof ViewDouble);
+    const level = viewOf(value);
+    if (level instanceof ViewDouble && !level.#isImplied) return false;
+    if (this.#isImplied && isBuiltInCollection(this.original))
+      return level !== undefined && isFunction(value) && factsOf(level.original as Fn).kind !== 'native';
+    return isMethod(this.original, key, level?.within ? level.original : value, isStub);
   }
 
   #wrap(key: Key, fn: Fn): Fn {
@@ -195,25 +258,31 @@ export class ViewDouble extends ViewLevel implements Doubled {
 
   runnerFor(key: Key, fn: Fn): Runner | undefined {
     this.assertLive(key);
-    return runnerFor(this, this.#relatives, key, unwrap(fn) as Fn);
+    return this.#runnerFor(key, unwrap(fn) as Fn);
+  }
+
+  /** A deep double's own functions are lent as parts are. */
+  #runnerFor(key: Key, fn: Fn): Runner | undefined {
+    const isDeep = this.settings.deep !== undefined && this.override(key) === undefined;
+    return isDeep ? runnerForParts(this.#relatives, key) : runnerFor(this, this.#relatives, key, fn);
   }
 
   /** Runs a read or a write. If the original has an accessor for it, that is lent as a method is. */
   #accessing(key: Key, part: 'get' | 'set', access: () => unknown): unknown {
     const accessor = (this.override(key) ?? findProperty(this.original, key)?.descriptor)?.[part];
-    const run = accessor && runnerFor(this, this.#relatives, key, accessor);
+    const run = accessor && this.#runnerFor(key, accessor);
     // A loan would take a getter's promise for the work of a call.
     return run === undefined ? access() : (run(() => [access()]) as unknown[])[0];
   }
 }
 
 /** The double of the value that a key with a partial stub holds. A primitive is given back as it is. */
-export function partFor(whole: Recorder, key: Key, real: unknown, lend?: Lend): unknown {
+export function partFor(whole: Recorder, key: Key, real: unknown, view = DEFAULTS): unknown {
   if (!isObject(real)) return real;
   const known = (whole.parts.get(key) ?? []).map(({ doubled }) => doubled as ViewDouble);
   const found = known.find(({ self, lower, original }) => real === self || real === (lower?.self ?? original));
   const { stubs } = partialOf(whole.doubled.stubs.get(key)?.value) ?? {};
-  const plan = { view: { ...DEFAULTS, lend }, double: whole.settings, within: { whole, key } };
+  const plan = { view, double: whole.settings, within: { whole, key } };
   return (found ?? buildDouble(real, stubs, plan)).self;
 }
 
@@ -233,4 +302,8 @@ function reassigns(object: object, key: Key): boolean {
     code.filter((facts) => facts !== construction),
   );
   return [...members, ...ownCode(object)].some(({ keyUse }) => keyUse.assigned.has(key as string));
+}
+
+function isBuiltInCollection(object: object): boolean {
+  return Array.isArray(object) || tagOf(object).endsWith(' Iterator') || ['Map', 'Set'].includes(classNameOf(object));
 }

@@ -5,7 +5,7 @@ import { type Method, chainOf, findProperty, isRootPrototype } from '../objects/
 import { realOwn } from '../objects/real-properties.js';
 import { cached } from '../objects/tables.js';
 import { type Key, isFunction, isObject, sameItems } from '../objects/values.js';
-import { ownCodeOf } from '../routing/uses.js';
+import { codeReached } from '../routing/uses.js';
 import { mustKeepIdentity } from '../routing/view-route.js';
 import { fieldKeys, ownCode } from './members.js';
 
@@ -70,7 +70,7 @@ export class WatchedKeys {
 
   #pick(method: Method | undefined): Key[] {
     const { original } = this.#double;
-    const code = method === undefined ? ownCode(original) : ownCodeOf(method);
+    const code = method === undefined ? ownCode(original) : codeReached(method);
     const isHandedOn = (key: string): boolean =>
       method === undefined || code.some(({ valueUse }) => valueUse.passedOn.has(key) || valueUse.searchedFor.has(key));
     return [...this.#fields, ...this.#classes().flatMap(ownKeys)].filter((key) => {

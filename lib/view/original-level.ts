@@ -10,9 +10,9 @@ import { exclusive, pastDispatch } from '../lending/dispatch/whose-call.js';
 import type { LentView } from '../lending/types.js';
 import { tagOf } from '../objects/built-ins.js';
 import { type Descriptor, isAccessor, listed } from '../objects/descriptors.js';
-import { type Method, findProperty, isRootPrototype } from '../objects/prototypes.js';
+import { type Method, type Property, findProperty, isRootPrototype } from '../objects/prototypes.js';
 import { realOwn } from '../objects/real-properties.js';
-import { type Bag, type Fn, type Key, isFunction } from '../objects/values.js';
+import { type Bag, type Fn, type Key, isFunction, isObject } from '../objects/values.js';
 import { noteWritten } from '../routing/view-route.js';
 
 const NO_KEYS: readonly Key[] = [];
@@ -26,24 +26,8 @@ export const originalLevel: Level = {
   needs: () => NO_NEEDS,
 
   read(key, receiver, top) {
-    const { original } = top;
-    const other = loanCounts.originals > 0 ? otherExclusiveView(top, key) : undefined;
-    const property = findProperty(original, key);
-    if (other !== undefined) return top.toView(other.read(key, original, property?.descriptor.value));
-    const holder = property?.holder ?? original;
-    const getter = property?.descriptor.get;
-    // The class's prototype may be lent.
-    if (getter !== undefined && holder !== original && isCovered(holder, key))
-      return top.toView((original as Bag)[key]);
-    if (getter !== undefined) return wrapGetterResult(top, key, readGetter(top, { fn: getter, key, holder }, receiver));
-    // The original may be a Proxy, whose `get` trap can say more than its descriptors do.
-    const value = isLent(original)
-      ? readPastDispatch(original, key, receiver)
-      : (Reflect.get(original, key, receiver) as unknown);
-    if (value === undefined && property === undefined) return impliedBySlots(original, key);
-    if (!isFunction(value) || value === original) return top.toView(value);
-    const isFromTrap = property !== undefined && value !== property.descriptor.value;
-    return isFromTrap ? wrapUnknown(top, { fn: value, key, holder }) : wrapMethod(top, { fn: value, key, holder });
+    const value = readRouted(top, key, receiver);
+    return top.settings.deep === undefined ? value : top.settings.deep.partOf(top, key, value);
   },
 
   write(key, value, top) {
@@ -79,6 +63,7 @@ export const originalLevel: Level = {
     if (typeof value === 'object' && value === holder) descriptor.value = top.self;
     else if (isFunction(value))
       descriptor.value = value === holder ? top.self : wrapMethod(top, { fn: value, key, holder });
+    if (isObject(value)) descriptor.value = top.settings.deep?.partOf(top, key, descriptor.value) ?? descriptor.value;
     if (get !== undefined) descriptor.get = wrapMethod(top, { fn: get, key, holder });
     if (set !== undefined) descriptor.set = wrapMethod(top, { fn: set, key, holder });
     return descriptor;
@@ -109,17 +94,47 @@ export const originalLevel: Level = {
 
   preventExtensions: (top) => Reflect.preventExtensions(unlentOriginalOf(top)),
 
-  call: (self, args, top) => top.toView(Reflect.apply(top.original as Fn, self, args)),
+  call(self, args, top) {
+    const { deep } = top.settings;
+    return deep === undefined ? top.toView(Reflect.apply(top.original as Fn, self, args)) : deep.call(top, self, args);
+  },
 
   construct: (args, newTarget, { original }) => Reflect.construct(original as Fn, args, newTarget as Fn) as object,
 
   lentKeys: () => NO_KEYS,
 };
 
+/** `original[key]`, with a function routed, and the view in place of the original. */
+function readRouted(top: View, key: Key, receiver: unknown): unknown {
+  const property = findProperty(top.original, key);
+  const other = loanCounts.originals > 0 ? otherExclusiveView(top, key) : undefined;
+  if (other !== undefined) return top.toView(other.read(key, top.original, property?.descriptor.value));
+  const getter = property?.descriptor.get;
+  if (property === undefined || getter === undefined) return readData(top, key, property, receiver);
+  return readGetter(top, { fn: getter, key, holder: property.holder }, receiver);
+}
+
 function readGetter(top: View, getter: Method, receiver: unknown): unknown {
-  return isDelegating(getter, top)
+  const { key, holder } = getter;
+  // The class's prototype may be lent.
+  if (holder !== top.original && isCovered(holder, key)) return top.toView((top.original as Bag)[key]);
+  const value = isDelegating(getter, top)
     ? readDelegated(top, getter, receiver)
     : Reflect.apply(wrapMethod(top, getter), receiver, []);
+  return wrapGetterResult(top, key, value);
+}
+
+/** The original may be a Proxy, whose `get` trap can say more than its descriptors do. So the key is really read. */
+function readData(top: View, key: Key, property: Property | undefined, receiver: unknown): unknown {
+  const { original } = top;
+  const value: unknown = isLent(original)
+    ? readPastDispatch(original, key, receiver)
+    : Reflect.get(original, key, receiver);
+  if (value === undefined && property === undefined) return impliedBySlots(original, key);
+  if (!isFunction(value) || value === original) return top.toView(value);
+  const method = { fn: value, key, holder: property?.holder ?? original };
+  const isFromTrap = property !== undefined && value !== property.descriptor.value;
+  return isFromTrap ? wrapUnknown(top, method) : wrapMethod(top, method);
 }
 
 function readPastDispatch(original: object, key: Key, receiver: unknown): unknown {

@@ -15,6 +15,8 @@ import { originalLevel } from './original-level.js';
 /** A local or a mask that was deleted: the view lacks the key, and a new value for it still stays in the view. */
 const DELETED: Descriptor = unlisted(hidden);
 
+const DEEP_NEEDS: Needs = { ...NO_NEEDS, seesEveryRead: true };
+
 /** What a level is made from. `target` is the view below, or else the value that is viewed. */
 export type LevelParts = [
   target: unknown,
@@ -69,7 +71,8 @@ export class ViewLevel implements View {
   }
 
   needs(): Needs {
-    return this.lower?.needs() ?? NO_NEEDS;
+    const below = this.lower?.needs() ?? NO_NEEDS;
+    return this.settings.deep === undefined || below.seesEveryRead ? below : DEEP_NEEDS;
   }
 
   changed(): void {
@@ -105,7 +108,8 @@ export class ViewLevel implements View {
   }
 
   toOriginal(value: unknown): unknown {
-    return isObject(value) && value === this.self ? this.original : value;
+    if (!isObject(value)) return value;
+    return value === this.self ? this.original : (this.settings.deep?.toReal(this, value) ?? value);
   }
 
   get(key: Key, receiver: unknown = this.self): unknown {

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { ViewError, createView, revoke, runWith } from 'selfview';
+import { LIARS } from '../support/liars.mjs';
 
 // One original has views and loans. Its twin gets the same operations, and never has a view.
 
@@ -166,6 +167,32 @@ for (const [name, make] of Object.entries(ORIGINALS)) {
         await unlessRefused(() => scene.end());
       };
       await fc.assert(fc.asyncProperty(stepsArb(Object.keys(OPERATIONS)), check), options);
+    });
+  });
+}
+
+for (const [name, wrap] of Object.entries(LIARS)) {
+  describe(`a Proxy that ${name}, under random operations and loans`, () => {
+    it('has the same data behind it as its twin', async () => {
+      const check = async (steps) => {
+        const raws = [plain(), plain()];
+        const [original, twin] = raws.map(wrap);
+        const scene = sceneOf(original);
+        for (const step of steps) {
+          const { kind, on, key, n } = step;
+          if (kind in scene) await unlessRefused(() => scene[kind](step));
+          else if (!OVERRIDDEN.includes(key) || (on === 0 && !scene.isExclusive())) {
+            expect(OPERATIONS[kind](scene.subjects[on], key, n)).to.equal(OPERATIONS[kind](twin, key, n));
+          }
+        }
+        await scene.end();
+        expect(stateOf(raws[0])).to.deep.equal(stateOf(raws[1]));
+      };
+      const stepsArb = fc.array(stepArb(['get', 'set', 'inspect', 'ask', 'lend', 'settle']), {
+        maxLength: 25,
+        size: 'max',
+      });
+      await fc.assert(fc.asyncProperty(stepsArb, check), { seed: 26, numRuns: 150 });
     });
   });
 }

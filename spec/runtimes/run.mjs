@@ -42,6 +42,30 @@ function inChromium() {
   return /<body>(.*)<\/body>/s.exec(page)[1];
 }
 
+/** workerd runs the suite in a worker's `test` handler, and fails it for an error that nobody handles. */
+function inWorkerd() {
+  const worker = `export default { async test() {
+    addEventListener('error', ({ message }) => void console.log('unhandled:', message));
+    await import('./${suite}');
+    await new Promise((done) => setTimeout(done, 50));
+  } };`;
+  buildSync({
+    stdin: { contents: worker, resolveDir: cwd },
+    bundle: true,
+    format: 'esm',
+    outfile: join(cwd, 'worker.js'),
+  });
+  const config = `using Workerd = import "/workerd/workerd.capnp";
+    const config :Workerd.Config = (services = [(name = "suite", worker = (
+      modules = [(name = "worker.js", esModule = embed "worker.js")],
+      compatibilityDate = "2025-09-15",
+      compatibilityFlags = ["nodejs_compat"],
+    ))]);`;
+  writeFileSync(join(cwd, 'config.capnp'), config);
+  const output = npx('workerd@1', 'sh', '-c', 'workerd test config.capnp 2>&1');
+  return output.replace(/^.*\[ (?:TEST|PASS) \].*\n|^.*console warning.*\n/gm, '');
+}
+
 function compile(version) {
   npx(
     `typescript@${version}`,
@@ -62,6 +86,7 @@ const checks = {
   node24: () => npx('node@24', 'node', suite),
   bun: () => npx('bun@1', 'bun', suite),
   deno: () => npx('deno@2', 'deno', 'run', '--allow-read', '--allow-env', suite),
+  workerd: inWorkerd,
   chromium: inChromium,
   typescript5: () => compile(5),
   typescript6: () => compile(6),
@@ -70,7 +95,7 @@ const checks = {
 
 try {
   installPacked(cwd);
-  cpSync(join(root, 'spec'), join(cwd, 'spec'), { recursive: true });
+  cpSync(join(root, 'spec'), join(cwd, 'spec'), { recursive: true, filter: (path) => !path.endsWith('ecosystem') });
   cpSync(join(root, 'node_modules', 'chai'), join(cwd, 'node_modules', 'chai'), { recursive: true });
   for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(checks)) {
     let report;

@@ -21,6 +21,7 @@ await import('../calls/identity.spec.mjs');
 await import('../calls/results.spec.mjs');
 await import('../calls/exclusive.spec.mjs');
 await import('../api/run-with.spec.mjs');
+await import('../api/deep.spec.mjs');
 await import('../lending/scopes/async.spec.mjs');
 await import('../keys/key-map.spec.mjs');
 await import('../testing/double.spec.mjs');

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { createView, hidden } from 'selfview';
 import { Basket } from '../support/classes.mjs';
+import { isWorkerd } from '../support/helpers.mjs';
 
 const fixed = { shape: 'fixed' };
 
@@ -62,7 +63,8 @@ describe('a fixed view', () => {
     const overrides = {};
     const object = Object.fromEntries(Array.from({ length: 300 }, (_, index) => [`k${index}`, index]));
     const [one, two] = [0, 1].map(() => Object.getOwnPropertyDescriptors(createView(object, overrides, fixed)));
-    expect(Object.keys(one).filter((key) => one[key].get === two[key].get)).to.have.length(256);
+    // workerd compiles no code at run time, so it has no generated accessors to share.
+    if (!isWorkerd) expect(Object.keys(one).filter((key) => one[key].get === two[key].get)).to.have.length(256);
     expect({ ...createView(object, overrides, fixed) }).to.deep.equal(object);
   });
 

@@ -58,7 +58,9 @@ export function warm(read) {
   for (let count = 0; count < 20; count++) read();
 }
 
-/** Bun and Deno do not tell whether a call has left work behind, so there a double keeps its loan until it is revoked. */
+export const isWorkerd = globalThis.navigator?.userAgent === 'Cloudflare-Workers';
+
+/** Only Node tells whether a call has left work behind. Elsewhere a double keeps its loan until it is revoked. */
 export function endLoanIfKept(double) {
-  if (globalThis.Bun ?? globalThis.Deno) revoke(double);
+  if (globalThis.Bun ?? globalThis.Deno ?? isWorkerd) revoke(double);
 }

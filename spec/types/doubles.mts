@@ -42,3 +42,13 @@ declare abstract class Report {
   abstract rows(): string[];
 }
 export const report: Report = new (doubleClass(Report, { rows: () => [] }))();
+
+declare const client: { chat: { messages: { create(text: string): Promise<string>; limit: number } }; post(): void };
+const deep = createDouble(client, {}, { deep: true, real: ['chat.messages.create', 'post'] });
+calls(deep, 'chat.messages.create');
+// @ts-expect-error a dotted key is checked at each step
+calls(deep, 'chat.mesages.create');
+// @ts-expect-error a dotted key ends at a method
+calls(deep, 'chat.messages.limit');
+// @ts-expect-error the dotted names under real are checked
+createDouble(client, {}, { real: ['chat.messages.craete'] });

@@ -5,6 +5,7 @@ import { createView, defineView } from 'selfview';
 import { definePolicy } from 'selfview/policy';
 import { createDouble } from 'selfview/testing';
 import { Account, Basket } from '../support/classes.mjs';
+import { Client } from '../support/clients.mjs';
 import { forEachShape, sleep, warm } from '../support/helpers.mjs';
 
 setFlagsFromString('--expose-gc');
@@ -24,6 +25,18 @@ async function expectCollected(use) {
   await collect();
   expect(references.filter((reference) => reference.deref()).length).to.be.at.most(5);
 }
+
+describe('a part of a deep view', () => {
+  it('is collected with its view, while the original lives', async () => {
+    const client = new Client();
+    await expectCollected(async () => {
+      const { refunds } = createView(client, { user: () => 'Ann' }, { deep: true });
+      await refunds.create();
+      return refunds;
+    });
+    expect(await client.refunds.create()).to.equal('/refunds nobody');
+  });
+});
 
 /** Fills every cache that a view can touch. */
 async function exercise(view) {

@@ -1,6 +1,7 @@
 import { type Descriptor, describeOwn, isAccessor, listed } from '../../objects/descriptors.js';
 import { withoutEnded } from '../../objects/real-properties.js';
 import type { Bag, Key } from '../../objects/values.js';
+import { noteLiar } from '../proxies.js';
 import { quietly } from './quietly.js';
 
 /** What an original has under a key without loans. A dispatch keeps this, and puts it back at its end. */
@@ -46,7 +47,11 @@ export class RealMember {
     const { key } = this;
     if (this.fromTrap !== undefined) return this.#restoreOnProxy(object, isStillReached);
     const real = this.#own && this.describe(object, describeOwn(object, key) ?? {});
-    return real === undefined ? Reflect.deleteProperty(object, key) : Reflect.defineProperty(object, key, real);
+    if (real !== undefined) return Reflect.defineProperty(object, key, real);
+    if (!Reflect.deleteProperty(object, key)) return false;
+    const isKept = Object.hasOwn(object, key) && isStillReached();
+    if (isKept) noteLiar(object);
+    return !isKept;
   }
 
   /** A Proxy may forget a member once its key has been defined. Then the member is defined on it. */

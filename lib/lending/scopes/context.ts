@@ -1,3 +1,5 @@
+import { quietly } from '../dispatch/quietly.js';
+
 /** The part of `AsyncLocalStorage` that is used here. */
 interface Storage<T> {
   getStore(): T | undefined;
@@ -13,6 +15,7 @@ interface AsyncHooks {
 /** The part of Node's `process` that is used here. Bun and Deno have it too. */
 interface Host {
   getBuiltinModule?(name: 'node:async_hooks'): AsyncHooks | undefined;
+  getBuiltinModule?(name: 'node:util'): { types: { isProxy: (value: unknown) => boolean } } | undefined;
   getBuiltinModule?(name: 'node:test'): { mock: { fn: unknown } } | undefined;
   getBuiltinModule?(name: 'node:timers'): { setImmediate(action: () => void): unknown } | undefined;
 }
@@ -53,7 +56,8 @@ export class Context<T> {
     this.#isAboutToDisable = true;
     setImmediate?.(() => {
       this.#isAboutToDisable = false;
-      if (isIdle()) this.#storage?.disable();
+      // workerd needs no hooks, and throws for this call.
+      if (isIdle()) quietly(() => this.#storage?.disable());
     });
   }
 

@@ -1,5 +1,6 @@
 import { realOwn } from '../../objects/real-properties.js';
 import { type Bag, type Fn, isFunction } from '../../objects/values.js';
+import { evidentKindOf } from '../../source/functions.js';
 import { tallies } from '../counts.js';
 import { hasAsyncContext, host } from './context.js';
 import { innermostScope, outsideLoan, resumeScopes } from './scope.js';
@@ -19,9 +20,13 @@ const timers = host?.getBuiltinModule?.('node:timers') as Bag | undefined;
 const TIMER_KEYS = ['setTimeout', 'setInterval', 'setImmediate'];
 const OTHER_KEYS = ['queueMicrotask', 'requestAnimationFrame', 'requestIdleCallback'];
 
-/** A test may have installed its clock before this module was loaded, so a function must also have its slot's name. */
+/**
+ * A test may have installed its clock before this module was loaded. The runtime's function has its slot's name, and is
+ * native or else the one in `source`.
+ */
 function slotOf(holder: object | undefined, key: string, source = holder): Slot {
-  const fn = (source as Bag | undefined)?.[key];
+  const found = (holder as Bag | undefined)?.[key];
+  const fn = isFunction(found) && evidentKindOf(found) === 'native' ? found : (source as Bag | undefined)?.[key];
   return { holder: (holder ?? {}) as Bag, key, own: isFunction(fn) && fn.name === key ? fn : undefined };
 }
 

@@ -2,6 +2,8 @@ import { buildView } from '../../api/build.js';
 import type { View } from '../../contract/level.js';
 import { viewOf } from '../../contract/registry.js';
 import { DEFAULTS } from '../../contract/settings.js';
+import { type Copies, type Unwrapping, withoutViews } from '../../contract/without-views.js';
+import { unwrap } from '../../contract/wrapped.js';
 import { ViewError } from '../../errors.js';
 import { cached } from '../../objects/tables.js';
 import { type Fn, type Key, isObject } from '../../objects/values.js';
@@ -12,7 +14,6 @@ import type { Rules } from '../rules/rulebook.js';
 import { BaseGuard } from './base.js';
 import type { Guard, Session, ValueContext } from './contract.js';
 import { errorForViewer } from './error.js';
-import { type Behind, type Copies, withoutViews } from './originals.js';
 
 /** The levels that hold a rule's overrides, each with the session and the target that it was made for. */
 const overridingLevels = new WeakMap<View, { session: Session; target: object }>();
@@ -132,10 +133,16 @@ export abstract class BaseSession<R extends Rules, P extends Place> implements S
   }
 
   toStore(value: unknown, clean?: Set<object>): unknown {
-    const behind: Behind = (view) => {
-      const guard = this.guardOf(view.self);
-      return { original: guard?.target ?? view.original, mayHoldViews: guard?.isResult ?? false };
-    };
-    return withoutViews(value, behind, this.#copies, clean);
+    return withoutViews(value, this.#unwrapping, this.#copies, clean);
   }
+
+  readonly #unwrapping: Unwrapping = (object) => {
+    const view = viewOf(object);
+    if (view === undefined || !isObject(view.value)) return { stored: object, mayHoldViews: view === undefined };
+    view.assertLive();
+    // Code that ran on views may have put views in its result.
+    const guard = this.guardOf(object);
+    const stored = unwrap(guard?.target ?? view.original);
+    return { stored, mayHoldViews: guard?.isResult === true && viewOf(stored) === undefined };
+  };
 }

@@ -1,5 +1,6 @@
 import { viewOf } from '../../contract/registry.js';
 import { changeKey, realKeys } from '../../lending/cover.js';
+import { mayBeMadeUp } from '../../lending/proxies.js';
 import { collectionOf, refill } from '../../objects/built-ins.js';
 import { type Descriptor, sameDescriptor } from '../../objects/descriptors.js';
 import { isPlainData } from '../../objects/prototypes.js';
@@ -38,7 +39,8 @@ export class SavedState {
         if (!properties.has(key)) changeKey(object, key, () => Reflect.deleteProperty(object, key));
       }
       for (const [key, descriptor] of properties) {
-        if (sameDescriptor(descriptor, realOwn(object, key))) continue;
+        const now = realOwn(object, key);
+        if (sameDescriptor(descriptor, now) || (now !== undefined && mayBeMadeUp(object, key, now))) continue;
         changeKey(object, key, () => Reflect.defineProperty(object, key, descriptor));
       }
     }

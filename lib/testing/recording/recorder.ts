@@ -21,6 +21,10 @@ export interface Doubled {
   addedKeys(): Key[];
   /** How to run a call to one of its functions. Undefined to just call it. */
   runnerFor?(key: Key, fn: Fn): Runner | undefined;
+  /** The arguments as the object's own code gets them. */
+  toArguments?(args: unknown[]): unknown[];
+  /** The recorder of the part under a key, if that is a double. */
+  partUnder?(key: string): Recorder | undefined;
   /** Whether a function is a spy that the test has put in place of a method. */
   isSpy?(key: Key, fn: Fn): boolean;
 }
@@ -73,9 +77,11 @@ export class Recorder {
   assertMember(key: Key, action: string): void {
     const { original, stubs } = this.doubled;
     const [first = '', ...rest] = String(key).split('.');
-    const isOfPart = !(key in original) && rest.length > 0 && partialOf(stubs.get(first)?.value) !== undefined;
+    const isDotted = !(key in original) && rest.length > 0;
+    const isPartial = isDotted && partialOf(stubs.get(first)?.value) !== undefined;
+    const part = isDotted ? (this.parts.get(first)?.at(-1) ?? this.doubled.partUnder?.(first)) : undefined;
     // A container may inject the part later, and until then its members are unknown.
-    if (isOfPart) this.parts.get(first)?.at(-1)?.assertMember(rest.join('.'), action);
+    if (isPartial || part !== undefined) part?.assertMember(rest.join('.'), action);
     else if (key !== CALL || !isFunction(original)) assertMember(original, () => this.doubled.addedKeys(), key, action);
   }
 
@@ -129,9 +135,10 @@ export class Recorder {
 
   /** `apply` calls the method itself. A helper in between would add a stack frame to every level of a recursion. */
   #recording(key: Key, fn: Fn, callee: Fn): Fn {
-    const apply = (_: Fn, self: unknown, args: unknown[]): unknown => {
+    const apply = (_: Fn, self: unknown, given: unknown[]): unknown => {
       const run = this.doubled.runnerFor?.(key, fn);
-      const call = this.#begin(key, fn, args);
+      const call = this.#begin(key, fn, given);
+      const args = this.doubled.toArguments?.(given) ?? given;
       let result: unknown;
       try {
         result = run === undefined ? Reflect.apply(callee, self, args) : run(() => Reflect.apply(callee, self, args));

@@ -62,6 +62,24 @@ class BoundTill {
     return this.fee() + 1;
   }
 }
+/** Keeps its work in parts that hold it, as the client of an SDK does. */
+class Shop {
+  constructor(parts) {
+    const shop = this;
+    for (let at = 1; at < parts; at++) this[`part${at}`] = { shop };
+    this.sales = {
+      orders: {
+        shop,
+        total() {
+          return this.shop.fee() + 1;
+        },
+      },
+    };
+  }
+  fee() {
+    return 1;
+  }
+}
 const flatFee = {
   fee() {
     return 2;
@@ -171,6 +189,7 @@ function preparing(setUp, prepare) {
   let made;
   return (rows) => () => prepare(rows, (made ??= setUp()));
 }
+const deepViewOf = (shop) => () => createView(shop, flatFee, { deep: true });
 let many, model;
 
 export const contenders = {
@@ -257,6 +276,10 @@ export const contenders = {
     ],
     (rows) => instanceToPlain(rows),
   ),
+  deep: (shop) => createView(shop, flatFee, { deep: true }),
+  'deep, 5 parts': deepViewOf(new Shop(5)),
+  'deep, 500 parts': deepViewOf(new Shop(500)),
+  'nested Proxies': nestedProxies,
   live: (object, overrides = flatFee) => createView(object, overrides),
   'live, frozen overrides': (object) => createView(object, frozenFlatFee),
   fixed: (object) => createView(object, flatFee, { shape: 'fixed' }),
@@ -286,6 +309,20 @@ export const contenders = {
   'after loans': afterLoans(flatFee),
   'after loans of a field': afterLoans({ ...flatFee, note: 'masked' }),
 };
+
+/** Wraps each object that is read. It serves no private state and no closure, and so needs no loan. */
+function nestedProxies(root) {
+  const proxies = new WeakMap();
+  const wrap = (object) => {
+    if (!proxies.has(object)) proxies.set(object, new Proxy(object, { get }));
+    return proxies.get(object);
+  };
+  function get(target, key, self) {
+    const value = target === root && Object.hasOwn(flatFee, key) ? flatFee[key] : Reflect.get(target, key, self);
+    return typeof value === 'object' ? wrap(value) : value;
+  }
+  return wrap(root);
+}
 
 /** The original itself, after a number of loans that differs from one original to the next. */
 function afterLoans(overrides) {
@@ -326,6 +363,7 @@ export const works = {
   'Map.get': [(id) => new Map([['id', id]]), (view) => view.get('id')],
   '#private read': [till, (view) => view.coins()],
   'lent call': [till, (view) => view.total()],
+  'call through a part': [() => new Shop(5), (view) => view.sales.orders.total()],
   'create, call': [order, (_, cell, wrap) => wrap(cell.object).quote()],
   'JSON of 20 rows': [
     (id) => Array.from({ length: 20 }, (_, row) => new User(id + row)),
@@ -370,6 +408,8 @@ export const races = [
   ['create, call', 'live, locals', 'live, inline', 1.2],
   ['lent call', 'live, 30 overrides', 'live', 3],
   ['lent call', 'live, bound by a closure', 'live', 1.3],
+  ['call through a part', 'deep', 'nested Proxies'],
+  ['create', 'deep, 500 parts', 'deep, 5 parts', 1.2],
   ['await', 'after loans', 'never lent', 1.2],
   ['JSON of 20 rows', 'snapshot', 'hand-written map', 1.2],
   ['JSON of 20 rows', 'snapshot of a model', 'hand-written map', 1.4],

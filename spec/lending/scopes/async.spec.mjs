@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { createView, revoke } from 'selfview';
 import { Account, labelled } from '../../support/classes.mjs';
-import { expectShape, forEachShape, hasAsyncContext, refused, sleep } from '../../support/helpers.mjs';
+import { expectShape, forEachShape, hasAsyncContext, isWorkerd, refused, sleep } from '../../support/helpers.mjs';
 
 const outcome = (promise) => promise.catch((error) => error.message);
 
@@ -146,7 +146,8 @@ if (!hasAsyncContext) {
       );
       const wrong = [];
       const check = async (subject, expected, call) => {
-        await sleep(call % 5);
+        // workerd allows 10,000 timers at a time.
+        await (isWorkerd ? null : sleep(call % 5));
         const answer = await outcome(subject.work(call % 7, call % 11 === 0));
         if (answer !== expected) wrong.push(answer);
       };
