@@ -35,12 +35,12 @@ export function assertMember(object: object, addedKeys: () => Key[], key: Key, a
   if (added.includes(key) || Reflect.get(object, key) !== undefined) return;
   const nearest = nearestName([...added, ...memberKeys(object)], key);
   const hint = nearest === undefined ? '' : ` Did you mean ${quote(nearest)}?`;
-  throw new ViewError(
-    'UNKNOWN_MEMBER',
-    `Cannot ${action} ${quote(key)}: ${classNameOf(object)} has no such member.${hint} ` +
-      'To add a member, make the double of a view or a subclass that has it.',
-    key,
-  );
+  const wayOut =
+    action === 'stub' && String(key).includes('.')
+      ? 'To stub a method of a part, use partial(), as in { part: partial({ method }) }.'
+      : 'To add a member, make the double of a view or a subclass that has it.';
+  const message = `Cannot ${action} ${quote(key)}: ${classNameOf(object)} has no such member.${hint} ${wayOut}`;
+  throw new ViewError('UNKNOWN_MEMBER', message, key);
 }
 
 function nearestName(keys: Key[], key: Key): string | undefined {

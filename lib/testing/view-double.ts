@@ -63,7 +63,7 @@ export class ViewDouble extends ViewLevel implements Doubled {
   readonly recorder: Recorder;
   readonly within: View['within'];
   /** It is a part that has no stubs, and was made when it was read. */
-  readonly #isImplied: boolean;
+  readonly isImplied: boolean;
   /** The doubles that this one is a part of, nearest first. */
   readonly #wholes: ViewDouble[];
   readonly #relatives: Relatives;
@@ -80,7 +80,7 @@ export class ViewDouble extends ViewLevel implements Doubled {
     this.#wholes = whole instanceof ViewDouble ? [whole, ...whole.#wholes] : [];
     const holder = readFrom ?? this.#wholes[0];
     this.within = holder && within && { holder, key: within.key };
-    this.#isImplied = readFrom !== undefined;
+    this.isImplied = readFrom !== undefined;
     this.#relatives = { wholes: this.#wholes, parts: () => this.#stubbedParts() };
     this.recorder = new Recorder(this, double, { within });
     const addedBelow = (): Key[] => this.lower?.stack().flatMap((level) => level.overriddenKeys()) ?? [];
@@ -142,8 +142,7 @@ export class ViewDouble extends ViewLevel implements Doubled {
 
   /** The parts that `partial` names, at any depth. Of a key that has held several, the latest. */
   #stubbedParts(): ViewDouble[] {
-    const keys = [...this.recorder.parts.keys()].filter((key) => this.#isPartial(key));
-    const parts = keys.map((key) => this.recorder.parts.get(key)?.at(-1)?.doubled as ViewDouble);
+    const parts = [...this.recorder.parts.keys()].flatMap((key) => partialsUnder(this.recorder, key).slice(-1));
     return parts.flatMap((part) => [part, ...part.#stubbedParts()]);
   }
 
@@ -212,7 +211,7 @@ export class ViewDouble extends ViewLevel implements Doubled {
 
   override call(self: unknown, args: unknown[], top: View): unknown {
     // The double that holds this function has recorded the call under its key.
-    if (this.#isImplied) return super.call(self, args, top);
+    if (this.isImplied) return super.call(self, args, top);
     const call = (...given: unknown[]): unknown => super.call(self, given, top);
     return this.recorder.wrap(CALL, markWrapper(call, this.original as Fn), false)(...args);
   }
@@ -231,7 +230,7 @@ export class ViewDouble extends ViewLevel implements Doubled {
     // The test runner and this library use the global object too, so only its stubs are lent.
     if (this.original === globalThis) return super.lentKeys(method);
     // A function, a list or a Map calls none of its own methods.
-    if (this.#isImplied && (isFunction(this.original) || isBuiltInCollection(this.original)))
+    if (this.isImplied && (isFunction(this.original) || isBuiltInCollection(this.original)))
       return super.lentKeys(method);
     return this.#watched.for(method, super.lentKeys(method));
   }
@@ -239,8 +238,8 @@ export class ViewDouble extends ViewLevel implements Doubled {
   #isMethod(key: Key, value: unknown): value is Fn {
     const isStub = isFunction(value) && this.override(key) !== undefined;
     const level = viewOf(value);
-    if (level instanceof ViewDouble && !level.#isImplied) return false;
-    if (this.#isImplied && isBuiltInCollection(this.original))
+    if (level instanceof ViewDouble && !level.isImplied) return false;
+    if (this.isImplied && isBuiltInCollection(this.original))
       return level !== undefined && isFunction(value) && factsOf(level.original as Fn).kind !== 'native';
     return isMethod(this.original, key, level?.within ? level.original : value, isStub);
   }
@@ -276,11 +275,17 @@ export class ViewDouble extends ViewLevel implements Doubled {
   }
 }
 
+/** The doubles that `partial` has made under a key. Reading a getter of a deep double makes one without stubs too. */
+function partialsUnder(whole: Recorder, key: Key): ViewDouble[] {
+  return (whole.parts.get(key) ?? []).map(({ doubled }) => doubled as ViewDouble).filter((part) => !part.isImplied);
+}
+
 /** The double of the value that a key with a partial stub holds. A primitive is given back as it is. */
 export function partFor(whole: Recorder, key: Key, real: unknown, view = DEFAULTS): unknown {
   if (!isObject(real)) return real;
-  const known = (whole.parts.get(key) ?? []).map(({ doubled }) => doubled as ViewDouble);
-  const found = known.find(({ self, lower, original }) => real === self || real === (lower?.self ?? original));
+  const found = partialsUnder(whole, key).find(
+    ({ self, lower, original }) => real === self || real === (lower?.self ?? original),
+  );
   const { stubs } = partialOf(whole.doubled.stubs.get(key)?.value) ?? {};
   const plan = { view, double: whole.settings, within: { whole, key } };
   return (found ?? buildDouble(real, stubs, plan)).self;

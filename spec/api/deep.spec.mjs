@@ -189,6 +189,21 @@ describe('a deep double', () => {
     endLoanIfKept(double);
   });
 
+  it('keeps a partial stub of a getter that makes a new part each time', () => {
+    class Making extends Client {
+      get fresh() {
+        return new Resource(this, '/fresh');
+      }
+    }
+    const double = createDouble(new Making(), { fresh: partial({ whoAmI: () => 'stub' }) }, { deep: true });
+    expect(double.fresh.whoAmI()).to.equal('stub');
+    endLoanIfKept(double);
+  });
+
+  it('points to partial for a stub with a dotted key', () => {
+    refused(() => createDouble(new Client(), { 'refunds.create'() {} }, { deep: true }), 'UNKNOWN_MEMBER', /partial/);
+  });
+
   for (const deep of [true, undefined]) {
     const double = (real) => createDouble(new Client(), stubs, { deep, real });
 
