@@ -22,7 +22,7 @@ const RANKS = {
   'index.mts': 12,
 };
 /** The same for lib/policy. `strict` and `patches` come before `open`, so their reader never meets it. */
-const POLICY_RANKS = { 'types.ts': 0, rules: 1, guards: 2, snapshots: 3, strict: 4, patches: 5, open: 6 };
+const POLICY_RANKS = { types: 0, 'types.ts': 0, rules: 1, guards: 2, snapshots: 3, strict: 4, patches: 5, open: 6 };
 const MOST_FILES = 12;
 const lib = fileURLToPath(new URL('../lib', import.meta.url));
 

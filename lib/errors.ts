@@ -25,7 +25,8 @@ export type ViewErrorCode =
   | 'NO_RULE'
   | 'NOT_VISIBLE'
   | 'CALL_REFUSED'
-  | 'WRITE_REFUSED';
+  | 'WRITE_REFUSED'
+  | 'INVALID_VALUE';
 
 /** The one error that selfview throws. Its message gives the cause and the way out. */
 export class ViewError extends TypeError {

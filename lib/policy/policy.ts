@@ -2,7 +2,7 @@ import { oneOf, readOptions } from '../api/options.js';
 import { ViewError, mention } from '../errors.js';
 import { describeOwn } from '../objects/descriptors.js';
 import { isFunction, isObject } from '../objects/values.js';
-import { OpenPolicy } from './open/policy.js';
+import { OpenPolicy, strictOnly } from './open/policy.js';
 import { askPredicate } from './rules/checker.js';
 import type { PolicyKind } from './rules/policy-kind.js';
 import { RowModel, isConstructorLike, nameOfType, rowTypeOf } from './rules/row-types.js';
@@ -20,6 +20,11 @@ export function definePolicy<Viewer = unknown>(
 export function definePolicy(options?: unknown): unknown {
   const isStrict = oneOf(readOptions(options, ['strict']).strict, 'strict', [true, false]);
   const kind: PolicyKind = isStrict ? new StrictPolicy() : new OpenPolicy();
+
+  function strict(name: string): StrictPolicy {
+    if (kind instanceof StrictPolicy) return kind;
+    throw strictOnly(`${name}()`, 'INVALID_OPTION', 'strict');
+  }
 
   const policy = {
     rule(type: unknown, rule: unknown): unknown {
@@ -49,10 +54,19 @@ export function definePolicy(options?: unknown): unknown {
       kind.snapshotAsync(value, viewer, asIn(options)),
 
     changes: (row: unknown, viewer: unknown, patch: unknown, options?: unknown) =>
-      kind.changes(requireObject(row), viewer, requirePatch(patch), asIn(options)),
+      strict('changes').changes(requireObject(row), viewer, requirePatch(patch), asIn(options)),
 
     changesAsync: async (row: unknown, viewer: unknown, patch: unknown, options?: unknown) =>
-      kind.changesAsync(requireObject(row), viewer, requirePatch(patch), asIn(options)),
+      strict('changesAsync').changesAsync(requireObject(row), viewer, requirePatch(patch), asIn(options)),
+
+    newRow: (given: unknown, viewer: unknown, body: unknown, options?: unknown) =>
+      strict('newRow').newRow(given, viewer, requirePatch(body), asIn(options)),
+
+    newRowAsync: async (given: unknown, viewer: unknown, body: unknown, options?: unknown) =>
+      strict('newRowAsync').newRowAsync(given, viewer, requirePatch(body), asIn(options)),
+
+    explain: (row: unknown, viewer: unknown, options?: unknown) =>
+      strict('explain').explain(requireObject(row), viewer, asIn(options)),
   };
   return policy;
 }

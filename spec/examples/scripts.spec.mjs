@@ -21,10 +21,18 @@ Orders in the real checkout: 1`,
 cats: tabby, siamese, manx
 ages: 3
 double of limit: 20`,
-  'rows.ts': `
-GET: {"title":"Eggs","author":{"name":"Ann"},"meta":{"tags":[]}}
-PATCH by 1: {"meta":{"tags":["food"],"spamScore":0.1}}
-PATCH by 2: WRITE_REFUSED tags`,
+  'tasks.mts': `
+Ben POST /tasks: 201 {"id":1,"title":"Eggs","meta":{"size":"L","organic":true}}
+Ben POST /tasks: 201 {"id":2,"title":"Ham","meta":null}
+Ben POST /tasks: 403 {"key":"cost"}
+Cy POST /tasks: 403 {"key":"creatable"}
+Cy GET /tasks: 200 [{"id":1,"title":"Eggs"}]
+Cy GET /tasks/2: 404
+Ben PATCH /tasks/1: 422 {"key":"title"}
+Ben PATCH /tasks/1: 400 {"key":"patch"}
+Ann PATCH /tasks/1: 200 {"id":1,"title":"Eggs","meta":{"size":"M"},"cost":3}
+Cy DELETE /tasks/1: 403
+Ben DELETE /tasks/1: 204`,
   'schema.ts': `
 []
 name is required
@@ -44,7 +52,7 @@ describe('the examples', () => {
   it('have the right types', () =>
     expect(node(['node_modules/typescript/bin/tsc', '--project', 'examples'])).to.equal(''));
 
-  for (const file of readdirSync(`${root}/examples`).filter((name) => name.endsWith('.ts'))) {
+  for (const file of readdirSync(`${root}/examples`).filter((name) => /\.m?ts$/.test(name))) {
     it(`${file} prints what it should`, () => {
       expect(node(['--import', 'tsx', `examples/${file}`]).trim()).to.equal(outputs[file].trim());
     });

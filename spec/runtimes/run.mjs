@@ -76,7 +76,9 @@ function compile(version) {
     'es2022',
     '--module',
     'nodenext',
+    '--declaration',
     'spec/types/usage.mts',
+    'spec/types/resource.mts',
   );
   return '1 passed, 0 failed';
 }

@@ -30,6 +30,8 @@ await import('../policy/open/view.spec.mjs');
 await import('../policy/strict/view.spec.mjs');
 await import('../policy/strict/models.spec.mjs');
 await import('../policy/patches/changes.spec.mjs');
+await import('../policy/resource/schemas.spec.mjs');
+await import('../policy/resource/new-row.spec.mjs');
 await import('../shapes/invariants.spec.mjs');
 await import('../policy/both-kinds.spec.mjs');
 await import('../policy/open/contents.spec.mjs');

@@ -19,6 +19,12 @@ describe('the published types', () => {
     expect(compile('doubles')).to.equal('');
   });
 
+  for (const flags of [[], ['--exactOptionalPropertyTypes']]) {
+    it(`follow the rules of a policy ${flags.join(' ')}`, () => {
+      expect(compile('resource', '--declaration', ...flags)).to.equal('');
+    });
+  }
+
   it('let using take an exclusive view, and no other', () => {
     expect(compile('using', '--lib', 'esnext')).to.equal('');
   });

@@ -11,7 +11,8 @@ import { OpenRules, keysCovering } from './rules.js';
 import { OpenPolicySession } from './session.js';
 import { OpenSnapshotBuilder } from './snapshot.js';
 
-function strictOnly(what: string, code: 'INVALID_RULE' | 'INVALID_OPTION', member: string): ViewError {
+/** The error for a part of a rule, or a function, that an open policy lacks. */
+export function strictOnly(what: string, code: 'INVALID_RULE' | 'INVALID_OPTION', member: string): ViewError {
   return new ViewError(code, `Only a strict policy has ${what}. Use definePolicy({ strict: true }).`, member);
 }
 
@@ -47,14 +48,6 @@ export class OpenPolicy implements PolicyKind {
     return new OpenSnapshotBuilder(checker).buildAsync(value, this.#rootPlace(as));
   }
 
-  changes(): never {
-    throw strictOnly('changes()', 'INVALID_OPTION', 'strict');
-  }
-
-  changesAsync(): never {
-    throw strictOnly('changesAsync()', 'INVALID_OPTION', 'strict');
-  }
-
   #rootPlace(as: unknown): OpenPlace {
     if (as === undefined) return WRITABLE;
     if (!isConstructorLike(as)) {
@@ -72,7 +65,7 @@ export class OpenPolicy implements PolicyKind {
 }
 
 function assertUsable(rule: CheckedRule, earlier: readonly CheckedRule[]): void {
-  for (const part of ['relations', 'accepts'] as const) {
+  for (const part of ['relations', 'accepts', 'creatable'] as const) {
     if (rule[part].size > 0) throw strictOnly(part, 'INVALID_RULE', part);
   }
   const lists = (name: Key): boolean => [rule, ...earlier].some(({ visible }) => visible.has(name));

@@ -1,34 +1,21 @@
-import { viewOf } from '../../contract/registry.js';
-import { ViewError, mention } from '../../errors.js';
-import { type Bag, isObject, isThenable } from '../../objects/values.js';
-import { isGuard } from '../guards/session.js';
+import { type Bag, isObject } from '../../objects/values.js';
 import { isLeaf } from '../rules/kinds.js';
 import { OTHERS } from '../rules/rule.js';
 import type { StrictAccess } from '../strict/access.js';
-import { treatmentOf } from '../strict/coverage.js';
 import { PathNode, startsWithStar } from '../strict/paths.js';
 import { type StrictPlace, holdsParts } from '../strict/place.js';
 import type { StrictPolicySession } from '../strict/session.js';
 import { PatchComparison, type Write, refuseValue } from './compare.js';
 import { CAUSES, refuseAt } from './position.js';
+import { holdsRecord } from './sent.js';
 
 const RELATED_ROW = 'changes() gives the columns of one row, and this is a related row. Call changes() on that row';
-const OPERATOR =
-  'an ORM would take this object for an operator, such as { increment: 5 } or { connect: … }. Send a plain value. ' +
-  'For a JSON column, select it and list its parts with dotted keys';
 
 /** `policy.changes`: the columns of one row that a patch changes, with their new values. */
-export function changedColumns(session: StrictPolicySession, given: object, patch: object, place: StrictPlace): object {
-  // A policy's view lacks the hidden parts, which a changed column must keep.
-  const row = viewOf(given)?.stack().findLast(isGuard)?.target ?? given;
+export function changedColumns(session: StrictPolicySession, row: object, patch: object, place: StrictPlace): object {
   const comparison = new PatchComparison(session, true);
-  const access = comparison.stored.accessTo(row, place);
-  if (treatmentOf(access, place, undefined) !== 'ruled') {
-    const wayOut = isThenable(row) ? 'Did you forget await?' : 'Pass a row that has a rule.';
-    const message = `changes() takes one row, and ${mention(row)} is not one. ${wayOut}`;
-    throw new ViewError('INVALID_TARGET', message);
-  }
-  session.checker.assertMayKnow(row, place);
+  const access = comparison.stored.accessToRow(row, place, 'changes');
+  session.checker.assertMayKnow(access.object, place);
   const writes = comparison.writesFor(access, patch);
   for (const write of writes) assertColumn(write, access, comparison);
   comparison.refusals.throwPostponed();
@@ -43,9 +30,14 @@ function assertColumn(write: Write, row: StrictAccess, { stored, refusals }: Pat
   const current = row.has(key) ? (row.source as Bag)[key] : undefined;
   if (current === undefined && holdsParts(at.place)) refuseAt(at, CAUSES.notSelected);
   if (stored.holdsChild(current, at.place)) refuseValue(refusals, write, RELATED_ROW);
+  if (at.place.isJSON) return;
+  if (row.rules.isJSON(key) === false) {
+    if (holdsRecord(current)) refuseValue(refusals, write, RELATED_ROW);
+    else if (holdsRecord(value)) refuseAt(at, CAUSES.operator);
+  }
   if (!isObject(value) || isLeaf(value)) return;
-  if (current === undefined && !Array.isArray(value)) refuseAt(at, OPERATOR);
-  if (mayBeOperator(value, current, row, key)) refuseValue(refusals, write, OPERATOR);
+  if (current === undefined && !Array.isArray(value)) refuseAt(at, CAUSES.operator);
+  if (mayBeOperator(value, current, row, key)) refuseValue(refusals, write, CAUSES.operator);
 }
 
 /** Whether an ORM may read an object as an order to change a column, and not as the column's new value. */

@@ -1,6 +1,5 @@
 import { identityOf, viewOf } from '../../contract/registry.js';
 import { timeOf } from '../../objects/built-ins.js';
-import { ownKeys } from '../../objects/descriptors.js';
 import { findProperty, isPlainData } from '../../objects/prototypes.js';
 import { realOwn } from '../../objects/real-properties.js';
 import { CompositeKeys, cached } from '../../objects/tables.js';
@@ -12,7 +11,7 @@ import { ABSENT, Masked, type Reached, StrictAccess } from '../strict/access.js'
 import { type Treatment, treatmentOf } from '../strict/coverage.js';
 import { ONE_ITEM_NAMED, keysInJSON, namesOneItem } from '../strict/opaque.js';
 import { startsWithStar } from '../strict/paths.js';
-import { type StrictPlace, isWritable, ownersOf, placeOfItems } from '../strict/place.js';
+import { isWritable, ownersOf, placeOfItems } from '../strict/place.js';
 import type { StrictPolicySession } from '../strict/session.js';
 import {
   CANNOT_ENTER,
@@ -23,6 +22,7 @@ import {
   REPLACE_WHOLE,
 } from '../strict/writes/causes.js';
 import { whyIrreplaceable } from '../strict/writes/replacement.js';
+import { parse } from '../strict/writes/schemas.js';
 import { StoredValues } from '../strict/writes/stored.js';
 import { type Comparison, ListComparison, sentIdOf, visibleIdOf } from './lists.js';
 import { CAUSES, type Position, UNCHANGED, assertWritableAt, isLikePosition, refuseAt, stepInto } from './position.js';
@@ -31,11 +31,16 @@ import {
   DottedPatch,
   assertBody,
   entriesOfPatch,
+  isEmptyObject,
+  isReadAsData,
   isSamePrimitive,
+  isSentAsJSON,
   isTextForValueObject,
   parseDate,
   someNested,
+  whyOtherKind,
 } from './sent.js';
+import { type Slot, asSeenAfter, isAsSeen, isWhole } from './slots.js';
 
 /** A key of an object that is to get a new value. */
 export interface Write {
@@ -55,7 +60,7 @@ export interface Write {
  */
 export class PatchComparison implements Comparison {
   readonly stored: StoredValues;
-  readonly refusals = new Refusals();
+  readonly refusals: Refusals;
   readonly #session: StrictPolicySession;
   readonly #writes: Write[] = [];
   readonly #keys = new CompositeKeys();
@@ -64,21 +69,25 @@ export class PatchComparison implements Comparison {
   /** The last result for each pair of a stored and a sent object, so that shared parts are compared once. */
   readonly #results = new Map<object, { at: Position; result: unknown }>();
   readonly #copiesData: boolean;
+  /** It only finds out whether the viewer may make a change, and so asks nothing under `accepts`. */
+  readonly #isTrial: boolean;
 
   /** `copiesData` makes each write replace a whole key of an object with a rule, as an ORM's `update` does. */
-  constructor(session: StrictPolicySession, copiesData: boolean) {
+  constructor(session: StrictPolicySession, copiesData: boolean, trialFor?: PatchComparison) {
+    this.refusals = trialFor?.refusals ?? new Refusals();
+    this.#isTrial = trialFor !== undefined;
     this.stored = new StoredValues(session);
     this.#session = session;
     this.#copiesData = copiesData;
   }
 
   /** The writes for a patch of an object. The caller must call `refusals.throwPostponed` before it uses them. */
-  writesFor(reached: Reached, patch: object): Write[] {
+  writesFor(reached: Reached, patch: object, part: Position['part'] = 'writable'): Write[] {
     assertBody(patch);
     const { rules, place } = reached;
     const root = rules.isEmpty ? (place.origin?.type ?? rules.type) : rules.type;
     const path = rules.isEmpty ? (place.origin?.path ?? '') : '';
-    const at = { place, root, path, depth: 0, member: '', ruleOf: root, isCopied: false, isReplaced: false };
+    const at = { place, root, path, depth: 0, member: '', ruleOf: root, part, isCopied: false, isReplaced: false };
     const access = new StrictAccess(this.stored.checker, reached);
     if (Array.isArray(access.object) && !access.isRuled) refuseAt({ ...at, member: 'patch' }, CAUSES.noSuchPath);
     this.#writeInPlace(access, patch, at);
@@ -104,12 +113,55 @@ export class PatchComparison implements Comparison {
       const isSeen = found !== ABSENT && !(found instanceof Masked) && this.stored.isSeen(found, at.place);
       if (isClassMember(access, key, sent)) refuseAt(at, CAUSES.notData);
       if (isSeen && this.#isRevisited(access, key, sent, at)) return [];
-      const value = isSeen ? this.compare(found, sent, at) : this.#replaceUnseen(access, key, found, sent, at);
+      const value = this.#acceptedValue({ access, key, found, isSeen, at }, sent);
       if (value === UNCHANGED) return [];
-      if (!access.accepts(key, value, at.path)) refuseAt(at, NOT_ACCEPTED);
       const needsConversion = isTextForValueObject(isSeen ? found : realOwn(access.object, key)?.value, value);
       return [{ access, key, value, at, needsConversion, isSeen }];
     });
+  }
+
+  /** The value that a key is to get, once its schemas and its other checks under `accepts` have passed. */
+  #acceptedValue(slot: Slot, sent: unknown): unknown {
+    const { access, key, at } = slot;
+    if (this.#isTrial) return this.#valueFor(slot, sent);
+    const { placeholders } = access.checker;
+    const parsed = access.schemasOf(key).length === 0 ? sent : this.#parse(slot, sent);
+    const value = parsed === undefined ? UNCHANGED : this.#valueFor(slot, parsed);
+    // A part that is still pending, or invalid, leaves a value that is not the one to judge.
+    const isFinal = value !== UNCHANGED && access.checker.placeholders === placeholders && !this.refusals.hasInvalid;
+    if (isFinal && !access.accepts(key, value, at.path)) refuseAt(at, NOT_ACCEPTED);
+    return value;
+  }
+
+  #valueFor(slot: Slot, sent: unknown): unknown {
+    const { found, isSeen, at } = slot;
+    if (!isSeen) return this.#replaceUnseen(slot, sent);
+    if (!this.#isWholeJSON(slot, sent)) return this.compare(found, sent, at);
+    return isSameJSON(found, sent) ? UNCHANGED : this.#replace(found, sent, at);
+  }
+
+  /** In a JSON column that no dotted key reaches, a key such as `constructor` is data like any other. */
+  #isWholeJSON(slot: Slot, sent: unknown): boolean {
+    const isJSON = !isObject(sent) || Array.isArray(sent) || isPlainData(sent);
+    return slot.at.place.isJSON && isJSON && isWhole(this.stored, slot, sent);
+  }
+
+  /** The output of a key's schemas. Undefined if there is no change to parse, or no output. */
+  #parse(slot: Slot, sent: unknown): unknown {
+    const { access, key, at } = slot;
+    if (!this.#isAllowedChange(slot, sent)) return undefined;
+    return this.refusals.outputOf(parse(access, key, asSeenAfter(this.stored, slot, sent), at.path), at);
+  }
+
+  /** Whether a sent value is a change. It throws for one that the viewer may not make. */
+  #isAllowedChange(slot: Slot, sent: unknown): boolean {
+    if (isAsSeen(this.stored, slot, sent)) return false;
+    if (isWhole(this.stored, slot, sent)) {
+      assertWritableAt(slot.at);
+      return true;
+    }
+    const trial = new PatchComparison(this.#session, this.#copiesData, this);
+    return trial.#valueFor(slot, sent) !== UNCHANGED || trial.#writes.length > 0;
   }
 
   /** Whether this key of an object with a rule has been compared with this very value, as by a reference back. */
@@ -120,7 +172,7 @@ export class PatchComparison implements Comparison {
   }
 
   /** A write-only key, such as a password, is never compared: that would confirm a guess. */
-  #replaceUnseen(access: StrictAccess, key: string, found: unknown, sent: unknown, at: Position): unknown {
+  #replaceUnseen({ access, key, found, at }: Slot, sent: unknown): unknown {
     if (found instanceof Masked || access.isMasked(key)) {
       const likeMask = this.stored.likeMask(found instanceof Masked ? found.value : access.mask(key), sent);
       if (likeMask === 'same' && found instanceof Masked) return UNCHANGED;
@@ -140,7 +192,7 @@ export class PatchComparison implements Comparison {
     if (!this.#isEntity(sent, current) && isObject(current)) {
       if (this.stored.holdsChild(current, at.place) || whyOtherKind(current, sent) !== undefined) return false;
     }
-    const swap = { place: at.place, old: current, next: sent, isSeen: false };
+    const swap = { place: at.place, old: current, next: sent, isSeen: false, isParsed: true };
     return whyIrreplaceable(this.stored, swap, at.path) === undefined;
   }
 
@@ -228,9 +280,11 @@ export class PatchComparison implements Comparison {
       const below = positionOfKey(access, key, at);
       if (!access.checker.mayKnow(copy[key], below.place)) continue;
       assertWritableAt(below);
-      if (!access.accepts(key, undefined, below.path)) refuseAt(below, NOT_ACCEPTED);
+      const fallback = this.refusals.outputOf(parse(access, key, undefined, below.path), below);
+      if (!access.accepts(key, fallback, below.path)) refuseAt(below, NOT_ACCEPTED);
       this.#assertDroppable(copy[key], undefined, below);
-      delete copy[key];
+      if (fallback === undefined) delete copy[key];
+      else copy[key] = fallback;
     }
     for (const write of changed) {
       if (write.needsConversion) refuseValue(this.refusals, write, CAUSES.otherKind);
@@ -241,12 +295,13 @@ export class PatchComparison implements Comparison {
 
   /** Raw data never takes the place of children, since they have their own rules and hidden parts. */
   #assertDroppable(current: unknown, next: unknown, at: Position): void {
-    this.#assertReplaceable(current, next, at);
+    this.#assertReplaceable(current, next, at, true);
     if (this.stored.holdsChild(current, at.place)) this.refusals.postpone(at, LOSES_HIDDEN);
   }
 
-  #assertReplaceable(old: unknown, next: unknown, at: Position): void {
-    this.refusals.refuseIf(at, whyIrreplaceable(this.stored, { place: at.place, old, next, isSeen: true }, at.path));
+  #assertReplaceable(old: unknown, next: unknown, at: Position, isParsed = false): void {
+    const swap = { place: at.place, old, next, isSeen: true, isParsed };
+    this.refusals.refuseIf(at, whyIrreplaceable(this.stored, swap, at.path));
   }
 
   /** Checks a sent value that takes the place of the whole current one. */
@@ -332,27 +387,6 @@ function isClassMember({ object, rules }: StrictAccess, key: string, sent: unkno
   const { value } = property.descriptor;
   if (isFunction(value)) return !rules.all.some(({ writable }) => writable.has(key));
   return value !== undefined && sent instanceof DottedPatch && rules.root.next(key).deeper.every(startsWithStar);
-}
-
-const isSentAsJSON = (seen: unknown): boolean => seen !== ABSENT && seen !== undefined;
-
-const isEmptyObject = (value: unknown): boolean => isObject(value) && isPlainData(value) && ownKeys(value).length === 0;
-
-/** Why a value would destroy a date, a value object or another built-in. Text may stand for the first two. */
-function whyOtherKind(current: unknown, sent: unknown): string | undefined {
-  const kind = isObject(current) ? kindOf(current) : 'plain';
-  if (sent === null || kind === 'plain' || kind === 'list' || (kind === 'value' && !isObject(sent))) return undefined;
-  if (kind === 'date' && typeof sent === 'string' && parseDate(sent) !== undefined) return undefined;
-  if (isObject(sent) && kindOf(sent) === kind && kind !== 'instance') return undefined;
-  return kind === 'date' ? CAUSES.notADate : CAUSES.otherKind;
-}
-
-/** An instance may be an ORM's own value, such as raw SQL. It is a DTO only if dotted keys name all that it sends. */
-function isReadAsData(sent: object, { paths }: StrictPlace): boolean {
-  if (isPlainData(sent) || sent instanceof DottedPatch) return true;
-  const isNamed = (key: string): boolean => paths.some(({ node }) => node.namedKeys.has(key));
-  const entries = Object.entries(sent);
-  return entries.length > 0 && entries.every(([key, value]) => value === undefined || isNamed(key));
 }
 
 function refuseInstance(at: Position): never {

@@ -17,6 +17,8 @@ export interface Position {
   /** The nearest key that a rule decides on, and the model or class of that rule. */
   readonly member: Key;
   readonly ruleOf: RowType;
+  /** For messages: the part of a rule that allows a write here. */
+  readonly part: 'writable' | 'creatable';
   /** Plain data is changed on a copy, which is then stored whole. */
   readonly isCopied: boolean;
   /** A key that the patch leaves out is removed, even from data that dotted keys reach. */
@@ -50,7 +52,7 @@ export function refuseAt(at: Position, why: string): never {
 export function assertWritableAt(at: Position): void {
   if (isWritable(at.place)) return;
   const rule = nameOfType(at.ruleOf);
-  refuseAt(at, `the policy does not allow it to this viewer. Leave it out, or allow it under writable for ${rule}`);
+  refuseAt(at, `the policy does not allow it to this viewer. Leave it out, or allow it under ${at.part} for ${rule}`);
 }
 
 /** The other causes of a refused patch, each with its way out. */
@@ -62,10 +64,13 @@ export const CAUSES = {
   noSuchPath: 'the viewer sees no object there. Send the whole value of the key above',
   notADate: 'it holds a date, and this is not the ISO text of one. Send text such as 2030-01-31T12:00:00Z',
   otherKind: 'it holds an object that this kind of value would destroy. Send an instance of its class',
-  needsRule: "an object here needs a rule. Send a plain value, or list the column's parts with dotted keys",
+  needsRule: "an object here needs a rule. Send a plain value, or list the column in its model's json",
   otherChild: 'this id is not that of the object there. Send that object as an instance or a view',
   instance: 'this is an instance of a class, and JSON belongs here. Send plain data, as in { ...value }',
   unmatched: 'its items cannot be matched for certain. Give each a visible id, and add and remove in separate patches',
   fixedList: "only the items of this collection can be changed. Use the collection's own methods on the original",
+  operator:
+    'an ORM would take this object for an operator, such as { increment: 5 } or { connect: … }. Send a plain value. ' +
+    "For a JSON column, select it and list it in its model's json",
   conflict: 'the patch has two different values for this key of one object. Send one',
 } as const;

@@ -1,9 +1,13 @@
 import { viewOf } from '../../contract/registry.js';
 import { ViewError, mention, quote } from '../../errors.js';
 import { tagOf } from '../../objects/built-ins.js';
+import { ownKeys } from '../../objects/descriptors.js';
 import { classNameOf, findProperty, isPlainData, memberKeys } from '../../objects/prototypes.js';
 import { type Bag, type Key, isObject, isThenable } from '../../objects/values.js';
 import { isRecord, itemsOf, kindOf } from '../rules/kinds.js';
+import { ABSENT } from '../strict/access.js';
+import type { StrictPlace } from '../strict/place.js';
+import { CAUSES } from './position.js';
 
 // What a client can send, and how it compares with what that client was shown.
 
@@ -75,6 +79,9 @@ export function someNested(
   return false;
 }
 
+/** Whether a value is or holds an object with keys, which a plain column cannot take. */
+export const holdsRecord = (value: unknown): boolean => someNested(value, isRecord);
+
 /** Whether a primitive is sent for a value object, such as '9.99' for a Money. Storing it would destroy the Money. */
 export function isTextForValueObject(current: unknown, sent: unknown): boolean {
   return isObject(current) && !isObject(sent) && sent !== null && kindOf(current) === 'value';
@@ -97,4 +104,28 @@ export function assertBody(patch: object): void {
   const hasGetter = (key: Key): boolean => findProperty(patch, key)?.descriptor.get !== undefined;
   const hasOnlyGetters = Object.keys(patch).length === 0 && memberKeys(patch).some(hasGetter);
   if (tagOf(patch) !== 'Object' || hasOnlyGetters) throw notAPatch(patch);
+}
+
+/** Whether JSON has a key with this value. */
+export const isSentAsJSON = (seen: unknown): boolean => seen !== ABSENT && seen !== undefined;
+
+/** Whether a value is `{}`, which is what JSON has for a Map or a Set. */
+export const isEmptyObject = (value: unknown): boolean =>
+  isObject(value) && isPlainData(value) && ownKeys(value).length === 0;
+
+/** Why a value would destroy a date, a value object or another built-in. Text may stand for the first two. */
+export function whyOtherKind(current: unknown, sent: unknown): string | undefined {
+  const kind = isObject(current) ? kindOf(current) : 'plain';
+  if (sent === null || kind === 'plain' || kind === 'list' || (kind === 'value' && !isObject(sent))) return undefined;
+  if (kind === 'date' && typeof sent === 'string' && parseDate(sent) !== undefined) return undefined;
+  if (isObject(sent) && kindOf(sent) === kind && kind !== 'instance') return undefined;
+  return kind === 'date' ? CAUSES.notADate : CAUSES.otherKind;
+}
+
+/** An instance may be an ORM's own value, such as raw SQL. It is a DTO only if dotted keys name all that it sends. */
+export function isReadAsData(sent: object, { paths }: StrictPlace): boolean {
+  if (isPlainData(sent) || sent instanceof DottedPatch) return true;
+  const isNamed = (key: string): boolean => paths.some(({ node }) => node.namedKeys.has(key));
+  const entries = Object.entries(sent);
+  return entries.length > 0 && entries.every(([key, value]) => value === undefined || isNamed(key));
 }

@@ -20,8 +20,6 @@ type Answers = Map<Key | undefined, { value: unknown } | undefined>;
  * asked before any is awaited, and a DataLoader can batch them.
  */
 export class AsyncPermissionChecker<R extends Rules = Rules> extends PermissionChecker<R> {
-  /** How often a placeholder has been given. A run during which this grew must be thrown away. */
-  placeholders = 0;
   readonly #placeholder: boolean;
   readonly #answers = new Map<object, Map<unknown, Answers>>();
   #pending: Promise<void>[] = [];
@@ -41,7 +39,7 @@ export class AsyncPermissionChecker<R extends Rules = Rules> extends PermissionC
     return answer;
   }
 
-  protected override answerOnce(fn: Fn, subject: Subject, key: Key, id: [object, string]): unknown {
+  override answerOnce(fn: Fn, subject: Subject, key: Key, id: [object, string]): unknown {
     // Until every permission has answered, the viewer may have no right to this change, and its value is not final.
     if (this.#awaitsPermission) {
       this.placeholders++;

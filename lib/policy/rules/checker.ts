@@ -15,6 +15,8 @@ import { rowsDescribedBy } from './shapes.js';
 
 /** Asks a policy's permissions for one viewer. It fails closed: a throw or a promise never counts as yes. */
 export class PermissionChecker<R extends Rules = Rules> {
+  /** How often an async checker has given a placeholder. A run during which this grew must be thrown away. */
+  placeholders = 0;
   /** The plain rows that were given the rules of a class. They keep them when reached by another way. */
   #classOfRow: WeakMap<object, RowType> | undefined;
 
@@ -98,8 +100,8 @@ export class PermissionChecker<R extends Rules = Rules> {
   }
 
   /** `answer`, for a function that is made anew each time. An async checker remembers it by the two parts of `id`. */
-  protected answerOnce(fn: Fn, subject: Subject, key: Key, id: [object, string]): unknown;
-  protected answerOnce(fn: Fn, subject: Subject, key: Key): unknown {
+  answerOnce(fn: Fn, subject: Subject, key: Key, id: [object, string]): unknown;
+  answerOnce(fn: Fn, subject: Subject, key: Key): unknown {
     return this.answer(fn, subject, key);
   }
 
@@ -155,7 +157,7 @@ function assertNoPromise(answer: unknown, type: RowType, key: Key | undefined): 
   throw new ViewError(
     'RULE_FAILED',
     `${describeRule(type, key)} returned a promise, so access is refused. ` +
-      'Load what it needs into the viewer first, or use policy.snapshotAsync() or policy.changesAsync().',
+      'Load what it needs into the viewer first, or use snapshotAsync(), changesAsync() or newRowAsync().',
     key,
   );
 }

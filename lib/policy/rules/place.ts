@@ -17,11 +17,14 @@ export interface Place {
   readonly item?: { readonly key: string | undefined } | undefined;
 }
 
-/** An object of models, classes and other shapes, given as the option `as`. */
-export type Shape = ReadonlyMap<Key, RowType | Shape>;
+/** An object that describes a page or a join, given as the option `as`. */
+export type Shape = ReadonlyMap<Key, ShapePart>;
+
+/** What a shape says of one key. `true` passes it whole. */
+export type ShapePart = RowType | Shape | true;
 
 /** Whether a part of a shape is a shape itself. */
-export const isShape = (part: RowType | Shape | undefined): part is Shape => part instanceof Map;
+export const isShape = (part: ShapePart | undefined): part is Shape => part instanceof Map;
 
 /** An original, and the rules that apply to it. */
 export interface Subject<R extends Rules = Rules> {

@@ -9,6 +9,4 @@ export interface PolicyKind {
   view(object: object, viewer: unknown, as: unknown): unknown;
   snapshot(value: unknown, viewer: unknown, as: unknown): unknown;
   snapshotAsync(value: unknown, viewer: unknown, as: unknown): Promise<unknown>;
-  changes(row: object, viewer: unknown, patch: object, as: unknown): object;
-  changesAsync(row: object, viewer: unknown, patch: object, as: unknown): Promise<object>;
 }

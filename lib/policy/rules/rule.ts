@@ -2,20 +2,25 @@ import { assertOverrides } from '../../api/build.js';
 import { ViewError, mention, quote } from '../../errors.js';
 import { ownKeys } from '../../objects/descriptors.js';
 import { classNameOf } from '../../objects/prototypes.js';
-import { type Bag, type Fn, type Key, isFunction } from '../../objects/values.js';
+import { type Bag, type Fn, type Key, isFunction, isObject } from '../../objects/values.js';
 import { type RowType, rowTypeOf } from './row-types.js';
 
 /** The parts of a rule that hold a permission for each key. */
-export type PermissionPart = 'visible' | 'writable' | 'callable';
+export type PermissionPart = 'visible' | 'writable' | 'creatable' | 'callable';
 
 /** A permission, checked. */
 export type CheckedPermission = boolean | Fn;
+
+/** What a Standard Schema has under `~standard`: https://standardschema.dev */
+export interface Schema {
+  validate(value: unknown): unknown;
+}
 
 /** A rule, checked and copied. */
 export interface CheckedRule extends Record<PermissionPart, ReadonlyMap<Key, CheckedPermission>> {
   visibleIf: CheckedPermission | undefined;
   masks: ReadonlyMap<Key, Fn>;
-  accepts: ReadonlyMap<Key, Fn>;
+  accepts: ReadonlyMap<Key, Fn | Schema>;
   relations: ReadonlyMap<Key, RowType>;
   overrides: unknown;
 }
@@ -29,6 +34,7 @@ export const EMPTY_RULE: CheckedRule = {
   visible: new Map(),
   masks: new Map(),
   writable: new Map(),
+  creatable: new Map(),
   callable: new Map(),
   overrides: undefined,
   accepts: new Map(),
@@ -52,6 +58,7 @@ export function readRule(rule: unknown): CheckedRule {
     visible: readPart(given, 'visible', requirePermission),
     masks: readPart(given, 'masks', requireMask),
     writable: readPart(given, 'writable', requirePermission),
+    creatable: readPart(given, 'creatable', requireCreatable),
     callable: readPart(given, 'callable', requirePermission),
     overrides: given.overrides,
     accepts: readPart(given, 'accepts', requireValueCheck),
@@ -74,6 +81,11 @@ export function requirePermission(permission: unknown, key?: Key): CheckedPermis
   );
 }
 
+function requireCreatable(permission: unknown, key: Key): CheckedPermission {
+  if (String(key).split('.', 1)[0] !== OTHERS) return requirePermission(permission, key);
+  refuseRule(`Cannot take ${quote(key)} under creatable: no row says what the columns are. List each one.`, key);
+}
+
 function requireMask(mask: unknown, key: Key): Fn {
   if (isFunction(mask) && key !== OTHERS) return mask;
   refuseRule(
@@ -82,9 +94,19 @@ function requireMask(mask: unknown, key: Key): Fn {
   );
 }
 
-function requireValueCheck(check: unknown, key: Key): Fn {
-  if (isFunction(check)) return check;
-  refuseRule(`Cannot take ${mention(check)} under accepts for ${quote(key)}. Pass (viewer, value) => boolean.`, key);
+function requireValueCheck(check: unknown, key: Key): Fn | Schema {
+  // A schema may be a function too, as those of ArkType are.
+  const isSchema = isObject(check) && '~standard' in check;
+  if (!isSchema && isFunction(check)) return check;
+  const schema = isSchema ? check['~standard'] : undefined;
+  if (isObject(schema) && (schema as Bag).version === 1 && isFunction((schema as Bag).validate)) {
+    return { validate: (value) => (schema as Schema).validate(value) };
+  }
+  refuseRule(
+    `Cannot take ${mention(check)} under accepts for ${quote(key)}. ` +
+      'Pass a Standard Schema of version 1, or (viewer, value) => boolean.',
+    key,
+  );
 }
 
 function requireRowType(given: unknown, key: Key): RowType {

@@ -1,8 +1,8 @@
 import { isPlainData } from '../../objects/prototypes.js';
-import { type Bag, isObject } from '../../objects/values.js';
+import { type Bag, type Key, isObject } from '../../objects/values.js';
 import { isRecord, itemsOf } from './kinds.js';
 import { type Place, type Shape, isShape } from './place.js';
-import type { RowType } from './row-types.js';
+import { type RowType, nameOfType } from './row-types.js';
 
 /** The place of the rows that one part of a shape describes. */
 const placeOfRows = (as: RowType): Place => ({ as, origin: undefined });
@@ -11,7 +11,7 @@ const placeOfRows = (as: RowType): Place => ({ as, origin: undefined });
 export function* rowsDescribedBy(shape: Shape, object: object): Generator<[row: object, place: Place]> {
   for (const [key, part] of shape) {
     const value = (object as Bag)[key];
-    if (!isObject(value)) continue;
+    if (part === true || !isObject(value)) continue;
     for (const each of isRecord(value) ? [value] : itemsOf(value).filter(isObject)) {
       if (isShape(part)) yield* rowsDescribedBy(part, each);
       else yield [each, placeOfRows(part)];
@@ -25,8 +25,14 @@ export function fitsShape(object: object, shape: Shape): boolean {
   return isPlainData(object) && Object.keys(object).length === 0;
 }
 
-/** The first model or class in a shape. */
-export function firstTypeIn(shape: Shape): RowType {
-  const [part] = shape.values();
-  return isShape(part) ? firstTypeIn(part) : (part as RowType);
+/** Whether a shape rules a key out. One with a `true` is complete, and so has no room for any other key. */
+export function rulesOut(shape: Shape, key: Key): boolean {
+  return !shape.has(key) && [...shape.values()].includes(true);
+}
+
+/** The name of the first model or class in a shape, for a message. */
+export function firstNameIn(shape: Shape): string {
+  const part = [...shape.values()].find((each) => each !== true);
+  if (part === undefined) return 'Model';
+  return isShape(part) ? firstNameIn(part) : nameOfType(part);
 }

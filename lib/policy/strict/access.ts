@@ -5,7 +5,8 @@ import { Access, type Reading, type Verdict, both } from '../rules/access.js';
 import type { PermissionChecker } from '../rules/checker.js';
 import { isInternalName } from '../rules/kinds.js';
 import { type Subject, isShape, originBelow } from '../rules/place.js';
-import type { CheckedPermission } from '../rules/rule.js';
+import type { CheckedPermission, Schema } from '../rules/rule.js';
+import { rulesOut } from '../rules/shapes.js';
 import { DataKeys } from './data-keys.js';
 import { assertShownWhole, isOpaque, keysInJSON } from './opaque.js';
 import { type RuleEntry, startsWithStar } from './paths.js';
@@ -108,7 +109,7 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
   reading(key: Key): Reading {
     const { place, isRuled } = this;
     if (place.paths.length === 0 && this.rules.narrowing.length === 0) {
-      if (!isRuled) return typeof key === 'string' ? 'shown' : 'absent';
+      if (!isRuled) return typeof key === 'string' && !(place.shape && rulesOut(place.shape, key)) ? 'shown' : 'absent';
       const { isAlwaysVisible, plainPermissions, mask } = this.rules.root.next(key);
       if (isAlwaysVisible || (plainPermissions && this.#allowAll(plainPermissions, key))) return 'shown';
       if (plainPermissions !== undefined) return mask === undefined ? 'absent' : 'masked';
@@ -170,8 +171,35 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
   /** Whether every function under `accepts` takes a new value for a key. `where` tells the items of a list apart. */
   accepts(key: Key, value: unknown, where = ''): boolean {
     return this.#pathsTo(key).every((path) =>
-      path.node.accepts.every((check) => this.checker.accepts(check, path, path.name, value, where)),
+      path.node.accepts.filter(isFunction).every((check) => this.checker.accepts(check, path, path.name, value, where)),
     );
+  }
+
+  /** The paths to a key that have a schema under `accepts`, each with that schema. */
+  schemasOf(key: Key): [Schema, StrictPath][] {
+    const isSchema = (check: Fn | Schema): check is Schema => !isFunction(check);
+    return this.#pathsTo(key).flatMap((path) =>
+      path.node.accepts.filter(isSchema).map((schema): [Schema, StrictPath] => [schema, path]),
+    );
+  }
+
+  /** Whether the rules have a permission for a key, or for a part of it, whatever that would answer. */
+  lists(key: Key, part: 'visible' | 'writable'): boolean {
+    const paths = this.#pathsTo(key).filter((path) => part === 'visible' || mustAllowWrite(path));
+    const isCovered = (path: StrictPath): boolean =>
+      [...path.node[part].flat(), ...partsUnder(path, part)].some(
+        (entry) => !startsWithStar(entry) || startsAtData(path),
+      );
+    return paths.every(isCovered);
+  }
+
+  /** Whether the viewer may write some part of a key that a dotted key names. */
+  mayWritePart(key: Key): boolean {
+    const allows = (path: StrictPath, entry: RuleEntry): boolean =>
+      (!startsWithStar(entry) || startsAtData(path)) &&
+      this.checker.allows(entry.value as CheckedPermission, path, entry.key);
+    const paths = this.#pathsTo(key).filter(mustAllowWrite);
+    return paths.length > 0 && paths.every((path) => partsUnder(path, 'writable').some((entry) => allows(path, entry)));
   }
 
   /** The place of the value of a key. No permission is asked to find it. */
@@ -180,12 +208,14 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
     const paths = this.#pathsTo(key);
     const fromShape = place.shape?.get(key);
     const types = paths.flatMap(({ node }) => node.relation ?? []);
-    if (fromShape !== undefined && !isShape(fromShape)) types.push(fromShape);
-    const needsRule = this.rules.hasModel ? !paths.some(opensData) : !isRuled && !place.takesData;
+    if (isObject(fromShape) && !isShape(fromShape)) types.push(fromShape);
+    const isJSON = this.rules.isJSON(key) === true;
+    const isData = this.rules.hasModel ? isJSON || paths.some(opensData) : isRuled || place.takesData;
     return {
       as: types[0],
       origin: originBelow(this, place, key),
-      takesData: types.length === 0 && !needsRule,
+      takesData: types.length === 0 && (isData || fromShape === true),
+      isJSON,
       paths: paths.some(goesDeeper) ? paths.filter((path) => path.isNearest || goesDeeper(path)) : NO_PATHS,
       alsoAs: types.length > 1 ? types.slice(1) : undefined,
       shape: isShape(fromShape) ? fromShape : undefined,
@@ -259,6 +289,10 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
 }
 
 const goesDeeper = ({ node }: StrictPath): boolean => node.deeper.length > 0;
+
+/** The dotted keys that could open a part of a path. `'*.token': false` opens none. */
+const partsUnder = ({ node }: StrictPath, part: 'visible' | 'writable'): RuleEntry[] =>
+  node.deeper.filter((entry) => entry.part === part && entry.value !== false);
 
 /** Whether `visible` covers a path, whatever it answers. */
 const isListed = ({ node }: StrictPath): boolean =>

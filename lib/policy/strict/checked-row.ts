@@ -3,7 +3,6 @@ import { describeOwn } from '../../objects/descriptors.js';
 import { isPlainData } from '../../objects/prototypes.js';
 import type { Bag, Key } from '../../objects/values.js';
 import { isIndex } from '../guards/list.js';
-import { type RowType, nameOfType } from '../rules/row-types.js';
 
 /** Gives the value of a column as a permission gets it: a related row comes in a Proxy of its own. */
 export type ReadColumn = (key: Key, value: object) => unknown;
@@ -17,12 +16,12 @@ export function checkedRow(row: object, handler: ProxyHandler<object>): object {
   return new Proxy(Object.isExtensible(row) ? row : { ...row }, handler);
 }
 
-/** The handler that `checkedRow` takes for the rows of one type. */
-export function checkedReads(type: RowType, readColumn: ReadColumn): ProxyHandler<object> {
+/** The handler that `checkedRow` takes for one kind of row. `what` names that in a message. */
+export function checkedReads(what: string, readColumn: ReadColumn): ProxyHandler<object> {
   return {
     get(row, key) {
       const value = (row as Bag)[key];
-      if (value === undefined && isColumnName(key) && !hasColumn(row, key)) throw missingColumn(type, key);
+      if (value === undefined && isColumnName(key) && !hasColumn(row, key)) throw missingColumn(what, key);
       return typeof value === 'object' && value !== null ? readColumn(key, value) : value;
     },
     has: hasColumn,
@@ -56,10 +55,10 @@ export function mappedLazily(list: unknown[], convert: (item: unknown) => unknow
 /** `await` and `JSON.stringify` look for two keys on every object. */
 const isColumnName = (key: Key): boolean => typeof key === 'string' && key !== 'then' && key !== 'toJSON';
 
-function missingColumn(type: RowType, key: Key): ViewError {
+function missingColumn(what: string, key: Key): ViewError {
   return new ViewError(
     'RULE_FAILED',
-    `A rule read ${quote(key)} of a ${nameOfType(type)} row that lacks it, so access is refused. ` +
+    `A rule read ${quote(key)} of ${what} that lacks it, so access is refused. ` +
       `Select that column, or ask ${quote(key)} in row first.`,
     key,
   );

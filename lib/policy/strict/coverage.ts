@@ -4,7 +4,7 @@ import type { Key } from '../../objects/values.js';
 import { type Kind, kindOf } from '../rules/kinds.js';
 import type { Place, Shape, Subject } from '../rules/place.js';
 import { nameOfType } from '../rules/row-types.js';
-import { firstTypeIn, fitsShape } from '../rules/shapes.js';
+import { firstNameIn, fitsShape, rulesOut } from '../rules/shapes.js';
 import { assertNoItemNamed } from './opaque.js';
 import { type StrictPath, type StrictPlace, isDescribed } from './place.js';
 
@@ -21,13 +21,14 @@ export function treatmentOf({ object, rules }: Subject, place: StrictPlace, key:
     return rules.isEmpty ? kind : 'ruled';
   }
   if (place.shape !== undefined && !fitsShape(object, place.shape)) throw misfit(place.shape, key);
+  if (place.shape !== undefined && kind !== 'ruled') assertNoOtherKey(object, place.shape);
   const isData = place.takesData && (kind === 'plain' || place.paths.some(showsParts));
   if (kind === 'ruled' || isData || place.shape !== undefined) return kind;
   throw noRule(object, place, key);
 }
 
 function misfit(shape: Shape, key: Key | undefined): ViewError {
-  const name = nameOfType(firstTypeIn(shape));
+  const name = firstNameIn(shape);
   const keys = [...shape.keys()].map(quote).join(', ');
   const [where, meant] = key === undefined ? ['', 'as'] : [` in ${quote(key)}`, String(key)];
   return new ViewError(
@@ -36,6 +37,13 @@ function misfit(shape: Shape, key: Key | undefined): ViewError {
       `Did you mean { ${meant}: ${name} }? A shape names the keys that hold rows.`,
     key ?? 'as',
   );
+}
+
+function assertNoOtherKey(object: object, shape: Shape): void {
+  const other = Object.keys(object).find((key) => rulesOut(shape, key));
+  if (other === undefined) return;
+  const message = `Cannot show ${quote(other)}: a shape with true must name every key. Add it there, or leave it out.`;
+  throw new ViewError('NO_RULE', message, other);
 }
 
 /** An instance without a rule is shown only as far as dotted keys list its parts. */
@@ -54,6 +62,6 @@ function noRule(object: object, { origin }: StrictPlace, key: Key | undefined): 
 function wayToCover(object: object, origin: Place['origin'], path: string | undefined): string {
   const byPath = path === undefined ? '' : `, or list '${path}.*' in visible`;
   if (!isPlainData(object)) return `Add one with policy.rule(${classNameOf(object)}, …)${byPath}.`;
-  if (origin !== undefined) return `Name its model under relations. Only if it is JSON, list '${path}.*' in visible.`;
+  if (origin !== undefined) return "Name its model under relations. Only if it is JSON, list it in the model's json.";
   return 'Name its model or class with { as: Model }, { as: Class } or { as: { key: Model } }.';
 }

@@ -2,7 +2,14 @@ import { quote } from '../../errors.js';
 import { cached } from '../../objects/tables.js';
 import type { Fn, Key } from '../../objects/values.js';
 import type { RowType } from '../rules/row-types.js';
-import { type CheckedPermission, type CheckedRule, OTHERS, type PermissionPart, refuseRule } from '../rules/rule.js';
+import {
+  type CheckedPermission,
+  type CheckedRule,
+  OTHERS,
+  type PermissionPart,
+  type Schema,
+  refuseRule,
+} from '../rules/rule.js';
 
 type IndexedPart = PermissionPart | 'masks' | 'accepts' | 'relations';
 
@@ -49,7 +56,7 @@ export class PathNode {
   /** A key above has `writable` list some of its parts, as `'author.name'` does. Its other parts are then closed. */
   readonly isBelowWritableParts: boolean;
   readonly mask: Fn | undefined;
-  readonly accepts: Fn[];
+  readonly accepts: (Fn | Schema)[];
   readonly relation: RowType | undefined;
   /** Every rule that covers the path says `true`, and one of them names it. */
   readonly isAlwaysVisible: boolean;
@@ -96,7 +103,7 @@ export class PathNode {
     this.isBelowWritableParts = parent !== undefined && parent.#listsWritableParts();
     this.mask = mostSpecific(inPart('masks')).at(-1)?.value as Fn | undefined;
     this.relation = mostSpecific(inPart('relations')).at(-1)?.value as RowType | undefined;
-    this.accepts = inPart('accepts').map(({ value }) => value as Fn);
+    this.accepts = inPart('accepts').map(({ value }) => value as Fn | Schema);
     this.isEnd = this.deeper.length === 0 && this.relation === undefined;
     const visible = this.visible.flat();
     this.isAlwaysVisible = visible.every(({ value }) => value === true) && !visible.every(startsWithStar);

@@ -9,6 +9,8 @@ import type { StrictRules } from './rules.js';
 export interface StrictPlace extends Place {
   /** Whether plain objects may be shown here. Where they may not, they are `NO_RULE`. */
   readonly takesData: boolean;
+  /** The value is that of a column which its model lists under `json`. */
+  readonly isJSON: boolean;
   /** The dotted keys of objects further up that reach down to here. */
   readonly paths: readonly StrictPath[];
   readonly write: WritePermission;
@@ -43,6 +45,7 @@ export const ROOT_PLACE: StrictPlace = {
   as: undefined,
   origin: undefined,
   takesData: false,
+  isJSON: false,
   paths: NO_PATHS,
   alsoAs: undefined,
   shape: undefined,

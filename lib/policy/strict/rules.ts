@@ -1,14 +1,14 @@
-import { ViewError } from '../../errors.js';
-import { chainOf } from '../../objects/prototypes.js';
+import { ViewError, quote } from '../../errors.js';
+import { chainOf, isPlainData } from '../../objects/prototypes.js';
 import { cached } from '../../objects/tables.js';
 import { type Bag, type Key, isFunction, isObject } from '../../objects/values.js';
 import { describeRule, noRuleForType } from '../rules/checker.js';
 import { isRecord } from '../rules/kinds.js';
-import { RowModel, type RowType } from '../rules/row-types.js';
+import { RowModel, type RowType, nameOfType } from '../rules/row-types.js';
 import type { CheckedRule } from '../rules/rule.js';
 import { Rules } from '../rules/rulebook.js';
 import { type Copier, generateCopier } from '../snapshots/copier.js';
-import { checkedReads, checkedRow, mappedLazily } from './checked-row.js';
+import { type ReadColumn, checkedReads, checkedRow, mappedLazily } from './checked-row.js';
 import { PathNode, startsWithStar } from './paths.js';
 
 /** An object's rules, with the index of their paths that a strict policy uses. */
@@ -25,7 +25,9 @@ export class StrictRules extends Rules {
   readonly #rulesOfType: (type: RowType) => StrictRules;
   #copier: { copy: unknown } | undefined;
   readonly #narrowed = new WeakMap<RowType, this>();
-  readonly #checkedReads = checkedReads(this.type, (key, value) => this.#related(value, this.root.next(key).relation));
+  /** The JSON columns of each model that says which they are. */
+  readonly #json: ReadonlySet<Key>[];
+  readonly #checkedReads = checkedReads(`a ${nameOfType(this.type)} row`, (key, value) => this.#column(key, value));
 
   constructor(
     all: readonly CheckedRule[],
@@ -39,9 +41,20 @@ export class StrictRules extends Rules {
     this.listed = [...new Set(visible.filter((entry) => !startsWithStar(entry)).map(({ steps }) => steps[0] as Key))];
     this.showsOthers = visible.some(startsWithStar);
     this.hasModel = [this, ...narrowing].some((rules) => rules.type instanceof RowModel);
+    this.#json = [this, ...narrowing].flatMap((rules) => (rules.type instanceof RowModel && rules.type.json) || []);
     this.narrowing = narrowing as this[];
     this.overrides = [all, ...narrowing.map((rules) => rules.all)].flat().flatMap(({ overrides }) => overrides ?? []);
     this.#rulesOfType = rulesOfType;
+  }
+
+  /** Whether a column holds JSON. Undefined if no model says. */
+  isJSON(key: Key): boolean | undefined {
+    return this.#json.length === 0 ? undefined : this.#json.every((columns) => columns.has(key));
+  }
+
+  /** The rules of the same type that result from changing each rule. */
+  map(change: (rule: CheckedRule) => CheckedRule): StrictRules {
+    return new StrictRules(this.all.map(change), this.type, this.#rulesOfType);
   }
 
   /** The copier of the listed keys, if they are all that is shown. It is generated on first use. */
@@ -77,10 +90,21 @@ export class StrictRules extends Rules {
     return this.type instanceof RowModel ? checkedRow(row, this.#checkedReads) : row;
   }
 
-  #related(value: unknown, type: RowType | undefined): unknown {
-    if (!(type instanceof RowModel) || !isObject(value)) return value;
-    if (Array.isArray(value)) return mappedLazily(value, (item) => this.#related(item, type));
-    return isRecord(value) ? this.#rulesOfType(type).argumentFor(value) : value;
+  /** A column as a permission gets it. A related row is checked as the row itself is. */
+  #column(key: Key, value: object): unknown {
+    const node = this.root.next(key);
+    const isRelated = node.relation instanceof RowModel || this.isJSON(key) === false;
+    return isRelated ? this.#related(value, node, String(key)) : value;
+  }
+
+  #related(value: unknown, node: PathNode, path: string): unknown {
+    if (!isObject(value)) return value;
+    if (Array.isArray(value)) return mappedLazily(value, (item) => this.#related(item, node, path));
+    if (node.relation instanceof RowModel)
+      return isRecord(value) ? this.#rulesOfType(node.relation).argumentFor(value) : value;
+    if (!isPlainData(value)) return value;
+    const readColumn: ReadColumn = (key, part) => this.#related(part, node.next(key), `${path}.${String(key)}`);
+    return checkedRow(value, checkedReads(`a row in ${quote(path)} of ${nameOfType(this.type)}`, readColumn));
   }
 }
 

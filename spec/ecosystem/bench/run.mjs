@@ -40,6 +40,12 @@ if (only === undefined) {
     row(figure(count), figure(ns / 1e6), figure(ns / 1e3 / count), figure(bytes / count));
   }
 
+  head('Models in a policy', 'Seconds to check', 'ms for each model');
+  for (const count of [10, 50, 100]) {
+    const ms = Number(node(['spec/ecosystem/bench/compile.mjs', `${count}`]));
+    row(count, figure(ms / 1000), figure(ms / count));
+  }
+
   head('Recursion through', 'Depth');
   for (const [name, depth] of JSON.parse(node(['--no-opt', 'spec/ecosystem/bench/depth.mjs'])))
     row(name, figure(depth));

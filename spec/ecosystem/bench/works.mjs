@@ -133,7 +133,7 @@ export const strictPolicy = () =>
     visible: { ...Object.fromEntries(PUBLIC.map((key) => [key, true])), salary: isSelf },
   });
 
-const UserRow = defineModel('User');
+const UserRow = defineModel('User', { json: [] });
 const modelPolicy = () =>
   definePolicy({ strict: true }).rule(UserRow, {
     visible: { ...Object.fromEntries(PUBLIC.map((key) => [key, true])), salary: isSelf },

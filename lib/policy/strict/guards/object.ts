@@ -18,6 +18,7 @@ import type { StrictRules } from '../rules.js';
 import type { SnapshotSession } from '../snapshot.js';
 import { IS_MASK, NOT_ACCEPTED, REPLACE_WHOLE } from '../writes/causes.js';
 import { ANY_VALUE, whyIrreplaceable } from '../writes/replacement.js';
+import { parseOrThrow } from '../writes/schemas.js';
 import { StoredValues } from '../writes/stored.js';
 
 /** The session of a strict policy, as its guards see it. */
@@ -171,8 +172,16 @@ export class StrictGuard extends BaseGuard<StrictSession, StrictPlace> {
   }
 
   override write(key: Key, value: unknown): boolean {
-    this.assertMayWrite('write', key, value);
-    return this.#store(key, value);
+    return this.#store(key, this.#judged('write', key, value));
+  }
+
+  /** The value to store for one that the viewer gives: the output of the key's schema, if it has one. */
+  #judged(action: string, key: Key, value: unknown): unknown {
+    const access = this.access();
+    const isParsed = access.schemasOf(key).length > 0 && access.mayWriteNow(key) && !this.#isMask(key, value);
+    const output = isParsed ? parseOrThrow(access, key, value) : value;
+    this.assertMayWrite(action, key, output);
+    return output;
   }
 
   #store(key: Key, value: unknown): boolean {
@@ -184,13 +193,14 @@ export class StrictGuard extends BaseGuard<StrictSession, StrictPlace> {
   }
 
   override define(key: Key, descriptor: Descriptor): boolean {
-    this.assertMayWrite('define', key, descriptor.value);
+    const value = this.#judged('define', key, descriptor.value);
     if (!isPlainWrite(descriptor)) throw bindsEveryViewer(this, key);
-    return this.#store(key, descriptor.value);
+    return this.#store(key, value);
   }
 
   override remove(key: Key): boolean {
-    this.assertMayWrite('delete', key, undefined);
+    const fallback = this.#judged('delete', key, undefined);
+    if (fallback !== undefined) return this.#store(key, fallback);
     this.#dataKeys.forget();
     return Reflect.deleteProperty(this.unguarded, key);
   }

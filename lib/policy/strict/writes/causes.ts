@@ -3,6 +3,7 @@ import { type StrictPlace, isWritable } from '../place.js';
 
 /** The causes of a refused write that views and patches share, each with its way out. */
 export const NOT_ACCEPTED = 'the rule does not accept this value. Send another, or allow it under accepts';
+export const CHANGED_BY_SCHEMA = 'a schema gives another value to store. Write that key by itself, or use assign()';
 export const REPLACE_WHOLE = 'a rule judges this value under accepts, so it cannot change in place. Assign a new one';
 export const LOSES_HIDDEN =
   'that would lose or move data that this viewer does not see. Change only the keys that you mean to, as assign() does';

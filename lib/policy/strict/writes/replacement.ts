@@ -5,10 +5,12 @@ import { CompositeKeys, NO_PROTOTYPE, cached } from '../../../objects/tables.js'
 import { type Bag, isObject } from '../../../objects/values.js';
 import { LEAVES_ROWS_OUT, protectedPart } from '../../guards/refusals.js';
 import { isCollection } from '../../rules/kinds.js';
+import { isSameJSON } from '../../snapshots/json.js';
 import { StrictAccess } from '../access.js';
 import { ONE_ITEM_NAMED, hasGuardedParts, hasHiddenParts, isOpaque, namesOneItem } from '../opaque.js';
 import { type StrictPlace, isDescribed, ownersOf, showsAlike } from '../place.js';
-import { CANNOT_ENTER, IS_MASK, LOSES_HIDDEN, NOT_ACCEPTED, RAW_CHILD } from './causes.js';
+import { CANNOT_ENTER, CHANGED_BY_SCHEMA, IS_MASK, LOSES_HIDDEN, NOT_ACCEPTED, RAW_CHILD } from './causes.js';
+import { parseOrThrow } from './schemas.js';
 import { StoredValues, itemsWithPlaces } from './stored.js';
 
 /** In place of a new value, for `can`: the question is whether the viewer may replace the old one by any value. */
@@ -23,6 +25,8 @@ export interface Swap {
   readonly isSeen: boolean;
   /** The old value is, or is in, an item that the viewer takes out of a list. Its hidden parts go with it. */
   readonly isRemoval?: boolean;
+  /** A patch has passed the parts of the new value through their schemas already. */
+  readonly isParsed?: boolean;
 }
 
 /**
@@ -47,6 +51,8 @@ class Replacement {
   readonly #queued = new Map<object, Swap[]>();
   #asked = 0;
   #losesHidden = false;
+  /** The parts that have a schema. They are parsed once every part has been allowed. */
+  readonly #toParse: [StrictAccess, string, unknown][] = [];
 
   constructor(stored: StoredValues, isAnyValue: boolean, where: string) {
     this.#stored = stored;
@@ -60,7 +66,16 @@ class Replacement {
       const why = this.#whyRefused(swap);
       if (why !== undefined) return why;
     }
+    const toParse = this.#toParse.filter(([, , value]) => !first.isParsed || value === undefined);
+    const changed = toParse.find(([access, key, value]) => !this.#isOwnOutput(access, key, value));
+    if (changed !== undefined) return `for its ${quote(changed[1])}, ${CHANGED_BY_SCHEMA}`;
     return this.#losesHidden ? LOSES_HIDDEN : undefined;
+  }
+
+  /** An object is stored as it was given, so a schema must leave each of its parts as it is. */
+  #isOwnOutput(access: StrictAccess, key: string, value: unknown): boolean {
+    const output = parseOrThrow(access, key, value, `${this.#where}#${this.#asked++}`);
+    return Object.is(output, value) || (isObject(output) && isObject(value) && isSameJSON(output, value));
   }
 
   /** Queues a swap once, so that cycles end and shared parts cost no more than others. */
@@ -160,6 +175,7 @@ class Replacement {
     if (access.isMasked(key) && this.#stored.likeMask(access.mask(key), part.next)) {
       return `for its ${quote(key)}, ${IS_MASK}`;
     }
+    if (access.schemasOf(key).length > 0) this.#toParse.push([access, key, part.next]);
     const value = this.#stored.session.toStore(part.next);
     return access.accepts(key, value, `${this.#where}#${this.#asked++}`)
       ? undefined

@@ -1,10 +1,13 @@
 import { identityOf, viewOf } from '../../../contract/registry.js';
+import { ViewError, mention } from '../../../errors.js';
 import { isPlainData, prototypeOf } from '../../../objects/prototypes.js';
 import { CompositeKeys, cached } from '../../../objects/tables.js';
-import { isObject } from '../../../objects/values.js';
+import { isObject, isThenable } from '../../../objects/values.js';
+import { isGuard } from '../../guards/session.js';
 import { isLeaf, isRecord, itemsOf, kindOf } from '../../rules/kinds.js';
 import { Fingerprints, isSameJSON } from '../../snapshots/json.js';
 import { StrictAccess } from '../access.js';
+import { treatmentOf } from '../coverage.js';
 import { isOpaqueAndHidden } from '../opaque.js';
 import {
   RESULT_PLACE,
@@ -42,6 +45,16 @@ export class StoredValues {
     const object = viewOf(value)?.original ?? value;
     const rules = this.checker.rulesOf(object, place);
     return new StrictAccess(this.checker, { source: this.session.withOverrides(value, rules), object, rules, place });
+  }
+
+  /** The access to the row that a function of the policy was given. `caller` names that function. */
+  accessToRow(given: object, place: StrictPlace, caller: string): StrictAccess {
+    // A policy's view lacks the hidden parts, which a changed column must keep.
+    const row = viewOf(given)?.stack().findLast(isGuard)?.target ?? given;
+    const access = this.accessTo(row, place);
+    if (treatmentOf(access, place, undefined) === 'ruled') return access;
+    const wayOut = isThenable(row) ? 'Did you forget await?' : 'Pass a row that has a rule.';
+    throw new ViewError('INVALID_TARGET', `${caller}() takes one row, and ${mention(row)} is not one. ${wayOut}`);
   }
 
   /** A value as a snapshot has it. */
