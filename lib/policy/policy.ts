@@ -8,7 +8,7 @@ import type { PolicyKind } from './rules/policy-kind.js';
 import { RowModel, isConstructorLike, nameOfType, rowTypeOf } from './rules/row-types.js';
 import { readRule, refuseRule } from './rules/rule.js';
 import { StrictPolicy } from './strict-policy.js';
-import type { Answer, Policy } from './types.js';
+import type { Policy } from './types.js';
 import { requirePatch } from './view-functions.js';
 
 /** Starts a policy whose permissions answer at once. It allows all but what its rules and decorators forbid. */
@@ -16,7 +16,7 @@ export function definePolicy<Viewer = unknown>(): Policy<Viewer>;
 /** Starts a policy. A strict one gives the viewer only what a rule lists, and trusts the objects' own code. */
 export function definePolicy<Viewer = unknown>(
   options: { strict?: boolean } | undefined,
-): Policy<Viewer, Answer | PromiseLike<Answer>>;
+): Policy<Viewer, boolean | null | undefined | PromiseLike<boolean | null | undefined>>;
 export function definePolicy(options?: unknown): unknown {
   const isStrict = oneOf(readOptions(options, ['strict']).strict, 'strict', [true, false]);
   const kind: PolicyKind = isStrict ? new StrictPolicy() : new OpenPolicy();

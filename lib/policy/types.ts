@@ -114,10 +114,10 @@ type Reached<T, As> = unknown extends T
         : true | { [K in keyof As & keyof T]: Reached<T[K], As[K]> }[keyof As & keyof T];
 
 /** What the type of a policy remembers of its rules. No policy has this property. */
-type Knowing<Rules> = { '~rules'?: (rule: Rules) => void };
+type Knowing<Rules> = [Rules] extends [infer All] ? { '~rules'?: (rule: All) => void } : never;
 
 /** Who may see and change what. `rule` and `ruleWhen` add to the policy and return it. */
-export interface Policy<Viewer, Result = Answer> {
+export interface Policy<Viewer, Result = boolean | null | undefined> {
   /** Adds a rule for a model. The type of the result remembers it, so that snapshots have exact types. */
   rule<T extends object, const R extends Rule<Viewer, T, Result>>(
     type: Model<T>,

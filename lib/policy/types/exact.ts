@@ -39,9 +39,13 @@ export type Summary<Row, R> = R extends unknown
   : never;
 
 /** The summaries of a policy's rules. `ruleWhen` may be about any row, which `null` stands for. */
-export type KnownRules<P> =
-  | ('~ruleWhen' extends keyof P ? null : never)
-  | ('~rules' extends keyof P ? (P extends { '~rules'?: (rule: infer R) => void } ? R : never) : never);
+export type KnownRules<P> = '~ruleWhen' extends keyof P
+  ? null
+  : '~rules' extends keyof P
+    ? P extends { '~rules'?: (rule: infer R) => void }
+      ? R
+      : never
+    : never;
 
 /** Models with one row type cannot be told apart, so their rules are taken together. */
 type RulesFor<Rules, Row> = null extends Rules ? never : string extends keyof Row ? never : WithRow<Rules, Row>;
