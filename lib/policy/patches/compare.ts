@@ -40,7 +40,7 @@ import {
   someNested,
   whyOtherKind,
 } from './sent.js';
-import { type Slot, asSeenAfter, isAsSeen, isWhole } from './slots.js';
+import { type Slot, asSeenAfter, isAsSeen, isWhole, withoutHiddenDefaults } from './slots.js';
 
 /** A key of an object that is to get a new value. */
 export interface Write {
@@ -150,7 +150,9 @@ export class PatchComparison implements Comparison {
   #parse(slot: Slot, sent: unknown): unknown {
     const { access, key, at } = slot;
     if (!this.#isAllowedChange(slot, sent)) return undefined;
-    return this.refusals.outputOf(parse(access, key, asSeenAfter(this.stored, slot, sent), at.path), at);
+    const input = asSeenAfter(this.stored, slot, sent);
+    const output = this.refusals.outputOf(parse(access, key, input, at.path), at);
+    return isObject(slot.found) ? withoutHiddenDefaults(this.stored, input, output, at.place) : output;
   }
 
   /** Whether a sent value is a change. It throws for one that the viewer may not make. */

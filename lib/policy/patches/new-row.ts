@@ -1,5 +1,6 @@
 import { viewOf } from '../../contract/registry.js';
 import { ViewError, mention, quote } from '../../errors.js';
+import { isNativePromise } from '../../lending/promises.js';
 import { isPlainData } from '../../objects/prototypes.js';
 import { type Bag, isObject, isThenable } from '../../objects/values.js';
 import { type RowType, nameOfType } from '../rules/row-types.js';
@@ -118,8 +119,11 @@ function requireType({ as, shape }: StrictPlace): RowType {
 }
 
 function requireColumns(given: unknown): Bag {
-  if (isObject(given) && isPlainData(given) && viewOf(given) === undefined) return given as Bag;
-  const wayOut = isThenable(given) ? 'Did you forget await?' : 'Pass a plain object, or {} for none.';
-  const message = `newRow() takes the columns that the server gives, and ${mention(given)} is not such. ${wayOut}`;
-  throw new ViewError('INVALID_TARGET', message, 'given');
+  const isPlain = isObject(given) && isPlainData(given) && viewOf(given) === undefined;
+  const hasPromise = isThenable(given) || (isPlain && Object.values(given).some(isNativePromise));
+  if (isPlain && !hasPromise) return given as Bag;
+  const fault = hasPromise
+    ? 'a promise is none. Did you forget await?'
+    : `${mention(given)} has none. Pass a plain object, or {}.`;
+  throw new ViewError('INVALID_TARGET', `newRow() takes the columns that the server gives, and ${fault}`, 'given');
 }

@@ -43,6 +43,28 @@ export function asSeenAfter(stored: StoredValues, slot: Slot, sent: unknown): un
   return merged(stored, isSeen ? stored.snapshot(found, at.place) : undefined, sent, at.place);
 }
 
+/** A schema's output without the hidden keys that it has added. A default would overwrite what is stored there. */
+export function withoutHiddenDefaults(
+  stored: StoredValues,
+  input: unknown,
+  output: unknown,
+  place: StrictPlace,
+): unknown {
+  if (!isDescribed(place) || !isObject(input) || !isObject(output) || input === output) return output;
+  if (Array.isArray(output))
+    return output.map((item, at) => withoutHiddenDefaults(stored, (input as unknown[])[at], item, placeOfItems(place)));
+  if (!isPlainData(output)) return output;
+  const access = stored.accessTo(input, place);
+  const isKept = (key: string): boolean => key in input || access.reading(key) === 'shown';
+  const below = (key: string): unknown =>
+    withoutHiddenDefaults(stored, (input as Bag)[key], (output as Bag)[key], access.placeOf(key));
+  return Object.fromEntries(
+    Object.keys(output)
+      .filter(isKept)
+      .map((key) => [key, below(key)]),
+  );
+}
+
 function merged(stored: StoredValues, seen: unknown, sent: unknown, place: StrictPlace): unknown {
   const isDotted = sent instanceof DottedPatch;
   const areRecords = isObject(sent) && isRecord(sent) && isObject(seen) && isPlainData(seen);

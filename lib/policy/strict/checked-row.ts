@@ -1,7 +1,7 @@
 import { ViewError, quote } from '../../errors.js';
 import { describeOwn } from '../../objects/descriptors.js';
 import { isPlainData } from '../../objects/prototypes.js';
-import type { Bag, Key } from '../../objects/values.js';
+import type { Bag, Fn, Key } from '../../objects/values.js';
 import { isIndex } from '../guards/list.js';
 
 /** Gives the value of a column as a permission gets it: a related row comes in a Proxy of its own. */
@@ -17,7 +17,7 @@ export function checkedRow(row: object, handler: ProxyHandler<object>): object {
 }
 
 /** The handler that `checkedRow` takes for one kind of row. `what` names that in a message. */
-export function checkedReads(what: string, readColumn: ReadColumn): ProxyHandler<object> {
+export function checkedReads(what: string, readColumn: ReadColumn = (_, value) => value): ProxyHandler<object> {
   return {
     get(row, key) {
       const value = (row as Bag)[key];
@@ -35,12 +35,16 @@ function hasColumn(row: object, key: Key): boolean {
   return key in row && !isUnset;
 }
 
-/** A list whose items are converted when they are read. A change to it, such as a sort, goes to a copy. */
-export function mappedLazily(list: unknown[], convert: (item: unknown) => unknown): unknown[] {
+/**
+ * A list whose items are converted when they are read. A change to it, such as a sort, goes to a copy. Given `what`,
+ * its name in a message, it throws for a column, as a row does.
+ */
+export function mappedLazily(list: unknown[], convert: (item: unknown) => unknown, what?: string): unknown[] {
   let copy: unknown[] | undefined;
   const whole = (): unknown[] => (copy ??= Array.from(list, convert));
   return new Proxy([], {
     get: (_, key): unknown => {
+      if (what !== undefined && isColumnName(key) && !isIndex(key) && !(key in list)) throw missingColumn(what, key);
       if (copy !== undefined) return Reflect.get(copy, key);
       return isIndex(key) ? convert(list[Number(key)]) : Reflect.get(list, key);
     },
@@ -52,6 +56,16 @@ export function mappedLazily(list: unknown[], convert: (item: unknown) => unknow
   });
 }
 
+/** The methods of a promise whose value is converted. A lazy query is started only if one of them is called. */
+export function mappedPromise(promise: PromiseLike<unknown>, convert: (value: unknown) => unknown): object {
+  const method = (name: string): [string, unknown] => [
+    name,
+    (...args: unknown[]) =>
+      Reflect.apply(Reflect.get(Promise.prototype, name) as Fn, Promise.resolve(promise).then(convert), args),
+  ];
+  return Object.fromEntries(['then', 'catch', 'finally'].map(method));
+}
+
 /** `await` and `JSON.stringify` look for two keys on every object. */
 const isColumnName = (key: Key): boolean => typeof key === 'string' && key !== 'then' && key !== 'toJSON';
 
@@ -59,7 +73,7 @@ function missingColumn(what: string, key: Key): ViewError {
   return new ViewError(
     'RULE_FAILED',
     `A rule read ${quote(key)} of ${what} that lacks it, so access is refused. ` +
-      `Select that column, or ask ${quote(key)} in row first.`,
+      `Select that column, await the row, or ask ${quote(key)} in row first.`,
     key,
   );
 }

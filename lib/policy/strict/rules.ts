@@ -1,14 +1,14 @@
 import { ViewError, quote } from '../../errors.js';
 import { chainOf, isPlainData } from '../../objects/prototypes.js';
 import { cached } from '../../objects/tables.js';
-import { type Bag, type Key, isFunction, isObject } from '../../objects/values.js';
+import { type Bag, type Key, isFunction, isObject, isThenable } from '../../objects/values.js';
 import { describeRule, noRuleForType } from '../rules/checker.js';
 import { isRecord } from '../rules/kinds.js';
 import { RowModel, type RowType, nameOfType } from '../rules/row-types.js';
 import type { CheckedRule } from '../rules/rule.js';
 import { Rules } from '../rules/rulebook.js';
 import { type Copier, generateCopier } from '../snapshots/copier.js';
-import { type ReadColumn, checkedReads, checkedRow, mappedLazily } from './checked-row.js';
+import { type ReadColumn, checkedReads, checkedRow, mappedLazily, mappedPromise } from './checked-row.js';
 import { PathNode, startsWithStar } from './paths.js';
 
 /** An object's rules, with the index of their paths that a strict policy uses. */
@@ -99,12 +99,17 @@ export class StrictRules extends Rules {
 
   #related(value: unknown, node: PathNode, path: string): unknown {
     if (!isObject(value)) return value;
-    if (Array.isArray(value)) return mappedLazily(value, (item) => this.#related(item, node, path));
+    const where = (): string => `in ${quote(path)} of ${nameOfType(this.type)}`;
+    const convert = (item: unknown): unknown => this.#related(item, node, path);
+    // Taken for the row itself, a promise or a list would pass `!task.project.private`.
+    if (isThenable(value)) return checkedRow(mappedPromise(value, convert), checkedReads(`a promise ${where()}`));
+    if (Array.isArray(value))
+      return mappedLazily(value, convert, this.#json.length > 0 ? `a list ${where()}` : undefined);
     if (node.relation instanceof RowModel)
       return isRecord(value) ? this.#rulesOfType(node.relation).argumentFor(value) : value;
     if (!isPlainData(value)) return value;
     const readColumn: ReadColumn = (key, part) => this.#related(part, node.next(key), `${path}.${String(key)}`);
-    return checkedRow(value, checkedReads(`a row in ${quote(path)} of ${nameOfType(this.type)}`, readColumn));
+    return checkedRow(value, checkedReads(`a row ${where()}`, readColumn));
   }
 }
 

@@ -85,6 +85,10 @@ describe('any other object in a model with json', () => {
     'a list': [(_, task) => !task.notes.some((note) => note.hidden), { notes: [{}] }, /'hidden' of a row in 'notes'/],
     'a row of a row': [(_, task) => !task.project.org.closed, { project: { org: {} } }, /in 'project.org'/],
   };
+  Object.assign(MISSES, {
+    'a promise': [(_, task) => !task.project.private, { project: Promise.resolve({ private: true }) }, /a promise in/],
+    'a list for a row': [(_, task) => !task.project.private, { project: [{ private: true }] }, /a list in 'project'/],
+  });
   for (const [where, [permission, related, words]] of Object.entries(MISSES)) {
     it(`fails a permission that misses a column of ${where}`, () => {
       refused(() => showing(permission).snapshot({ title: 'a', ...related }, member), 'RULE_FAILED', words);
@@ -95,6 +99,13 @@ describe('any other object in a model with json', () => {
       expect(snapshot({ title: 'a', ...related }, member)).to.deep.equal({ title: 'a' });
     });
   }
+
+  it('lets an async permission await a related row, and checks that too', async () => {
+    const { snapshotAsync } = showing(async (_, task) => !(await task.project).private);
+    const row = (project) => ({ title: 'a', project: Promise.resolve(project) });
+    expect(await snapshotAsync(row({ private: false }), member)).to.deep.equal({ title: 'a' });
+    await rejected(snapshotAsync(row({}), member), 'RULE_FAILED', /a row in 'project'/);
+  });
 
   it('gives a permission the columns that are there, and dates as they are', () => {
     const permission = (_, { project, tags }) => project.due.getTime() === 0 && tags.includes('a');

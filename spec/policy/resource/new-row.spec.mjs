@@ -138,7 +138,7 @@ for (const name of ['newRow', 'newRowAsync']) {
       });
     }
 
-    for (const given of [Promise.resolve({}), undefined, []]) {
+    for (const given of [Promise.resolve({}), { org: Promise.resolve() }, undefined, []]) {
       it(`refuses ${Object.prototype.toString.call(given)} as the given columns`, async () => {
         expect((await rejected(create(RULE, given, member, {}), 'INVALID_TARGET')).member).to.equal('given');
       });

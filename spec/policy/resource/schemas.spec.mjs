@@ -108,6 +108,19 @@ describe('a schema under accepts', () => {
       });
     }
 
+    it(`does not let ${way} put a default over a hidden part`, async () => {
+      const fill = (item) => ({ token: '', b: 0, ...item });
+      const meta = schema((value) => ({ value: Array.isArray(value) ? value.map(fill) : fill(value) }));
+      const rule = editable({ meta }, { visible: { meta: true, 'meta.token': false } });
+      const [old, sent, stored] = [
+        { id: 1, a: 1, token: 't' },
+        { id: 1, a: 2 },
+        { id: 1, a: 2, b: 0, token: 't' },
+      ];
+      expect(await written(rule, { meta: { ...old } }, { meta: sent })).to.deep.equal({ meta: stored });
+      expect(await written(rule, { meta: [{ ...old }] }, { meta: [sent] })).to.deep.equal({ meta: [stored] });
+    });
+
     it(`is not asked by ${way} about a forbidden part`, async () => {
       await rejected(
         written(editable({ meta: never }, parts), { meta: { b: 1 } }, { meta: { b: 2 } }),
