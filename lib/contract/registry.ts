@@ -11,6 +11,7 @@ import type { View } from './level.js';
 export const PROBE = Symbol('selfview');
 
 const registered = new WeakMap<object, View>();
+/** What a live view has answered to `PROBE`. `viewOf` takes it and resets it at once. */
 let answer: View | undefined;
 
 /** How a live view answers the probe. */

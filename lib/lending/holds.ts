@@ -5,6 +5,7 @@ import type { LentView } from './types.js';
 // calls are kept in a stack: a call also releases those above its own, and a microtask releases any that are left.
 
 const held: Loan[] = [];
+/** Whether that microtask is queued. It resets this when it runs. */
 let isSweepDue = false;
 
 /** The mark to give to `releaseCalls`, taken before `holdForCall`. */

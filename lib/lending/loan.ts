@@ -95,6 +95,7 @@ function close(tally: Tally, lent: LentOriginal | undefined, entry: LoanEntry): 
 /** The original is held weakly too, since it may hold the view, as through a listener. */
 type DroppedLoan = [tally: Tally, lent: WeakRef<LentOriginal>, entry: LoanEntry, reference: WeakRef<Loan> | undefined];
 
+/** Ends the loans of collected views. It is made for the first such loan, and kept. */
 let registry: FinalizationRegistry<DroppedLoan> | undefined;
 
 /** Ends a kept loan once neither its view nor an async context holds it. Hermes has no such registry. */

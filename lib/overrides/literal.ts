@@ -59,6 +59,7 @@ const shared = new WeakMap<object, MemberList>();
  * adds an entry, which soon catches any overrides that are used again and again.
  */
 const MISSES_FOR_EACH_ENTRY = 101;
+/** How many overrides have not been found in the cache. It only grows. */
 let misses = 0;
 
 /** The members of an overrides object, as it is now. */

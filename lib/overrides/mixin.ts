@@ -19,7 +19,7 @@ const IMPLICIT_STATICS = new Set(['length', 'name', 'prototype', 'arguments', 'c
 const applied = new WeakMap<Fn, WeakMap<object, Members>>();
 /** The views whose mixins' constructors are running. */
 const underConstruction: View[] = [];
-/** What the next call to a `Base` returns, so that it becomes `this`. */
+/** What the next call to a `Base` returns, so that it becomes `this`. That call resets it. */
 let nextThis: object | undefined;
 
 function refuse(message: string, key?: Key): never {

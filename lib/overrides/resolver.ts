@@ -53,7 +53,10 @@ function accessorFor(resolver: object, below: object, key: Key): Descriptor {
   };
 }
 
-/** An object with a new prototype is slow to make, so literals share this one until two of them meet in a stack. */
+/**
+ * An object with a new prototype is slow to make, so literals share this one until two of them meet in a stack. It is
+ * never reset.
+ */
 let sharedResolver: object | undefined;
 
 /** Gives the overrides of a view that lies on another a resolver of their own, where a level below has the same. */

@@ -30,6 +30,7 @@ const byFunction = new WeakMap<Fn, Facts>();
  */
 const bySource = new Map<string, Facts>();
 const MOST_CHARACTERS = 2_000_000;
+/** The length of all the sources in `bySource`. It is reset when that is emptied. */
 let characters = 0;
 
 /** A function's source, whatever its own `toString` says. */

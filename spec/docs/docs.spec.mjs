@@ -40,6 +40,14 @@ describe('the manual', () => {
     }
   });
 
+  it('has no ragged table', () => {
+    const width = (row) => row.replaceAll('\\|', '').split('|').length;
+    const isRagged = (table) => new Set(table.trimEnd().split('\n').map(width)).size > 1;
+    const raggedIn = (text) => (text.match(/(?:^\|.*\n)+/gm) ?? []).filter(isRagged);
+    expect(raggedIn('| a | b |\n|---|---|\n| 1 | 2 | 3 |\n')).to.have.length(1);
+    for (const [page, text] of Object.entries(pages)) expect(raggedIn(text), page).to.deep.equal([]);
+  });
+
   it('explains every error code', () => {
     const codes = (text, pattern) => [...text.matchAll(pattern)].map(([, code]) => code);
     expect(codes(pages['docs/api.md'], /^\| `([A-Z_]+)` \|/gm)).to.have.members(

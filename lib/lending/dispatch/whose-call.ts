@@ -17,7 +17,7 @@ export function lentViewOf(original: object, key: Key, receiver: unknown): LentV
   return loan?.keys.has(key) ? loan.lentView : undefined;
 }
 
-/** The key whose next access goes to the real property. */
+/** The key whose next access goes to the real property. It is reset when that access has ended. */
 let passing: Key | undefined;
 
 /** Runs one access to a key past its dispatch, if it has one. */

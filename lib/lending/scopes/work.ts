@@ -2,10 +2,13 @@ import { host } from './context.js';
 
 // A call can leave work behind only by making an async resource: a timer, a promise, a request. Node reports each one.
 
+/** How much work has been seen. It only grows, so a watcher compares two readings. */
 let created = 0;
+/** How many watches are open. The hook is on while this is above zero. */
 let watchers = 0;
+/** It is made for the first watch, and kept. */
 let hook: { enable(): unknown; disable(): unknown } | undefined;
-/** Bun and Deno have `createHook`, but never call a hook. */
+/** Whether a hook is ever called, as found by the first watch. Bun, Deno and workerd never call one. */
 let isReported: boolean | undefined;
 
 /** Notes work that is no async resource, such as a callback that is bound to its scope. */

@@ -1,6 +1,7 @@
 import type { AnyNode, Class, Function as FunctionNode, Options, Parser } from 'acorn';
 import { loadAcorn } from './acorn.cjs';
 
+/** acorn, from the first parse on. It is never unloaded. */
 let parser: typeof Parser | undefined;
 
 /** The engine has already accepted the source, so this parser skips two of acorn's checks. */

@@ -35,6 +35,7 @@ export interface Settlement {
   shown: string;
 }
 
+/** Whether a value is being turned into text. It is reset when that ends. */
 let isShowing = false;
 
 /** Showing a value may use the very object that is doubled, such as `JSON`. Those calls are not the test's. */

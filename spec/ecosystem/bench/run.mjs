@@ -1,80 +1,105 @@
-// Prints the tables of docs/performance.md. An argument keeps only the races whose work contains it.
+// Measures the tables of docs/performance.md, and writes them there.
+// With an argument, it only prints the races whose work contains that word.
 import { cpus } from 'node:os';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 import { ecosystem, node, root } from '../../support/processes.mjs';
+import { table, writeTable } from './tables.mjs';
 import { races } from './works.mjs';
 
-const ROUNDS = Number(process.env.ROUNDS ?? 5);
+const ROUNDS = Number(process.env.ROUNDS ?? 3);
 const [only] = process.argv.slice(2);
-const take = (...args) => JSON.parse(node(['--expose-gc', 'spec/ecosystem/bench/measure.mjs', ...args]));
-const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
-const head = (...cells) => {
-  console.log();
-  row(...cells);
-  row(...cells.map(() => '---'));
-};
-const verdict = (ratio, target) => `${target ?? 'none'}${ratio > (target ?? Infinity) ? ' (missed)' : ''}`;
+
+const run = (file, ...args) => JSON.parse(node(['--expose-gc', `spec/ecosystem/bench/${file}.mjs`, ...args]));
+const repeat = (count, take) => Array.from({ length: count }, take);
+const lowest = (rounds, key) => Math.min(...rounds.map((round) => round[key]));
 const figure = (value) => Number(value.toPrecision(3)).toLocaleString('en');
+const verdict = (ratio, target) => [ratio.toFixed(2), `${target ?? ''}${ratio > target ? ' (missed)' : ''}`];
 
-console.log(`Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0].model}`);
-
-head('Work', 'selfview', 'ns', 'Peer', 'ns', 'Ratio', 'Target');
-for (const [work, ours, theirs, target] of races.filter(([name]) => name.includes(only ?? ''))) {
-  const rounds = Array.from({ length: ROUNDS }, () => [ours, theirs].map((contender) => take('time', work, contender)));
-  if (rounds.some(([a, b]) => a.answer !== b.answer))
-    throw new Error(`${work}: ${ours} and ${theirs} give different answers`);
-  const [a, b] = [0, 1].map((side) => Math.min(...rounds.map((round) => round[side].ns)));
-  row(work, ours, figure(a), theirs, figure(b), (a / b).toFixed(2), verdict(a / b, target));
+function race([work, ours, theirs, target]) {
+  const rounds = repeat(ROUNDS, () => [ours, theirs].map((contender) => run('measure', 'time', work, contender)));
+  if (rounds.some(([a, b]) => a.answer !== b.answer)) throw new Error(`${work}: ${ours} and ${theirs} disagree`);
+  const times = rounds.map((round) => round.map(({ ns }) => ns));
+  const [a, b] = [lowest(times, 0), lowest(times, 1)];
+  return [work, ours, figure(a), theirs, figure(b), ...verdict(a / b, target)];
 }
 
+const racing = (list) => table(['Work', 'selfview', 'ns', 'Peer', 'ns', 'Ratio', 'Target'], list.map(race));
+
+function snapshotOf(count) {
+  const rounds = repeat(3, () => run('measure', 'snapshot', `${count}`));
+  const ns = lowest(rounds, 'ns');
+  return [count, ns / 1e6, ns / 1e3 / count, lowest(rounds, 'bytes') / count].map(figure);
+}
+
+function compiling(count) {
+  const ms = run('compile', `${count}`);
+  return [count, ms / 1000, ms / count].map(figure);
+}
+
+function timeToLoad(name) {
+  const code = `const start = performance.now(); require('${name}'); performance.now() - start`;
+  return Number(node(['--print', code], { cwd: ecosystem }));
+}
+
+function sizesOf(entry) {
+  const stdin = { contents: `export * from '${entry}'`, resolveDir: root };
+  const [{ contents }] = buildSync({ stdin, bundle: true, minify: true, format: 'esm', write: false }).outputFiles;
+  return [contents, gzipSync(contents)].map(({ length }) => figure(length / 1000));
+}
+
+function loading([entry, target]) {
+  const rounds = repeat(10, () => [entry, '@casl/ability'].map(timeToLoad));
+  const [a, b] = [lowest(rounds, 0), lowest(rounds, 1)];
+  return [entry, ...sizesOf(entry), figure(a), figure(b), ...verdict(a / b, target)];
+}
+
+function starting() {
+  const rounds = repeat(ROUNDS, () => run('start'));
+  return Object.keys(rounds[0]).map((step) => [step, figure(lowest(rounds, step))]);
+}
+
+function depths() {
+  const found = JSON.parse(node(['--no-opt', 'spec/ecosystem/bench/depth.mjs']));
+  return found.map(([name, depth]) => [name, figure(depth)]);
+}
+
+const weighing = (name) => [name, ...['0', '20'].map((calls) => figure(run('measure', 'bytes', name, calls).bytes))];
+
+const LOAD_TARGETS = { selfview: 1.5, 'selfview/testing': 1.8, 'selfview/policy': 2.5 };
+
+const TABLES = {
+  machine: () => table(['Node', 'Cores', 'Processor'], [[process.versions.node, cpus().length, cpus()[0].model]]),
+  ...Object.fromEntries(Object.entries(races).map(([name, list]) => [name, () => racing(list)])),
+  snapshots: () =>
+    table(
+      ['Rows in a snapshot', 'ms', 'µs for each row', 'Bytes for each row'],
+      [1000, 10_000, 100_000].map(snapshotOf),
+    ),
+  types: () => table(['Models', 'Seconds', 'ms for each model'], [10, 50, 100].map(compiling)),
+  recursion: () => table(['Recursion through', 'Depth'], depths()),
+  loading: () =>
+    table(
+      ['Entry', 'kB minified', 'kB gzipped', 'ms', 'CASL, ms', 'Ratio', 'Target'],
+      Object.entries(LOAD_TARGETS).map(loading),
+    ),
+  start: () => table(['In a new process', 'ms'], starting()),
+  memory: () =>
+    table(['Bytes for each', 'New', 'After 20 calls'], ['live', 'fixed', 'bare Proxy', 'proxy-extend'].map(weighing)),
+};
+
 if (only === undefined) {
-  head('Bytes for each', 'New', 'After 20 calls');
-  for (const contender of ['live', 'fixed', 'bare Proxy', 'proxy-extend'])
-    row(contender, ...['0', '20'].map((calls) => figure(take('bytes', contender, calls).bytes)));
-
-  head('Rows in a snapshot', 'ms', 'µs for each row', 'Bytes for each row');
-  for (const count of [1000, 10_000, 100_000]) {
-    const rounds = Array.from({ length: 3 }, () => take('snapshot', `${count}`));
-    const [ns, bytes] = ['ns', 'bytes'].map((key) => Math.min(...rounds.map((round) => round[key])));
-    row(figure(count), figure(ns / 1e6), figure(ns / 1e3 / count), figure(bytes / count));
+  for (const [name, measure] of Object.entries(TABLES)) {
+    const text = measure();
+    console.log(text);
+    writeTable(name, text);
   }
-
-  head('Models in a policy', 'Seconds to check', 'ms for each model');
-  for (const count of [10, 50, 100]) {
-    const ms = Number(node(['spec/ecosystem/bench/compile.mjs', `${count}`]));
-    row(count, figure(ms / 1000), figure(ms / count));
-  }
-
-  head('Recursion through', 'Depth');
-  for (const [name, depth] of JSON.parse(node(['--no-opt', 'spec/ecosystem/bench/depth.mjs'])))
-    row(name, figure(depth));
-
-  head('Loading', 'ms', 'CASL, ms', 'Ratio', 'Target');
-  const timeToLoad = (name) =>
-    Number(
-      node(['--print', `const start = performance.now(); require('${name}'); performance.now() - start`], {
-        cwd: ecosystem,
-      }),
-    );
-  for (const [entry, target] of Object.entries({ selfview: 2, 'selfview/testing': 2.2, 'selfview/policy': 3 })) {
-    const rounds = Array.from({ length: 2 * ROUNDS }, () => [entry, '@casl/ability'].map(timeToLoad));
-    const [a, b] = [0, 1].map((side) => Math.min(...rounds.map((round) => round[side])));
-    row(entry, figure(a), figure(b), (a / b).toFixed(2), verdict(a / b, target));
-  }
-
-  head('In a new process', 'ms');
-  const starts = Array.from({ length: ROUNDS }, () => JSON.parse(node(['spec/ecosystem/bench/start.mjs'])));
-  for (const step of Object.keys(starts[0])) row(step, figure(Math.min(...starts.map((start) => start[step]))));
-
-  const [{ contents }] = buildSync({
-    entryPoints: [`${root}/dist/esm/index.mjs`],
-    bundle: true,
-    minify: true,
-    format: 'esm',
-    write: false,
-  }).outputFiles;
+} else {
   console.log(
-    `\nThe core, bundled with acorn: ${figure(contents.length / 1000)} kB minified, ${figure(gzipSync(contents).length / 1000)} kB gzipped`,
+    racing(
+      Object.values(races)
+        .flat()
+        .filter(([work]) => work.includes(only)),
+    ),
   );
 }

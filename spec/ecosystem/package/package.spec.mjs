@@ -99,12 +99,21 @@ describe('the packed package', () => {
     buildSync({ stdin: { contents, resolveDir: cwd }, bundle: true, minify: true, format: 'esm', write: false })
       .outputFiles[0];
 
-  it('costs a bundle nothing where it is not used, and at most 72 kB gzipped where it is', () => {
-    const unused = Object.keys(names)
-      .map((entry, index) => `import * as unused${index} from '${entry}';`)
-      .join('\n');
+  it('costs a bundle nothing where the core and the doubles are not used', () => {
+    const unused = "import * as core from 'selfview'; import * as testing from 'selfview/testing';";
     expect(bundle(`${unused} console.log(1)`).text).to.equal('console.log(1);\n');
+  });
+
+  it('has a core of at most 78 kB gzipped', () => {
     expect(gzipSync(bundle("export * from 'selfview'").contents).length).to.be.at.most(78_000);
+  });
+
+  it('keeps the effects of a bare import of selfview/policy in a bundle', () => {
+    const { text } = bundle(
+      "import 'selfview/policy'; console.log(typeof Symbol.metadata, typeof Reflect.getMetadata)",
+    );
+    writeFileSync(join(cwd, 'bare.mjs'), text);
+    expect(node(['bare.mjs'], { cwd })).to.equal('symbol function\n');
   });
 
   it('gives import and require one engine in a bundle', async () => {
