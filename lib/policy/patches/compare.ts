@@ -1,32 +1,25 @@
-import { identityOf, viewOf } from '../../contract/registry.js';
+import { identityOf } from '../../contract/registry.js';
 import { timeOf } from '../../objects/built-ins.js';
 import { findProperty, isPlainData } from '../../objects/prototypes.js';
 import { realOwn } from '../../objects/real-properties.js';
 import { CompositeKeys, cached } from '../../objects/tables.js';
-import { type Bag, isFunction, isObject, isThenable } from '../../objects/values.js';
+import { type Bag, isFunction, isObject } from '../../objects/values.js';
 import { isLeaf, isRecord, kindOf } from '../rules/kinds.js';
 import { put } from '../snapshots/builder.js';
-import { MOST_DEPTH, isSameJSON } from '../snapshots/json.js';
+import { isSameJSON } from '../snapshots/json.js';
 import { ABSENT, Masked, type Reached, StrictAccess } from '../strict/access.js';
 import { type Treatment, treatmentOf } from '../strict/coverage.js';
-import { ONE_ITEM_NAMED, keysInJSON, namesOneItem } from '../strict/opaque.js';
+import { ONE_ITEM_NAMED, namesOneItem } from '../strict/opaque.js';
 import { startsWithStar } from '../strict/paths.js';
-import { isWritable, ownersOf, placeOfItems } from '../strict/place.js';
+import { ownersOf } from '../strict/place.js';
 import type { StrictPolicySession } from '../strict/session.js';
-import {
-  CANNOT_ENTER,
-  IS_MASK,
-  LOSES_HIDDEN,
-  NOT_ACCEPTED,
-  RAW_CHILD,
-  REPLACE_WHOLE,
-} from '../strict/writes/causes.js';
-import { whyIrreplaceable } from '../strict/writes/replacement.js';
+import { LOSES_HIDDEN, NOT_ACCEPTED, REPLACE_WHOLE } from '../strict/writes/causes.js';
 import { parse } from '../strict/writes/schemas.js';
 import { StoredValues } from '../strict/writes/stored.js';
 import { type Comparison, ListComparison, sentIdOf, visibleIdOf } from './lists.js';
 import { CAUSES, type Position, UNCHANGED, assertWritableAt, isLikePosition, refuseAt, stepInto } from './position.js';
 import { Refusals } from './refusals.js';
+import { Replacing, refuseInstance } from './replacing.js';
 import {
   DottedPatch,
   assertBody,
@@ -37,8 +30,6 @@ import {
   isSentAsJSON,
   isTextForValueObject,
   parseDate,
-  someNested,
-  whyOtherKind,
 } from './sent.js';
 import { type Slot, asSeenAfter, isAsSeen, isWhole, withoutHiddenDefaults } from './slots.js';
 
@@ -61,6 +52,7 @@ export interface Write {
 export class PatchComparison implements Comparison {
   readonly stored: StoredValues;
   readonly refusals: Refusals;
+  readonly #replacing: Replacing;
   readonly #session: StrictPolicySession;
   readonly #writes: Write[] = [];
   readonly #keys = new CompositeKeys();
@@ -68,7 +60,7 @@ export class PatchComparison implements Comparison {
   readonly #comparedKeys = new Map<object, Set<string>>();
   /** The last result for each pair of a stored and a sent object, so that shared parts are compared once. */
   readonly #results = new Map<object, { at: Position; result: unknown }>();
-  readonly #copiesData: boolean;
+  readonly copiesData: boolean;
   /** It only finds out whether the viewer may make a change, and so asks nothing under `accepts`. */
   readonly #isTrial: boolean;
 
@@ -77,8 +69,9 @@ export class PatchComparison implements Comparison {
     this.refusals = trialFor?.refusals ?? new Refusals();
     this.#isTrial = trialFor !== undefined;
     this.stored = new StoredValues(session);
+    this.#replacing = new Replacing(this);
     this.#session = session;
-    this.#copiesData = copiesData;
+    this.copiesData = copiesData;
   }
 
   /** The writes for a patch of an object. The caller must call `refusals.throwPostponed` before it uses them. */
@@ -97,7 +90,7 @@ export class PatchComparison implements Comparison {
 
   #writeInPlace(access: StrictAccess, patch: object, at: Position): void {
     const start = access.isRuled
-      ? { ...at, ruleOf: access.rules.type, isCopied: this.#copiesData, isReplaced: false }
+      ? { ...at, ruleOf: access.rules.type, isCopied: this.copiesData, isReplaced: false }
       : at;
     for (const write of this.#changedKeys(access, patch, start)) this.#writes.push(write);
   }
@@ -135,9 +128,9 @@ export class PatchComparison implements Comparison {
 
   #valueFor(slot: Slot, sent: unknown): unknown {
     const { found, isSeen, at } = slot;
-    if (!isSeen) return this.#replaceUnseen(slot, sent);
+    if (!isSeen) return this.#replacing.replaceUnseen(slot, sent);
     if (!this.#isWholeJSON(slot, sent)) return this.compare(found, sent, at);
-    return isSameJSON(found, sent) ? UNCHANGED : this.#replace(found, sent, at);
+    return isSameJSON(found, sent) ? UNCHANGED : this.#replacing.replace(found, sent, at);
   }
 
   /** In a JSON column that no dotted key reaches, a key such as `constructor` is data like any other. */
@@ -162,7 +155,7 @@ export class PatchComparison implements Comparison {
       assertWritableAt(slot.at);
       return true;
     }
-    const trial = new PatchComparison(this.#session, this.#copiesData, this);
+    const trial = new PatchComparison(this.#session, this.copiesData, this);
     return trial.#valueFor(slot, sent) !== UNCHANGED || trial.#writes.length > 0;
   }
 
@@ -173,38 +166,15 @@ export class PatchComparison implements Comparison {
     return keys.size === keys.add(key).size;
   }
 
-  /** A write-only key, such as a password, is never compared: that would confirm a guess. */
-  #replaceUnseen({ access, key, found, at }: Slot, sent: unknown): unknown {
-    if (found instanceof Masked || access.isMasked(key)) {
-      const likeMask = this.stored.likeMask(found instanceof Masked ? found.value : access.mask(key), sent);
-      if (likeMask === 'same' && found instanceof Masked) return UNCHANGED;
-      if (likeMask !== undefined) refuseAt(at, IS_MASK);
-    }
-    const current = access.has(key) ? access.checker.read(access.source, key) : undefined;
-    const isDate = isObject(current) && timeOf(current) !== undefined;
-    const next = this.newValue(isDate && typeof sent === 'string' ? (parseDate(sent) ?? sent) : sent, at);
-    if (current !== undefined && current !== null && !this.#mayOverwrite(current, sent, at)) {
-      this.refusals.postpone(at, LOSES_HIDDEN);
-    }
-    return next;
-  }
-
-  #mayOverwrite(current: unknown, sent: unknown, at: Position): boolean {
-    if (sent instanceof DottedPatch || !isWritable(at.place)) return false;
-    if (!this.#isEntity(sent, current) && isObject(current)) {
-      if (this.stored.holdsChild(current, at.place) || whyOtherKind(current, sent) !== undefined) return false;
-    }
-    const swap = { place: at.place, old: current, next: sent, isSeen: false, isParsed: true };
-    return whyIrreplaceable(this.stored, swap, at.path) === undefined;
-  }
-
   compare(current: unknown, sent: unknown, at: Position): unknown {
-    if (isObject(current)) return this.#once(current, sent, at, () => this.#compareObject(current, sent, at));
+    if (isObject(current)) return this.once(current, sent, at, () => this.#compareObject(current, sent, at));
     if (isSamePrimitive(current, sent)) return UNCHANGED;
-    return current === undefined || current === null ? this.newValue(sent, at) : this.#replace(current, sent, at);
+    return current === undefined || current === null
+      ? this.newValue(sent, at)
+      : this.#replacing.replace(current, sent, at);
   }
 
-  #once(current: object | undefined, sent: unknown, at: Position, compare: () => unknown): unknown {
+  once(current: object | undefined, sent: unknown, at: Position, compare: () => unknown): unknown {
     if (!isObject(sent)) return compare();
     const pair = this.#keys.of(sent, current === undefined ? [] : [current]);
     const known = this.#results.get(pair);
@@ -216,7 +186,7 @@ export class PatchComparison implements Comparison {
 
   #compareObject(current: object, sent: unknown, at: Position): unknown {
     if (identityOf(current) === identityOf(sent)) return UNCHANGED;
-    if (this.#isEntity(sent, current)) return this.#replace(current, sent, at);
+    if (this.#replacing.isEntity(sent, current)) return this.#replacing.replace(current, sent, at);
     const access = this.stored.accessTo(current, at.place);
     if (!access.isRuled && namesOneItem(current, at.place)) refuseAt(at, ONE_ITEM_NAMED);
     const treatment = treatmentOf(access, at.place, at.member);
@@ -224,11 +194,7 @@ export class PatchComparison implements Comparison {
       return this.#compareList(access, sent, at);
     if (treatment === 'ruled' || treatment === 'plain' || treatment === 'instance')
       return this.#compareRecord(access, sent, at);
-    return this.#isSameWhole(current, treatment, sent, at) ? UNCHANGED : this.#replace(current, sent, at);
-  }
-
-  #isEntity(sent: unknown, current: unknown): boolean {
-    return !(sent instanceof DottedPatch) && this.stored.isEntity(sent, current);
+    return this.#isSameWhole(current, treatment, sent, at) ? UNCHANGED : this.#replacing.replace(current, sent, at);
   }
 
   /** Compares a date, bytes, a value object, a Map or a promise. JSON has `{}` for the last two. */
@@ -246,7 +212,7 @@ export class PatchComparison implements Comparison {
     const isSet = kindOf(list.object) === 'set';
     if (isSet && isEmptyObject(sent)) return UNCHANGED;
     const isList = isObject(sent) && (Array.isArray(sent) || kindOf(sent) === 'set');
-    if (!isList && !(sent instanceof DottedPatch)) return this.#replace(list.source, sent, at);
+    if (!isList && !(sent instanceof DottedPatch)) return this.#replacing.replace(list.source, sent, at);
     const comparison = new ListComparison(this, list, at);
     const items = isList
       ? comparison.replaceBy([...(sent as Iterable<unknown>)])
@@ -257,12 +223,12 @@ export class PatchComparison implements Comparison {
   }
 
   #compareRecord(access: StrictAccess, sent: unknown, at: Position): unknown {
-    if (!isObject(sent) || !isRecord(sent)) return this.#replace(access.source, sent, at);
+    if (!isObject(sent) || !isRecord(sent)) return this.#replacing.replace(access.source, sent, at);
     if (!access.isRuled && !isReadAsData(sent, at.place)) {
-      return this.#copiesData ? this.#replace(access.source, sent, at) : refuseInstance(at);
+      return this.copiesData ? this.#replacing.replace(access.source, sent, at) : refuseInstance(at);
     }
     const isMerged = sent instanceof DottedPatch || (at.place.paths.length > 0 && !at.isReplaced);
-    const hasOwnSetters = !isPlainData(access.object) && !this.#copiesData && !at.place.isReplacedWhole;
+    const hasOwnSetters = !isPlainData(access.object) && !this.copiesData && !at.place.isReplacedWhole;
     if (!access.isRuled && !hasOwnSetters && (at.isCopied || !isMerged))
       return this.#changedCopy(access, sent, at, isMerged);
     const id = access.isRuled ? visibleIdOf(access, this.stored) : undefined;
@@ -284,7 +250,7 @@ export class PatchComparison implements Comparison {
       assertWritableAt(below);
       const fallback = this.refusals.outputOf(parse(access, key, undefined, below.path), below);
       if (!access.accepts(key, fallback, below.path)) refuseAt(below, NOT_ACCEPTED);
-      this.#assertDroppable(copy[key], undefined, below);
+      this.#replacing.assertDroppable(copy[key], undefined, below);
       if (fallback === undefined) delete copy[key];
       else copy[key] = fallback;
     }
@@ -295,74 +261,12 @@ export class PatchComparison implements Comparison {
     return copy;
   }
 
-  /** Raw data never takes the place of children, since they have their own rules and hidden parts. */
-  #assertDroppable(current: unknown, next: unknown, at: Position): void {
-    this.#assertReplaceable(current, next, at, true);
-    if (this.stored.holdsChild(current, at.place)) this.refusals.postpone(at, LOSES_HIDDEN);
-  }
-
-  #assertReplaceable(old: unknown, next: unknown, at: Position, isParsed = false): void {
-    const swap = { place: at.place, old, next, isSeen: true, isParsed };
-    this.refusals.refuseIf(at, whyIrreplaceable(this.stored, swap, at.path));
-  }
-
-  /** Checks a sent value that takes the place of the whole current one. */
-  #replace(current: unknown, sent: unknown, at: Position): unknown {
-    if (sent instanceof DottedPatch) refuseAt(at, CAUSES.noSuchPath);
-    assertWritableAt(at);
-    const isChild = this.stored.isChild(current, at.place);
-    // An ORM's lazy relation holds a promise.
-    const isLazy = isThenable(current) && isThenable(sent);
-    if (this.#isEntity(sent, current) || (isChild && sent === null) || isLazy) {
-      this.#assertReplaceable(current, sent, at);
-      return this.#toStore(sent);
-    }
-    if (isChild) refuseAt(at, RAW_CHILD);
-    this.refusals.refuseIf(at, whyOtherKind(current, sent));
-    // An object that dotted keys reach is merged, and nothing can be merged into JSON text.
-    if (at.place.paths.length > 0 && isObject(sent) && keysInJSON(current) !== undefined) refuseAt(at, CANNOT_ENTER);
-    const isForDate = isObject(current) && timeOf(current) !== undefined && typeof sent === 'string';
-    const next = this.newValue(isForDate ? parseDate(sent) : sent, at);
-    this.#assertDroppable(current, next, at);
-    return next;
-  }
-
   newValue(sent: unknown, at: Position): unknown {
-    return this.#once(undefined, sent, at, () => this.#checkNew(sent, at));
-  }
-
-  #checkNew(sent: unknown, at: Position): unknown {
-    const { place } = at;
-    const isRaw = (part: unknown): part is object =>
-      isObject(part) && isRecord(part) && !this.#isEntity(part, undefined);
-    const hasPaths = place.paths.length > 0;
-    if (hasPaths && place.takesData && isRaw(sent) && isReadAsData(sent, place)) return this.#newRecord(sent, at);
-    assertWritableAt(at);
-    if (!place.takesData && someNested(sent, isRaw)) refuseAt(at, place.as ? RAW_CHILD : CAUSES.needsRule);
-    if (sent instanceof DottedPatch) refuseAt(at, CAUSES.noSuchPath);
-    if (isThenable(sent)) refuseAt(at, CAUSES.promise);
-    // An instance without keys, such as an ORM's value for NULL, has nothing to merge. It goes to the ORM as it is.
-    if (hasPaths && isRaw(sent) && !(this.#copiesData && Object.keys(sent).length === 0)) refuseInstance(at);
-    if (hasPaths && Array.isArray(sent) && viewOf(sent) === undefined) {
-      if (namesOneItem(sent, place)) refuseAt(at, ONE_ITEM_NAMED);
-      const items = placeOfItems(place);
-      return sent.map((item, index) => this.newValue(item, stepInto(at, index, items)));
-    }
-    if (this.#isTooDeep(sent, at)) refuseAt(at, CAUSES.tooDeep);
-    this.#assertReplaceable(undefined, sent, at);
-    return this.#toStore(sent);
-  }
-
-  #isTooDeep(sent: unknown, at: Position): boolean {
-    return someNested(sent, (_, depth) => at.depth + depth > MOST_DEPTH, this.stored.withoutViews);
-  }
-
-  #toStore(sent: unknown): unknown {
-    return this.#session.toStore(sent, this.stored.withoutViews);
+    return this.#replacing.newValue(sent, at);
   }
 
   /** Data that dotted keys reach is judged key by key, so `'settings.theme'` can fill a column that was null. */
-  #newRecord(sent: object, at: Position): object {
+  newRecord(sent: object, at: Position): object {
     const writes = this.#changedKeys(this.stored.accessTo({}, at.place), sent, at);
     if (writes.length === 0) assertWritableAt(at);
     return Object.fromEntries(writes.map(({ key, value }) => [key, value]));
@@ -389,11 +293,6 @@ function isClassMember({ object, rules }: StrictAccess, key: string, sent: unkno
   const { value } = property.descriptor;
   if (isFunction(value)) return !rules.all.some(({ writable }) => writable.has(key));
   return value !== undefined && sent instanceof DottedPatch && rules.root.next(key).deeper.every(startsWithStar);
-}
-
-function refuseInstance(at: Position): never {
-  assertWritableAt(at);
-  refuseAt(at, CAUSES.instance);
 }
 
 /**
