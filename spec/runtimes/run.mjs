@@ -97,7 +97,10 @@ const checks = {
 
 try {
   installPacked(cwd);
-  cpSync(join(root, 'spec'), join(cwd, 'spec'), { recursive: true, filter: (path) => !path.endsWith('ecosystem') });
+  cpSync(join(root, 'spec'), join(cwd, 'spec'), {
+    recursive: true,
+    filter: (path) => !/(ecosystem|mutation)$/.test(path),
+  });
   cpSync(join(root, 'node_modules', 'chai'), join(cwd, 'node_modules', 'chai'), { recursive: true });
   for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(checks)) {
     let report;
