@@ -21,7 +21,7 @@ describe('the manual', () => {
     for (const [page, text] of Object.entries(pages)) {
       for (const [, script] of text.matchAll(/npm (?:run |(?=start|test))([\w:]+)/g))
         expect(scripts, page).to.have.property(script);
-      for (const [, target] of text.matchAll(/\]\(([^)#]+)[^)]*\)/g))
+      for (const [, target] of text.matchAll(/\]\((?!https:)([^)#]+)[^)]*\)/g))
         expect(existsSync(join(root, dirname(page), target)), `${page}: ${target}`).to.equal(true);
     }
   });
