@@ -1,11 +1,8 @@
 // Prints how long TypeScript takes to check a policy of so many models, each with 30 columns and one snapshot.
 import { rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { root, scratch } from '../../support/processes.mjs';
-
-// The TypeScript of this package has no API, and that of the root has.
-const ts = createRequire(root)('typescript');
+import ts from 'typescript';
+import { scratch } from '../../support/processes.mjs';
 
 const models = Array.from({ length: Number(process.argv[2]) }, (_, at) => at);
 const columnsOf = (at) => Array.from({ length: 30 }, (_, column) => `m${at}c${column}`);
