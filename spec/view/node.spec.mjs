@@ -90,6 +90,8 @@ describe('a view in Node', () => {
       program(`
       import { executionAsyncId } from 'node:async_hooks';
       const globals = () => [globalThis, Reflect, Symbol, Object.prototype, Function.prototype].flatMap(Reflect.ownKeys).length;
+      // Code that Stryker has instrumented makes this global if it is missing.
+      globalThis.__stryker__ ??= {};
       const before = globals();
       const { createView } = await import('selfview');
       const { Account, Basket } = await import('./spec/support/classes.mjs');
