@@ -13,9 +13,8 @@ import { CHAINING } from '../../source/names.js';
 import { isPlainPart, toReal, withWholes } from './parts.js';
 import { endingWork, holdingForWork, isPlainPromise, resultFor } from './results.js';
 
-// Each function of a deep view runs on real objects, with the overrides on loan, as the action of `runWith` does. So
-// the
-// object's own code meets no part. Parts come back into play where a result goes to outside code.
+// A function of a deep view runs on real objects, with the overrides on loan, as the action of `runWith` does. So in
+// `view.chat.create()`, `this` is the real `chat`. Only a result that goes back to the caller becomes a part again.
 
 /** Calls a view of a function, for outside code or for the object's own. */
 export function callLent(view: View, given: unknown, givenArgs: unknown[]): unknown {

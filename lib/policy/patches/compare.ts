@@ -296,8 +296,8 @@ function isClassMember({ object, rules }: StrictAccess, key: string, sent: unkno
 }
 
 /**
- * Refuses a write for the kind of value that its key holds now. That is not told of a key which the viewer does not
- * see.
+ * Refuses a write because of what its key holds now, such as a list. If the viewer does not see that key, the message
+ * says only that hidden data is in the way.
  */
 export function refuseValue(refusals: Refusals, { at, isSeen }: Write, why: string): void {
   refusals.refuseIf(at, isSeen ? why : LOSES_HIDDEN);

@@ -15,8 +15,8 @@ import { CAUSES, refuseAt } from './position.js';
 import { assertBody, entriesOfPatch, holdsRecord, isSamePrimitive } from './sent.js';
 
 /**
- * `policy.newRow`: judges a body as the patch of an empty row. A permission must hold for the row that is stored, and
- * a schema is asked only after the permission. So where a schema may change the row, it is judged twice.
+ * `policy.newRow`: judges a body as the patch of an empty row. A permission is asked before a schema, and must also
+ * hold for the schema's output: ' admin ' may be trimmed to 'admin'. So `confirm` asks it again after `parse`.
  */
 export class NewRow {
   readonly #session: StrictPolicySession;
@@ -123,7 +123,7 @@ function requireColumns(given: unknown): Bag {
   const hasPromise = isThenable(given) || (isPlain && Object.values(given).some(isNativePromise));
   if (isPlain && !hasPromise) return given as Bag;
   const fault = hasPromise
-    ? 'a promise is none. Did you forget await?'
-    : `${mention(given)} has none. Pass a plain object, or {}.`;
+    ? 'got a promise. Did you forget await?'
+    : `got ${mention(given)}. Pass a plain object, or {}.`;
   throw new ViewError('INVALID_TARGET', `newRow() takes the columns that the server gives, and ${fault}`, 'given');
 }

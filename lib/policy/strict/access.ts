@@ -187,17 +187,14 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
   lists(key: Key, part: 'visible' | 'writable'): boolean {
     const paths = this.#pathsTo(key).filter((path) => part === 'visible' || mustAllowWrite(path));
     const isCovered = (path: StrictPath): boolean =>
-      [...path.node[part].flat(), ...partsUnder(path, part)].some(
-        (entry) => !startsWithStar(entry) || startsAtData(path),
-      );
+      [...path.node[part].flat(), ...partsUnder(path, part)].some((entry) => appliesTo(entry, path));
     return paths.every(isCovered);
   }
 
   /** Whether the viewer may write some part of a key that a dotted key names. */
   mayWritePart(key: Key): boolean {
     const allows = (path: StrictPath, entry: RuleEntry): boolean =>
-      (!startsWithStar(entry) || startsAtData(path)) &&
-      this.checker.allows(entry.value as CheckedPermission, path, entry.key);
+      appliesTo(entry, path) && this.checker.allows(entry.value as CheckedPermission, path, entry.key);
     const paths = this.#pathsTo(key).filter(mustAllowWrite);
     return paths.length > 0 && paths.every((path) => partsUnder(path, 'writable').some((entry) => allows(path, entry)));
   }
@@ -276,9 +273,7 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
   #showsPart(path: StrictPath, ruleAt: number, key: Key): boolean {
     const rule = path.rules.all[ruleAt];
     const isOfRule = (entry: RuleEntry): boolean => entry.rule === rule && entry.part === 'visible';
-    const entries = path.node.deeper.filter(
-      (entry) => isOfRule(entry) && (!startsWithStar(entry) || startsAtData(path)),
-    );
+    const entries = path.node.deeper.filter((entry) => isOfRule(entry) && appliesTo(entry, path));
     if (entries.length === 0) return false;
     const value = outsideLoan(this.object, () => this.checker.read(this.object, key));
     // JSON text counts as shown, so that it is refused aloud and does not merely go missing.
@@ -287,6 +282,9 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
     return entries.some(({ value, key: name }) => this.checker.allows(value as CheckedPermission, path, name));
   }
 }
+
+/** An entry such as `'*.token'` applies to an object's data, and not to internals like `_doc`. */
+const appliesTo = (entry: RuleEntry, path: StrictPath): boolean => !startsWithStar(entry) || startsAtData(path);
 
 const goesDeeper = ({ node }: StrictPath): boolean => node.deeper.length > 0;
 
