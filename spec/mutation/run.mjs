@@ -12,16 +12,28 @@ if (!/^lib(\/|$)/.test(folder) || !existsSync(folder)) {
   process.exit(2);
 }
 
+/** `lib/policy/strict` is tested as a part of `policy`, with whose other folders it shares its results. */
+const [, area = 'all'] = folder.split('/');
+const results = join('spec/mutation/results', area);
+
 /** These run other programs, in which no mutant is active. */
-const SLOW_SUITES = ['docs', 'ecosystem', 'examples', 'package', 'runtimes', 'types'].map((name) => `spec/${name}/**`);
-const results = join('spec/mutation/results', folder.replaceAll('/', '-'));
+const IN_OTHER_PROGRAMS = 'spec/{docs,ecosystem,examples,package,runtimes,types}/**';
+
+/** A mutant that survives runs each spec that reaches it, so one slow spec would add hours. */
+const SLOW_FILES = 'spec/**/*{memory,node,property}.spec.mjs';
+const NOT_SLOW = '^(?!.*\\(slow\\))';
 
 await new Stryker({
   mutate: [`${folder}/**/*.ts`, ...(folder.includes('open') ? [] : ['!lib/policy/open/**'])],
   // Stryker's runner does not load the root's mocha, so this package has an older one.
   plugins: [import.meta.resolve('@stryker-mutator/mocha-runner')],
   testRunner: 'mocha',
-  mochaOptions: { spec: ['spec/**/*.spec.mjs'], ignore: SLOW_SUITES },
+  mochaOptions: {
+    // The folder's own specs come first, since a run stops at its first failure.
+    spec: [`spec/${area}/**/*.spec.mjs`, 'spec/**/*.spec.mjs'],
+    ignore: [IN_OTHER_PROGRAMS, SLOW_FILES],
+    grep: NOT_SLOW,
+  },
   buildCommand: 'node .ci/build.mjs --no-types',
   coverageAnalysis: 'perTest',
   ignorePatterns: ['/dist', '/coverage', '/examples', '/spec/ecosystem', '/spec/mutation', '.scratch'],
@@ -32,6 +44,7 @@ await new Stryker({
   concurrency: availableParallelism(),
   dryRunTimeoutMinutes: 15,
   incremental: true,
+  ignoreStatic: true,
   incrementalFile: `${results}.json`,
   reporters: ['progress-append-only', 'clear-text', 'html'],
   clearTextReporter: { reportTests: false, reportMutants: false },

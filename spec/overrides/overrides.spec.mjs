@@ -159,7 +159,7 @@ forEachShape('a view with a literal or a mixin', (view) => {
     expect({ ...basket }).to.deep.equal({ eggs: 3 });
   });
 
-  it('stacks one literal a hundred times, and refuses a stack past the limit', () => {
+  it('stacks one literal a hundred times, and refuses a stack past the limit (slow)', () => {
     const more = {
       hello() {
         return super.hello() + 1;

@@ -100,7 +100,7 @@ function build({ strict, rules, nodes }) {
 }
 
 describe('a view and a snapshot of a random graph, under random rules', () => {
-  it('agree, and show just what is allowed by any path', () =>
+  it('agree, and show just what is allowed by any path (slow)', () =>
     fc.assert(
       fc.asyncProperty(scenario, async (plan) => {
         const { policy, graph, allowed } = build(plan);

@@ -225,7 +225,7 @@ for (const strict of [false, true]) {
       );
     });
 
-    it('copies cycles, odd keys and a chain of 100,000', async () => {
+    it('copies cycles, odd keys and a chain of 100,000 (slow)', async () => {
       class Link {
         next = null;
       }

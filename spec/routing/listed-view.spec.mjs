@@ -85,7 +85,7 @@ for (const [kind, make] of Object.entries(MAKERS)) {
 describe('a long chain', () => {
   const LENGTH = 20_000;
 
-  it('of methods that call each other costs no stack to read', () => {
+  it('of methods that call each other costs no stack to read (slow)', () => {
     const methods = Array.from(
       { length: LENGTH },
       (_, at) => `m${at}(deep) { return deep ? this.m${at + 1}() : this.#n + this.fee(); }`,
@@ -94,7 +94,7 @@ describe('a long chain', () => {
     expect(createDouble(new Chain(), { fee: () => 2 }).m0(false)).to.equal(3);
   });
 
-  it('of super calls costs no stack to read', () => {
+  it('of super calls costs no stack to read (slow)', () => {
     let Class = class {
       #n = 1;
       run() {

@@ -117,7 +117,7 @@ function parse(source) {
 }
 
 describe('the source reader', () => {
-  it("agrees with TypeScript's parser on generated functions", () => {
+  it("agrees with TypeScript's parser on generated functions (slow)", () => {
     fc.assert(
       fc.property(member, (source) => {
         const instance = new Function(`return new class { #p; #q; #ü; ${source} }`)();
@@ -211,7 +211,7 @@ describe('the source reader', () => {
     }
   });
 
-  it('reads very long functions', () => {
+  it('reads very long functions (slow)', () => {
     const bodies = [
       'a.default / 2;\n'.repeat(30_000),
       `a = '${'"a",'.repeat(2_500_000)}'`,

@@ -96,7 +96,7 @@ describe('doubles and their tests', () => {
       });
     }
 
-    it('leaves the heap flat over 10,000 tests', () => {
+    it('leaves the heap flat over 10,000 tests (slow)', () => {
       const code = `import { createDouble, restoreDoubles } from 'selfview/testing';
         import { Outbox } from './spec/support/outbox.mjs';
         const [shared, kept] = [new Outbox(), []];

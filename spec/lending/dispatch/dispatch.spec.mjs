@@ -148,7 +148,7 @@ describe('a loan', () => {
     expect(list).to.deep.equal([1]);
   });
 
-  it('leaves nothing after a stack overflow at any point of a call', async () => {
+  it('leaves nothing after a stack overflow at any point of a call (slow)', async () => {
     class Dial {
       #turns = 0;
       level = 1;

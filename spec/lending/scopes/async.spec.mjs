@@ -126,7 +126,7 @@ if (!hasAsyncContext) {
       expect(await createView(createView({ count: () => 0 }, more), more).count()).to.equal(2);
     });
 
-    it('gives no wrong override in 10,000 interleaved calls by 100 views', async () => {
+    it('gives no wrong override in 10,000 interleaved calls by 100 views (slow)', async () => {
       class Ledger extends Account {
         #calls = 0;
         async work(turns, fails) {

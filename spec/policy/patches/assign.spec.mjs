@@ -127,7 +127,7 @@ describe('assign in a strict policy', () => {
     refuses({ scores: deep }, /deep/);
   });
 
-  it('reads each of 100,000 items a few times', () => {
+  it('reads each of 100,000 items a few times (slow)', () => {
     let reads = 0;
     const counted = (id) => ({
       get id() {

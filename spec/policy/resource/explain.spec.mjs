@@ -140,7 +140,7 @@ describe('for any rule and row', () => {
     });
   });
 
-  it('explain agrees with changes', () => {
+  it('explain agrees with changes (slow)', () => {
     check(permissions, rows, viewers, (writable, row, viewer) => {
       const { explain, changes } = tasks({ visible: { a: true }, writable });
       for (const { key, write } of explain(row, viewer)) {
@@ -150,7 +150,7 @@ describe('for any rule and row', () => {
     });
   });
 
-  it('newRow judges a body as changes does for an empty row', () => {
+  it('newRow judges a body as changes does for an empty row (slow)', () => {
     const granted = byKey(fc.constantFrom(true, true, true, false, isStaff, isAdmin, failing), [
       ...KEYS,
       'meta',

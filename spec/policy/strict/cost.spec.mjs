@@ -140,7 +140,7 @@ describe('the cost of a strict policy', () => {
     });
   }
 
-  it('keeps nothing of a body', () => {
+  it('keeps nothing of a body (slow)', () => {
     const code = `import { defineModel, definePolicy } from 'selfview/policy';
       const Row = defineModel('Row');
       const policy = definePolicy({ strict: true }).rule(Row, { visible: { 'a.*.b': true } });
