@@ -12,7 +12,7 @@ import { followFakeTimers } from '../lending/scopes/fake-timers.js';
 import { insideLoan, outsideLoan } from '../lending/scopes/scope.js';
 import { watchForWork } from '../lending/scopes/work.js';
 import { classNameOf } from '../objects/prototypes.js';
-import { cached } from '../objects/tables.js';
+import { PairCache } from '../objects/tables.js';
 import { type Key, isObject } from '../objects/values.js';
 import type { LoanPlan } from '../routing/loan-plans.js';
 import { asLentView } from './lent-view.js';
@@ -107,16 +107,15 @@ function watch(promise: Promise<unknown>, done: () => void): Promise<unknown> {
   return promise;
 }
 
-const followers = new WeakMap<View, WeakMap<object, Promise<unknown>>>();
+const followers = new PairCache<Promise<unknown>>();
 
 /**
  * The promise that a view gives in place of its original's. If the member returns the same promise again, so does
  * the view.
  */
 function follow(view: View, promise: Promise<unknown>, convert: Convert, done: () => void): Promise<unknown> {
-  const byPromise = cached(followers, view, () => new WeakMap<object, Promise<unknown>>());
-  if (byPromise.has(promise)) void watch(promise, done);
-  return cached(byPromise, promise, () => markWrapper(afterSettling(promise, convert, done), promise));
+  if (followers.get(view, promise) !== undefined) void watch(promise, done);
+  return followers.of(view, promise, () => markWrapper(afterSettling(promise, convert, done), promise));
 }
 
 /** A generator runs more of its member's code at each step, so each step is run as the call was. */

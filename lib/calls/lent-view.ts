@@ -5,8 +5,8 @@ import { markWrapper, unwrap } from '../contract/wrapped.js';
 import { lentViewOf } from '../lending/dispatch/whose-call.js';
 import { bindToScope, outsideLoan, scopeOf } from '../lending/scopes/scope.js';
 import { noteWork } from '../lending/scopes/work.js';
-import type { LentView, LoanInForce, Scope } from '../lending/types.js';
-import { cached } from '../objects/tables.js';
+import type { LentView, Scope } from '../lending/types.js';
+import { PairCache, cached } from '../objects/tables.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { mustBindClosure } from '../routing/call-values.js';
 import { mayHoldObject } from '../routing/fields.js';
@@ -15,7 +15,7 @@ import { isClass } from '../source/natives.js';
 
 const lentViews = new WeakMap<View, LentViewAdapter>();
 
-const boundClosures = new WeakMap<LoanInForce, WeakMap<Fn, Fn>>();
+const boundClosures = new PairCache<Fn>();
 
 /** A view as its original sees it during a loan. */
 export function asLentView(view: View): LentView {
@@ -85,8 +85,7 @@ class LentViewAdapter implements LentView {
   #boundTo(scope: Scope, closure: Fn): Fn {
     // The override may keep the closure, and call it later.
     noteWork();
-    const byClosure = cached(boundClosures, scope.loan, () => new WeakMap<Fn, Fn>());
-    return cached(byClosure, closure, () => bindToScope(scope, closure));
+    return boundClosures.of(scope.loan, closure, () => bindToScope(scope, closure));
   }
 
   write(key: Key, given: unknown, receiver: unknown): boolean {
@@ -114,7 +113,7 @@ class LentViewAdapter implements LentView {
 /** Whether a function uses nothing but what is written in it, and so runs the same anywhere. */
 function isConstant(fn: Fn): boolean {
   const { kind, execution, closureUse, thisUse } = factsOf(unwrap(fn) as Fn);
-  const usesAnything = execution.calls || closureUse.isUsed || thisUse.isUsed;
+  const usesAnything = execution.callsOthers || closureUse.isUsed || thisUse.isUsed;
   return kind !== 'unknown' && !usesAnything && fn.length === 0;
 }
 

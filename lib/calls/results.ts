@@ -6,7 +6,7 @@ import { isStepped } from '../lending/iterators.js';
 import { isNativePromise } from '../lending/promises.js';
 import { type Descriptor, describeOwn, ownKeys } from '../objects/descriptors.js';
 import { findProperty, inherit, isPlainData, prototypeOf } from '../objects/prototypes.js';
-import { cached } from '../objects/tables.js';
+import { PairCache, cached } from '../objects/tables.js';
 import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
 import type { Likelihood } from '../routing/call-values.js';
 import { hidesState, isContainer, mayHoldObject, partsOf } from '../routing/fields.js';
@@ -18,7 +18,7 @@ import { type Run, lendEachStep } from './lend.js';
 /** Deep enough for a list of objects of closures. */
 const MOST_DEPTH = 3;
 
-const wrappers = new WeakMap<View, WeakMap<object, object>>();
+const wrappers = new PairCache<object>();
 
 /**
  * Wraps a result that holds the original, such as a query builder or a closure. Each call on the wrapper has a loan
@@ -45,17 +45,13 @@ export class ResultWrapper {
     if (!isObject(value) || value === view.original) return view.toView(value);
     if (likelihood === 'none' || viewOf(value) !== undefined || unwrap(value) !== value) return value;
     if (isNativePromise(value) || isStepped(value)) return value;
-    const known = wrappers.get(view)?.get(value);
+    const known = wrappers.get(view, value);
     if (known !== undefined || !this.#holdsOriginal(value, likelihood, MOST_DEPTH)) return known ?? value;
     if (likelihood !== 'sure' && this.#isStateOfOriginal(value)) return value;
     this.#holders.add(value);
     this.#holderClasses.add(prototypeOf(value));
-    const wrapper = markWrapper(
-      isFunction(value) ? this.#wrapFunction(value) : this.#wrapObject(value, likelihood),
-      value,
-    );
-    cached(wrappers, view, () => new WeakMap<object, object>()).set(value, wrapper);
-    return wrapper;
+    const wrapper = isFunction(value) ? this.#wrapFunction(value) : this.#wrapObject(value, likelihood);
+    return wrappers.of(view, value, () => markWrapper(wrapper, value));
   }
 
   /** Whether a value may call the original later. `depth` is how much further the search may go. */
@@ -96,12 +92,8 @@ export class ResultWrapper {
     const likelihood = factsOf(fn).returned.holdsThis || factsOf(fn).kind === 'native' ? 'sure' : 'possible';
     const apply = (_: Fn, self: unknown, args: unknown[]): unknown => {
       const givesItems = isInherited && ITERATING.has(fn.name) && isFunction(args[0]);
-      return this.#call(
-        fn,
-        self,
-        givesItems ? [this.#convertingArguments(args[0] as Fn), ...args.slice(1)] : args,
-        likelihood,
-      );
+      const given = givesItems ? [this.#convertingArguments(args[0] as Fn), ...args.slice(1)] : args;
+      return this.#call(fn, self, given, likelihood);
     };
     // A closure may refer to itself, as `end.dispose = end` does.
     const get = (_: Fn, key: Key): unknown => {
@@ -113,12 +105,9 @@ export class ResultWrapper {
   }
 
   #convertingArguments(callback: Fn): Fn {
+    const convert = (value: unknown): unknown => this.convert(value, 'sure');
     return new Proxy(callback, {
-      apply: (_, self: unknown, args: unknown[]) =>
-        callback.apply(
-          self,
-          args.map((value) => this.convert(value, 'sure')),
-        ),
+      apply: (_, self: unknown, args: unknown[]) => callback.apply(self, args.map(convert)),
     });
   }
 

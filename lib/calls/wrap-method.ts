@@ -3,7 +3,7 @@ import { viewOf } from '../contract/registry.js';
 import { markWrapper, unwrap } from '../contract/wrapped.js';
 import { realPrototype } from '../lending/cover.js';
 import type { Method } from '../objects/prototypes.js';
-import { cached } from '../objects/tables.js';
+import { PairCache } from '../objects/tables.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { copyMetadata } from '../overrides/metadata.js';
 import { isMadeByClass } from '../routing/fields.js';
@@ -13,8 +13,8 @@ import { factsOf } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
 import { RoutedMethod } from './routed-call.js';
 
-const classWrappers = new WeakMap<object, WeakMap<Fn, Fn>>();
-const ownWrappers = new WeakMap<View, WeakMap<Fn, Fn>>();
+const classWrappers = new PairCache<Fn>();
+const ownWrappers = new PairCache<Fn>();
 
 /** A function of a view's original as the view shows it: itself, or a wrapper that runs it by its route. */
 export function wrapMethod(view: View, method: Method): Fn {
@@ -43,14 +43,13 @@ export function wrapGetterResult(view: View, key: Key, value: unknown): unknown 
 }
 
 function ownWrapperOf(view: View, method: Method, route: Route | undefined): Fn {
-  const byFunction = cached(ownWrappers, view, () => new WeakMap<Fn, Fn>());
-  return cached(byFunction, method.fn, () => wrapOwn(new RoutedMethod(method, route), view));
+  return ownWrappers.of(view, method.fn, () => wrapOwn(new RoutedMethod(method, route), view));
 }
 
 /** The one wrapper that all instances of a prototype share for a method that they inherit. */
 export function classWrapperOf(method: Method, prototype: object): Fn {
-  const byFunction = cached(classWrappers, prototype, () => new WeakMap<Fn, Fn>());
-  return cached(byFunction, method.fn, () => wrapInherited(new RoutedMethod(method, classRouteOf(method, prototype))));
+  const make = (): Fn => wrapInherited(new RoutedMethod(method, classRouteOf(method, prototype)));
+  return classWrappers.of(prototype, method.fn, make);
 }
 
 function wrapInherited(routed: RoutedMethod): Fn {

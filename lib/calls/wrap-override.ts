@@ -3,7 +3,7 @@ import { markWrapper } from '../contract/wrapped.js';
 import { loanCounts } from '../lending/counts.js';
 import { outsideLoan, scopeOf } from '../lending/scopes/scope.js';
 import { realOwn } from '../objects/real-properties.js';
-import { cached } from '../objects/tables.js';
+import { PairCache } from '../objects/tables.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { withLevelForSuper } from '../overrides/super.js';
 import { NO_SOURCE, factsOf, isBound } from '../source/functions.js';
@@ -41,15 +41,17 @@ function mustLeaveLoan({ original }: View, override: Fn): boolean {
   return scopeOf(original)?.suspended === false && mayReachOriginal(override) && !isClass(override);
 }
 
-type Wrappers = WeakMap<View, WeakMap<Fn, Fn>>;
+const bound = new PairCache<Fn>();
+const leaving = new PairCache<Fn>();
 
-const bound: Wrappers = new WeakMap();
-const leaving: Wrappers = new WeakMap();
-
-function wrap(wrappers: Wrappers, view: View, fn: Fn, apply: (fn: Fn, self: unknown, args: unknown[]) => unknown): Fn {
-  const byFunction = cached(wrappers, view, () => new WeakMap<Fn, Fn>());
+function wrap(
+  cache: PairCache<Fn>,
+  view: View,
+  fn: Fn,
+  apply: (fn: Fn, self: unknown, args: unknown[]) => unknown,
+): Fn {
   // A Proxy leaves a mock's own interface working.
-  return cached(byFunction, fn, () => markWrapper(new Proxy(fn, { apply }), fn));
+  return cache.of(view, fn, () => markWrapper(new Proxy(fn, { apply }), fn));
 }
 
 function boundTo(view: View, fn: Fn): Fn {

@@ -44,3 +44,18 @@ export class CompositeKeys {
     return rest.reduce(below, below((this.#root ??= new WeakMap()), first));
   }
 }
+
+/** A cache by two objects, which holds neither. */
+export class PairCache<V> {
+  readonly #byFirst = new WeakMap<object, WeakMap<object, V>>();
+
+  get(first: object, second: object): V | undefined {
+    return this.#byFirst.get(first)?.get(second);
+  }
+
+  /** The entry for a pair, made on first use. */
+  of(first: object, second: object, make: () => V): V {
+    const bySecond = cached(this.#byFirst, first, () => new WeakMap<object, V>());
+    return cached(bySecond, second, make);
+  }
+}

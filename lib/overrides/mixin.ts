@@ -3,7 +3,7 @@ import type { Members } from '../contract/members.js';
 import { ViewError, mention, quote } from '../errors.js';
 import { ownKeys, unlisted } from '../objects/descriptors.js';
 import { chainOf, classOf, inherit, nearestClassOf } from '../objects/prototypes.js';
-import { NO_PROTOTYPE, cached } from '../objects/tables.js';
+import { NO_PROTOTYPE, PairCache } from '../objects/tables.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { classesOf } from '../source/classes.js';
 import { isBound } from '../source/functions.js';
@@ -16,7 +16,7 @@ const WAY_OUT = 'Write it as Base => class extends Base { … }.';
 /** The statics that the language and decorators give every class. */
 const IMPLICIT_STATICS = new Set(['length', 'name', 'prototype', 'arguments', 'caller', 'Symbol(Symbol.metadata)']);
 
-const applied = new WeakMap<Fn, WeakMap<object, Members>>();
+const applied = new PairCache<Members>();
 /** The views whose mixins' constructors are running. */
 const underConstruction: View[] = [];
 /** What the next call to a `Base` returns, so that it becomes `this`. That call resets it. */
@@ -35,14 +35,11 @@ export function assertMixin(mixin: Fn): void {
 
 /** The members that a mixin adds to a prototype. It runs once for each. */
 export function membersOfMixin(mixin: Fn, prototype: object | null): Members {
-  const byPrototype = cached(applied, mixin, () => {
-    assertMixin(mixin);
-    return new WeakMap<object, Members>();
-  });
-  return cached(byPrototype, prototype ?? NO_PROTOTYPE, () => apply(mixin, prototype));
+  return applied.of(mixin, prototype ?? NO_PROTOTYPE, () => apply(mixin, prototype));
 }
 
 function apply(mixin: Fn, prototype: object | null): Members {
+  assertMixin(mixin);
   function Base(): object | undefined {
     const self = nextThis;
     nextThis = undefined;

@@ -9,7 +9,7 @@ import { isStepped, wrapSteps } from '../lending/iterators.js';
 import { Context } from '../lending/scopes/context.js';
 import { bindToScope, insideLoan, scopeOf } from '../lending/scopes/scope.js';
 import { chainOf, findProperty, prototypeOf } from '../objects/prototypes.js';
-import { cached, newTable } from '../objects/tables.js';
+import { PairCache, newTable } from '../objects/tables.js';
 import { type Bag, type Fn, type Key, isFunction, isObject } from '../objects/values.js';
 import { factsOf } from '../source/functions.js';
 import { isPlainFunction } from '../source/natives.js';
@@ -122,7 +122,7 @@ function lentViewFor(resolver: object, receiver: unknown): View | undefined {
   return viewOf(lentViewBehind(Object(receiver) as object)?.self);
 }
 
-const levelWrappers = new WeakMap<View, WeakMap<Fn, Fn>>();
+const levelWrappers = new PairCache<Fn>();
 
 /** Wraps an override so that `super` knows its level, where the same literal is in the stack twice. */
 export function withLevelForSuper(level: View, top: View, fn: Fn, key: Key): Fn {
@@ -137,6 +137,5 @@ export function withLevelForSuper(level: View, top: View, fn: Fn, key: Key): Fn 
     const result = run(() => fn.apply(self, args));
     return execution.runsLater && isStepped(result, key) ? wrapSteps(result as object, run) : result;
   }
-  const byFunction = cached(levelWrappers, level, () => new WeakMap<Fn, Fn>());
-  return cached(byFunction, fn, () => new Proxy(fn, { apply }));
+  return levelWrappers.of(level, fn, () => new Proxy(fn, { apply }));
 }

@@ -135,8 +135,8 @@ export function givesThisAway(start: Method, lookup: Lookup): boolean {
 export function isSelfContained({ fn, holder }: Method): boolean {
   const facts = factsOf(fn);
   if (facts.kind === 'native') return true;
-  const runsMoreCode =
-    facts.kind === 'unknown' || facts.execution.calls || facts.execution.isAsync || facts.execution.runsLater;
+  const { callsOthers, isAsync, runsLater } = facts.execution;
+  const runsMoreCode = facts.kind === 'unknown' || callsOthers || facts.keyUse.called.size > 0 || isAsync || runsLater;
   const usesOtherObjects = facts.privateUse.onOtherObjects || facts.thisUse.isCompared || facts.closureUse.asObject;
   const usesUnnamedKeys = facts.keyUse.isComputed || facts.thisUse.escapes.size + facts.keyUse.onSuper.size > 0;
   if (runsMoreCode || usesOtherObjects || usesUnnamedKeys) return false;

@@ -2,7 +2,7 @@ import type { View } from '../contract/level.js';
 import { realPrototype } from '../lending/cover.js';
 import { type Method, findProperty, isClassless, isRootPrototype } from '../objects/prototypes.js';
 import { realOwn } from '../objects/real-properties.js';
-import { cached } from '../objects/tables.js';
+import { PairCache, cached } from '../objects/tables.js';
 import type { Fn, Key } from '../objects/values.js';
 import { classesOf } from '../source/classes.js';
 import type { Facts } from '../source/facts.js';
@@ -20,16 +20,15 @@ interface ClassRoute {
   isFinal: boolean;
 }
 
-const classRoutes = new WeakMap<object, WeakMap<Fn, ClassRoute>>();
+const classRoutes = new PairCache<ClassRoute>();
 
 function classEntryOf(method: Method, prototype: object): ClassRoute {
-  return classRoutes.get(prototype)?.get(method.fn) ?? readClassRoute(method, prototype);
+  return classRoutes.get(prototype, method.fn) ?? readClassRoute(method, prototype);
 }
 
 function readClassRoute(method: Method, prototype: object): ClassRoute {
   const entry = { route: routeOf(method, prototype), isFinal: !dependsOnValues(factsOf(method.fn)) };
-  cached(classRoutes, prototype, () => new WeakMap<Fn, ClassRoute>()).set(method.fn, entry);
-  return entry;
+  return classRoutes.of(prototype, method.fn, () => entry);
 }
 
 /** The route of an inherited method, as its source gives it for all instances of a prototype. */

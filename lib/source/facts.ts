@@ -9,9 +9,7 @@ class Execution {
   schedules = false;
   /** Some of its code may run after it returns: `*m() {}`, `() => {}` */
   runsLater = false;
-  /** `this.m()`, `f()`, `new C()` */
-  calls = false;
-  /** It calls something that is not a member of `this`: `f()`, `this.child.m()` */
+  /** It calls something that is not a member of `this`: `f()`, `new C()`, `this.child.m()` */
   callsOthers = false;
 }
 

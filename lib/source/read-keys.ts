@@ -30,7 +30,6 @@ export function readKeys(code: Code, facts: Facts): void {
 export function readTiming(code: Code, facts: Facts): void {
   const { tree, calls } = code;
   const functions = tree.nodes.filter(isFunctionNode);
-  facts.execution.calls = calls.length > 0;
   facts.execution.callsOthers = calls.some(({ receiver }) => !code.isSelf(receiver));
   // An async function is compiled to a generator that is given to a helper.
   const isAsync = (node: AnyNode & FunctionNode): boolean =>

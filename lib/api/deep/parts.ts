@@ -3,7 +3,7 @@ import { viewOf } from '../../contract/registry.js';
 import { DEFAULTS } from '../../contract/settings.js';
 import { type Copies, type Unwrapping, withoutViews } from '../../contract/without-views.js';
 import { markWrapper, unwrap } from '../../contract/wrapped.js';
-import { cached } from '../../objects/tables.js';
+import { PairCache, cached } from '../../objects/tables.js';
 import type { Key } from '../../objects/values.js';
 import { isContainer } from '../../routing/fields.js';
 import { type LevelParts, ViewLevel } from '../../view/view.js';
@@ -38,8 +38,8 @@ export function wholeFor(view: View, object: object): object | undefined {
   return withWholes(view).find(({ original }) => original === object)?.self;
 }
 
-const plainParts = new WeakMap<View, WeakMap<object, View>>();
-const ownParts = new WeakMap<View, Map<Key, WeakMap<object, View>>>();
+const plainParts = new PairCache<View>();
+const ownParts = new PairCache<Map<Key, View>>();
 
 /** The part for an object. It adds nothing of its own, so one serves for every way to that object. */
 export function plainPartFor(view: View, key: Key, real: object): object {
@@ -47,29 +47,20 @@ export function plainPartFor(view: View, key: Key, real: object): object {
   const settings = { ...DEFAULTS, deep: holder.settings.deep };
   const make = (): View =>
     noted(buildView(real, undefined, settings, undefined, (...parts) => new Part(parts, holder, key)));
-  return cached(
-    cached(plainParts, holder, () => new WeakMap<object, View>()),
-    real,
-    make,
-  ).self;
+  return plainParts.of(holder, real, make).self;
 }
 
 /** The part that has been made for an object, if any has. */
 export function knownPartFor(view: View, real: object): object | undefined {
-  return plainParts.get(view instanceof Part ? view.within.holder : view)?.get(real)?.self;
+  return plainParts.get(view instanceof Part ? view.within.holder : view, real)?.self;
 }
 
 /** The part for an object under a key. A level may make parts of its own kind, as a double does to record them. */
 export function partFor(view: View, key: Key, real: object): object {
   const maker = view.stack().find((level) => level.makePart !== undefined);
   if (maker === undefined) return plainPartFor(view, key, real);
-  const byKey = cached(ownParts, view, () => new Map<Key, WeakMap<object, View>>());
-  const make = (): View => noted(maker.makePart?.(real, view, key) as View);
-  return cached(
-    cached(byKey, key, () => new WeakMap<object, View>()),
-    real,
-    make,
-  ).self;
+  const byKey = ownParts.of(view, real, () => new Map<Key, View>());
+  return cached(byKey, key, () => noted(maker.makePart?.(real, view, key) as View)).self;
 }
 
 /** Any view stores a part as the real thing. */

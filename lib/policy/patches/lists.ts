@@ -1,7 +1,7 @@
 import { identityOf, viewOf } from '../../contract/registry.js';
 import { describeOwn } from '../../objects/descriptors.js';
 import { isPlainData } from '../../objects/prototypes.js';
-import { cached } from '../../objects/tables.js';
+import { PairCache, cached } from '../../objects/tables.js';
 import { type Bag, isFunction, isObject, sameItems } from '../../objects/values.js';
 import { isIndex } from '../guards/list.js';
 import { LEAVES_ROWS_OUT } from '../guards/refusals.js';
@@ -35,7 +35,7 @@ export class ListComparison {
   /** The positions in `#all` of the items that the viewer sees. */
   readonly #visible: number[];
   /** By sample and sent object, so that a part which many new items share is revived once. */
-  readonly #revived = new Map<object, Map<object, object>>();
+  readonly #revived = new PairCache<object>();
 
   constructor(comparison: Comparison, list: StrictAccess, at: Position) {
     const place = placeOfItems(at.place);
@@ -111,7 +111,7 @@ export class ListComparison {
     if (isTextForValueObject(sample, sent)) refuseAt(at, CAUSES.otherKind);
     if (kind === 'list' && Array.isArray(sent)) {
       const [first, place] = [(sample as unknown[])[0], placeOfItems(at.place)];
-      return this.#revivedOnce(sample, sent, () =>
+      return this.#revived.of(sample, sent, () =>
         sent.map((item, index) => this.#reviveLike(first, item, stepInto(at, index, place))),
       );
     }
@@ -121,15 +121,7 @@ export class ListComparison {
       const seen = access.reading(key) === 'shown' ? describeOwn(sample, key)?.value : undefined;
       return [key, isObject(seen) ? this.#reviveLike(seen, part, stepInto(at, key, access.placeOf(key))) : part];
     };
-    return this.#revivedOnce(sample, sent, () => Object.fromEntries(Object.entries(sent).map(revive)));
-  }
-
-  #revivedOnce(sample: object, sent: object, revive: () => object): object {
-    return cached(
-      cached(this.#revived, sample, () => new Map<object, object>()),
-      sent,
-      revive,
-    );
+    return this.#revived.of(sample, sent, () => Object.fromEntries(Object.entries(sent).map(revive)));
   }
 
   #assertTakesRawData(gone: Set<number>): void {
