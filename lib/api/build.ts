@@ -30,10 +30,8 @@ export function assertOverrides(overrides: unknown): void {
 function readOverrides(overrides: unknown, target: unknown, lower: View | undefined): Members {
   if (overrides === undefined) return NO_MEMBERS;
   if (isFunction(overrides)) {
-    return membersOfMixin(
-      overrides,
-      lower === undefined ? realPrototype(Object(target) as object) : lower.prototype(lower),
-    );
+    const prototype = lower === undefined ? realPrototype(Object(target) as object) : lower.prototype(lower);
+    return membersOfMixin(overrides, prototype);
   }
   if (isObject(overrides) && !Array.isArray(overrides)) return membersOf(overrides);
   throw new ViewError(

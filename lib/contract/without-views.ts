@@ -140,10 +140,7 @@ function fill(from: object, to: object, replace: Replace): void {
     if ('value' in descriptor) Object.defineProperty(to, key, { ...descriptor, value: replace(descriptor.value) });
     else if (to !== from) Object.defineProperty(to, key, descriptor);
   }
-  if (collectionOf(from) !== undefined)
-    refill(
-      to,
-      entriesOf(from).map((entry) => entry.map(replace)),
-    );
+  const entries = entriesOf(from).map((entry) => entry.map(replace));
+  if (entries.length > 0) refill(to, entries);
   if (!Object.isExtensible(from)) Object.preventExtensions(to);
 }

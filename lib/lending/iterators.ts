@@ -1,7 +1,7 @@
 import { tagOf } from '../objects/built-ins.js';
 import { unlisted } from '../objects/descriptors.js';
 import { findProperty, inherit } from '../objects/prototypes.js';
-import { type Key, isFunction, isObject } from '../objects/values.js';
+import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
 import { afterSettling, isNativePromise } from './promises.js';
 
 /** The keys by which a loop starts. */
@@ -29,24 +29,14 @@ type Run = (step: () => unknown) => unknown;
 export function wrapSteps(iterator: object, run: Run): object {
   const stepper = inherit(iterator);
   const runInTurn = inTurn(run);
+  const define = (key: Key, method: Fn): unknown => Object.defineProperty(stepper, key, unlisted(method));
   for (const key of STEP_KEYS) {
     const method: unknown = Reflect.get(iterator, key);
     // A generator's methods need the generator itself as `this`.
-    if (isFunction(method))
-      Object.defineProperty(
-        stepper,
-        key,
-        unlisted((...args: unknown[]) => runInTurn(() => method.apply(iterator, args))),
-      );
+    if (isFunction(method)) define(key, (...args) => runInTurn(() => method.apply(iterator, args)));
   }
   // A compiled generator may answer with itself from its closure, not with `this`.
-  for (const key of ITERATOR_KEYS)
-    if (Object.hasOwn(iterator, key))
-      Object.defineProperty(
-        stepper,
-        key,
-        unlisted(() => stepper),
-      );
+  for (const key of ITERATOR_KEYS) if (Object.hasOwn(iterator, key)) define(key, () => stepper);
   return stepper;
 }
 
@@ -63,13 +53,9 @@ function inTurn(run: Run): Run {
     const turn = (pending = new Promise((resolve) => {
       settled = resolve;
     }));
-    return afterSettling(
-      result,
-      (value) => value,
-      () => {
-        if (pending === turn) pending = undefined;
-        settled();
-      },
-    );
+    return afterSettling(result, undefined, () => {
+      if (pending === turn) pending = undefined;
+      settled();
+    });
   };
 }

@@ -104,12 +104,8 @@ export class ViewDouble extends ViewLevel implements Doubled {
   }
 
   #partFor(key: Key, real: unknown): unknown {
-    return partFor(
-      this.recorder,
-      key,
-      this.settings.deep ? unwrap(real) : real,
-      this.#settingsOfParts(this.settings.deep),
-    );
+    const { deep } = this.settings;
+    return partFor(this.recorder, key, deep ? unwrap(real) : real, this.#settingsOfParts(deep));
   }
 
   #settingsOfParts(deep: Deep | undefined): Settings {

@@ -75,10 +75,8 @@ function runLent(call: LentCall, action: () => unknown, convert: Convert): unkno
 /** An SDK's promise may start its work, or read its response, only when it is awaited. So that is a lent call too. */
 function awaitLent(call: LentCall, thenable: PromiseLike<unknown>): unknown {
   const settled = (): Promise<unknown> => new Promise((resolve, reject) => void thenable.then(resolve, reject));
-  return endingWork(
-    thenable,
-    runLent(call, settled, (value) => resultFor(call.view, call.key, value)) as Promise<unknown>,
-  );
+  const result = runLent(call, settled, (value) => resultFor(call.view, call.key, value));
+  return endingWork(thenable, result as Promise<unknown>);
 }
 
 /** The methods of a Map or a Set, and of their iterators, give out the object's state and run none of its code. */

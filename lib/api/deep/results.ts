@@ -25,11 +25,8 @@ const hasOwnFunction = (object: object): boolean =>
  */
 export function resultFor(view: View, key: Key, value: unknown): unknown {
   if (!isObject(value) || viewOf(value) !== undefined) return value;
-  return (
-    wholeFor(view, value) ??
-    knownPartFor(view, value) ??
-    (mayCallBack(view, value) ? plainPartFor(view, key, value) : value)
-  );
+  const known = wholeFor(view, value) ?? knownPartFor(view, value);
+  return known ?? (mayCallBack(view, value) ? plainPartFor(view, key, value) : value);
 }
 
 function mayCallBack(view: View, value: object): boolean {
@@ -38,10 +35,8 @@ function mayCallBack(view: View, value: object): boolean {
   // Native code takes no Proxy of a Response or a stream.
   if (!isContainer(value) && isPlatformClass(nearestClassOf(value))) return false;
   if (hasOwnFunction(value) || (!isContainer(value) && hidesState(value))) return true;
-  return holdsAny(
-    value,
-    withWholes(view).map(({ original }) => original),
-  );
+  const originals = withWholes(view).map(({ original }) => original);
+  return holdsAny(value, originals);
 }
 
 /** For each result whose work may still be running: how to end the loans that are held for it. */

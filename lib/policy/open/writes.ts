@@ -11,9 +11,7 @@ import { OpenAccess } from './access.js';
 import { type OpenPlace, WRITABLE } from './place.js';
 import type { OpenRules } from './rules.js';
 
-/**
- * Why a writable key may still not be replaced: its value has parts that the viewer may not change.
- */
+/** Why a writable key may still not be replaced: its value has parts that the viewer may not change. */
 export function whyCannotReplace(access: OpenAccess, key: Key, next: unknown): string | undefined {
   const { checker } = access;
   const mayHaveParts = checker.rulebook.hidesObjects || access.isRuled || access.place.paths.length > 0;

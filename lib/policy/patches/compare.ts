@@ -16,7 +16,7 @@ import type { StrictPolicySession } from '../strict/session.js';
 import { LOSES_HIDDEN, NOT_ACCEPTED, REPLACE_WHOLE } from '../strict/writes/causes.js';
 import { parse } from '../strict/writes/schemas.js';
 import { StoredValues } from '../strict/writes/stored.js';
-import { type Comparison, ListComparison, sentIdOf, visibleIdOf } from './lists.js';
+import { ListComparison, sentIdOf, visibleIdOf } from './lists.js';
 import { CAUSES, type Position, UNCHANGED, assertWritableAt, isLikePosition, refuseAt, stepInto } from './position.js';
 import { Refusals } from './refusals.js';
 import { Replacing, refuseInstance } from './replacing.js';
@@ -31,7 +31,7 @@ import {
   isTextForValueObject,
   parseDate,
 } from './sent.js';
-import { type Slot, asSeenAfter, isAsSeen, isWhole, withoutHiddenDefaults } from './slots.js';
+import { type Comparison, type Slot, asSeenAfter, isAsSeen, isWhole, withoutHiddenDefaults } from './slots.js';
 
 /** A key of an object that is to get a new value. */
 export interface Write {
@@ -202,10 +202,8 @@ export class PatchComparison implements Comparison {
     if (kind === 'date' && typeof sent === 'string') return parseDate(sent)?.getTime() === timeOf(current);
     if (isLeaf(current)) return isSameJSON(current, sent);
     if (kind !== 'map' || !isObject(sent) || !(Symbol.iterator in sent)) return isEmptyObject(sent);
-    return isSameJSON(
-      [...(this.stored.snapshot(current, at.place) as Map<unknown, unknown>)],
-      [...(sent as Iterable<unknown>)],
-    );
+    const seen = this.stored.snapshot(current, at.place) as Map<unknown, unknown>;
+    return isSameJSON([...seen], [...(sent as Iterable<unknown>)]);
   }
 
   #compareList(list: StrictAccess, sent: unknown, at: Position): unknown {

@@ -12,18 +12,8 @@ import { RAW_CHILD } from '../strict/writes/causes.js';
 import { whyIrreplaceable } from '../strict/writes/replacement.js';
 import { StoredValues } from '../strict/writes/stored.js';
 import { CAUSES, type Position, UNCHANGED, assertWritableAt, refuseAt, stepInto } from './position.js';
-import { Refusals } from './refusals.js';
 import { type DottedPatch, entriesOfPatch, isTextForValueObject, parseDate } from './sent.js';
-
-/** What matching a list needs from the comparison that it is part of. */
-export interface Comparison {
-  readonly stored: StoredValues;
-  readonly refusals: Refusals;
-  /** The new value for a visible one, or `UNCHANGED`. */
-  compare(current: unknown, sent: unknown, at: Position): unknown;
-  /** Checks a value that replaces nothing, and gives it as it is to be stored. */
-  newValue(sent: unknown, at: Position): unknown;
-}
+import type { Comparison } from './slots.js';
 
 /** Compares a sent list with the items that the viewer sees. */
 export class ListComparison {

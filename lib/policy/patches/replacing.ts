@@ -10,25 +10,15 @@ import { CANNOT_ENTER, IS_MASK, LOSES_HIDDEN, RAW_CHILD } from '../strict/writes
 import { whyIrreplaceable } from '../strict/writes/replacement.js';
 import { StoredValues } from '../strict/writes/stored.js';
 import { CAUSES, type Position, UNCHANGED, assertWritableAt, refuseAt, stepInto } from './position.js';
-import { Refusals } from './refusals.js';
 import { DottedPatch, isReadAsData, parseDate, someNested, whyOtherKind } from './sent.js';
-import type { Slot } from './slots.js';
-
-/** What checking a new value needs from the comparison that it is part of. */
-interface Owner {
-  readonly stored: StoredValues;
-  readonly refusals: Refusals;
-  readonly copiesData: boolean;
-  once(current: object | undefined, sent: unknown, at: Position, compare: () => unknown): unknown;
-  newRecord(sent: object, at: Position): object;
-}
+import type { Comparison, Slot } from './slots.js';
 
 /** Checks the values of a patch that are not merged: each takes the place of a whole value, or of nothing. */
 export class Replacing {
-  readonly #comparison: Owner;
+  readonly #comparison: Comparison;
   readonly #stored: StoredValues;
 
-  constructor(comparison: Owner) {
+  constructor(comparison: Comparison) {
     this.#comparison = comparison;
     this.#stored = comparison.stored;
   }

@@ -7,6 +7,7 @@ import { Masked, type StrictAccess } from '../strict/access.js';
 import { type StrictPlace, isDescribed, placeOfItems } from '../strict/place.js';
 import type { StoredValues } from '../strict/writes/stored.js';
 import type { Position } from './position.js';
+import type { Refusals } from './refusals.js';
 import { DottedPatch, entriesOfPatch, isSamePrimitive } from './sent.js';
 
 /** A key of an object that a patch has a value for. */
@@ -18,6 +19,19 @@ export interface Slot {
   /** Whether the viewer sees the value that the key holds now. */
   readonly isSeen: boolean;
   readonly at: Position;
+}
+
+/** The comparison of a patch, as the code for its lists and its new values sees it. */
+export interface Comparison {
+  readonly stored: StoredValues;
+  readonly refusals: Refusals;
+  readonly copiesData: boolean;
+  /** The new value for a visible one, or `UNCHANGED`. */
+  compare(current: unknown, sent: unknown, at: Position): unknown;
+  /** Checks a value that replaces nothing, and gives it as it is to be stored. */
+  newValue(sent: unknown, at: Position): unknown;
+  newRecord(sent: object, at: Position): object;
+  once(current: object | undefined, sent: unknown, at: Position, compare: () => unknown): unknown;
 }
 
 /** Whether a sent value takes the place of all that a key holds, with no rule that has a say in its parts. */
@@ -58,11 +72,8 @@ export function withoutHiddenDefaults(
   const isKept = (key: string): boolean => key in input || access.reading(key) === 'shown';
   const below = (key: string): unknown =>
     withoutHiddenDefaults(stored, (input as Bag)[key], (output as Bag)[key], access.placeOf(key));
-  return Object.fromEntries(
-    Object.keys(output)
-      .filter(isKept)
-      .map((key) => [key, below(key)]),
-  );
+  const kept = Object.keys(output).filter(isKept);
+  return Object.fromEntries(kept.map((key) => [key, below(key)]));
 }
 
 function merged(stored: StoredValues, seen: unknown, sent: unknown, place: StrictPlace): unknown {

@@ -3,8 +3,8 @@ import { describeOwn } from '../../objects/descriptors.js';
 import { chainOf, classOf } from '../../objects/prototypes.js';
 import { type Key, isFunction, isObject } from '../../objects/values.js';
 import type { Answer, Grant } from '../types.js';
-import { loadReflectMetadata } from './reflect-metadata.cjs';
 import { type CheckedRule, EMPTY_RULE, type PermissionPart, requirePermission } from './rule.js';
+import { loadReflectMetadata } from './reflect-metadata.cjs';
 
 // A standard decorator can reach its class only through `context.metadata`, which compilers provide only if
 // this symbol exists.
@@ -29,9 +29,7 @@ export interface RuleDecorator {
   (prototype: object, key: string | symbol, descriptor?: unknown): void;
 }
 
-/**
- * How many rules decorators have declared. A rulebook drops its cache when this changes.
- */
+/** How many rules decorators have declared. A rulebook drops its cache when this changes. */
 export const decorations = { count: 0 };
 
 type Declared<Viewer, T> = Grant<Viewer, T, Answer | PromiseLike<Answer>>;

@@ -15,14 +15,15 @@ export class Rules {
   readonly visibleIf: CheckedPermission[];
   readonly overrides: unknown[];
   /** The rules of the models that `as` or `relations` name for the object. Each must allow a key too. */
-  readonly narrowing: readonly this[] = [];
+  readonly narrowing: readonly this[];
 
-  constructor(all: readonly CheckedRule[], type: RowType) {
+  constructor(all: readonly CheckedRule[], type: RowType, narrowing: readonly Rules[] = []) {
     this.all = all;
     this.type = type;
     this.isEmpty = all.length === 0;
     this.visibleIf = all.flatMap(({ visibleIf }) => visibleIf ?? []);
-    this.overrides = all.filter(({ overrides }) => overrides !== undefined).map(({ overrides }) => overrides);
+    this.narrowing = narrowing as this[];
+    this.overrides = [this, ...narrowing].flatMap((rules) => rules.all).flatMap(({ overrides }) => overrides ?? []);
   }
 
   /** The object that a permission is given for an original. */
@@ -108,13 +109,9 @@ export class Rulebook<R extends Rules = Rules> {
       this.#decorations = decorations.count;
       this.#known = new WeakMap();
     }
-    return this.#known.get(type) ?? this.#learn(type);
-  }
-
-  #learn(type: RowType): Known<R> {
-    const known = { base: this.#collect(type, []), byTests: new Map<string, R>() };
-    this.#known.set(type, known);
-    return known;
+    return (
+      this.#known.get(type) ?? cached(this.#known, type, () => ({ base: this.#collect(type, []), byTests: new Map() }))
+    );
   }
 
   #collect(type: RowType, passed: Entry[]): R {

@@ -52,13 +52,8 @@ export class DataKeys {
 
   #isGivenOut(json: object, key: Key): boolean {
     const object = this.#object;
-    return (
-      json === object ||
-      !isRedacted(
-        outsideLoan(object, () => (object as Bag)[key]),
-        (json as Bag)[key],
-      )
-    );
+    const real = (): unknown => outsideLoan(object, () => (object as Bag)[key]);
+    return json === object || !isRedacted(real(), (json as Bag)[key]);
   }
 }
 

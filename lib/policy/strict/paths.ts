@@ -78,11 +78,8 @@ export class PathNode {
     const entries = rules.flatMap((rule) =>
       parts.flatMap((part) => [...rule[part]].map(([key, value]) => ({ rule, part, key, steps: stepsOf(key), value }))),
     );
-    return new PathNode(
-      rules,
-      entries.map((entry) => ({ entry, taken: 0 })),
-      undefined,
-    );
+    const progress = entries.map((entry) => ({ entry, taken: 0 }));
+    return new PathNode(rules, progress, undefined);
   }
 
   private constructor(rules: readonly CheckedRule[], progress: readonly Progress[], parent: PathNode | undefined) {
@@ -193,11 +190,8 @@ export class PathNode {
   #with(more: Progress[], changed?: Partial<PathNode>): PathNode {
     const { mask, relation, accepts, isBelowWritableParts } = this;
     const node = new PathNode(this.#rules, [...this.#progress, ...more], this);
-    return Object.assign(
-      node,
-      { mask, relation, accepts, isBelowWritableParts, isEnd: this.isEnd && node.isEnd },
-      changed,
-    );
+    const isEnd = this.isEnd && node.isEnd;
+    return Object.assign(node, { mask, relation, accepts, isBelowWritableParts, isEnd }, changed);
   }
 }
 

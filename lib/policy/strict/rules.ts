@@ -20,8 +20,6 @@ export class StrictRules extends Rules {
   readonly showsOthers: boolean;
   /** Whether a model is among the rules. Its row may lack columns, and holds related rows. */
   readonly hasModel: boolean;
-  override readonly narrowing: readonly this[];
-  override readonly overrides: unknown[];
   readonly #rulesOfType: (type: RowType) => StrictRules;
   #copier: { copy: unknown } | undefined;
   readonly #narrowed = new WeakMap<RowType, this>();
@@ -35,15 +33,13 @@ export class StrictRules extends Rules {
     rulesOfType: (type: RowType) => StrictRules,
     narrowing: readonly StrictRules[] = [],
   ) {
-    super(all, type);
+    super(all, type, narrowing);
     this.root = PathNode.rootOf(all);
     const visible = this.root.deeper.filter(({ part }) => part === 'visible');
     this.listed = [...new Set(visible.filter((entry) => !startsWithStar(entry)).map(({ steps }) => steps[0] as Key))];
     this.showsOthers = visible.some(startsWithStar);
     this.hasModel = [this, ...narrowing].some((rules) => rules.type instanceof RowModel);
     this.#json = [this, ...narrowing].flatMap((rules) => (rules.type instanceof RowModel && rules.type.json) || []);
-    this.narrowing = narrowing as this[];
-    this.overrides = [all, ...narrowing.map((rules) => rules.all)].flat().flatMap(({ overrides }) => overrides ?? []);
     this.#rulesOfType = rulesOfType;
   }
 
@@ -64,11 +60,9 @@ export class StrictRules extends Rules {
   }
 
   #generateCopier(): unknown {
-    const nodes = this.listed.map((key) => this.root.next(key));
-    return generateCopier(
-      this.listed,
-      nodes.map(({ isAlwaysVisible, isEnd }) => isAlwaysVisible && isEnd),
-    );
+    const needsNoQuestion = ({ isAlwaysVisible, isEnd }: PathNode): boolean => isAlwaysVisible && isEnd;
+    const areShown = this.listed.map((key) => needsNoQuestion(this.root.next(key)));
+    return generateCopier(this.listed, areShown);
   }
 
   override narrowedBy(type: RowType): this {

@@ -3,7 +3,7 @@ import { identityOf, viewOf } from '../../contract/registry.js';
 import { DEFAULTS } from '../../contract/settings.js';
 import { ViewError } from '../../errors.js';
 import { CompositeKeys, NO_PROTOTYPE, cached } from '../../objects/tables.js';
-import { isFunction, isObject } from '../../objects/values.js';
+import { type Fn, isFunction, isObject } from '../../objects/values.js';
 import type { LevelParts } from '../../view/view.js';
 import { callTrusted } from '../guards/base.js';
 import type { Guard, GuardOptions, ValueContext } from '../guards/contract.js';
@@ -88,12 +88,8 @@ export class StrictPolicySession extends BaseSession<StrictRules, StrictPlace> i
     if (!this.checker.passesVisibleIf({ object, rules })) return undefined;
     if (rules.isEmpty && context.isResult && isError(object)) return this.viewError(target);
     if (!isFunction(target)) return this.#viewTarget(target, { object, rules }, context);
-    return this.replaceOnce(
-      target,
-      () =>
-        (...args: unknown[]) =>
-          callTrusted(this, target, undefined, args),
-    );
+    const call: Fn = (...args) => callTrusted(this, target, undefined, args);
+    return this.replaceOnce(target, () => call);
   }
 
   #viewTarget(target: object, subject: Subject<StrictRules>, context: ValueContext<StrictPlace>): unknown {

@@ -23,9 +23,7 @@ export function showKey(key: Key): string {
   return /^[\p{ID_Continue}$]{1,60}$/u.test(key) ? key : show(key);
 }
 
-/**
- * A value on one short line. It runs no getter or method that the user wrote, so nothing more is recorded.
- */
+/** A value on one short line. It runs no getter or method that the user wrote, so nothing more is recorded. */
 export function show(value: unknown): string {
   return cut(showWithin(value, []), MOST_LENGTH);
 }

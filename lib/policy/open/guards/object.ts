@@ -124,11 +124,8 @@ export class ObjectGuard extends BaseGuard<OpenSession, OpenPlace> implements Op
         return rowsAsJSON(this);
       });
     if (this.#holdsPrimitive(key)) return (this.original as Bag)[key];
-    return this.#view(
-      this.run(storesFor(access, key), () => super.read(key, receiver, top)),
-      key,
-      access,
-    );
+    const value = this.run(storesFor(access, key), () => super.read(key, receiver, top));
+    return this.#view(value, key, access);
   }
 
   /** Whether a key is a field with a primitive in it, and no override or loan, so that it can be read directly. */
@@ -237,11 +234,8 @@ export class ObjectGuard extends BaseGuard<OpenSession, OpenPlace> implements Op
     if (!isRuled && place.paths.length === 0) return printedByItself(top, args) ?? printableCopyOf(top, see);
     const json = isFunction(top.get('toJSON')) ? filteredJSON(this, []) : undefined;
     if (!isObject(json) || Array.isArray(json)) return printableCopyOf(top, see);
-    return printableCopyOf(
-      top,
-      see,
-      Object.keys(json).map((key) => [key, describeOwn(json, key) ?? {}]),
-    );
+    const fields = Object.keys(json).map((key): [Key, Descriptor] => [key, describeOwn(json, key) ?? {}]);
+    return printableCopyOf(top, see, fields);
   }
 }
 

@@ -90,12 +90,7 @@ export class ValueGuard extends BaseGuard<ValueSession, StrictPlace> {
   override read(key: Key): unknown {
     const value = this.session.viewingErrors(() => this.unguarded[key]);
     if (!isPlainFunction(value) || key === 'constructor') return this.#viewPart(value);
-    return (...args: unknown[]) =>
-      this.#call(
-        key,
-        value,
-        args.map((argument) => this.session.toStore(argument)),
-      );
+    return (...args: unknown[]) => this.#call(key, value, args);
   }
 
   #viewPart(value: unknown): unknown {
@@ -105,8 +100,9 @@ export class ValueGuard extends BaseGuard<ValueSession, StrictPlace> {
   }
 
   /** A method is tried on a copy, and needs the permission to write only if it changes that copy. */
-  #call(key: Key, method: Fn, args: unknown[]): unknown {
+  #call(key: Key, method: Fn, given: unknown[]): unknown {
     this.assertLive(key);
+    const args = given.map((argument) => this.session.toStore(argument));
     const callOn = (self: object): unknown => {
       const result = this.session.viewingErrors(() => Reflect.apply(method, self, args));
       return result === self ? this.self : result;

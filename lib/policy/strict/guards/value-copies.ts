@@ -1,6 +1,6 @@
 import { collectionOf } from '../../../objects/built-ins.js';
 import { describeOwn, isAccessor, ownKeys } from '../../../objects/descriptors.js';
-import { findProperty, inherit, prototypeOf } from '../../../objects/prototypes.js';
+import { type Property, findProperty, inherit, prototypeOf } from '../../../objects/prototypes.js';
 import { type Fn, type Key, isFunction, isObject } from '../../../objects/values.js';
 import { someCodeReached } from '../../../routing/uses.js';
 import { classesOf } from '../../../source/classes.js';
@@ -45,11 +45,8 @@ function deepCopy(value: unknown): unknown {
   const copy = inherit(prototypeOf(value));
   for (const key of ownKeys(value)) {
     const descriptor = describeOwn(value, key) ?? {};
-    Object.defineProperty(
-      copy,
-      key,
-      isAccessor(descriptor) ? descriptor : { ...descriptor, value: deepCopy(descriptor.value) },
-    );
+    if (!isAccessor(descriptor)) descriptor.value = deepCopy(descriptor.value);
+    Object.defineProperty(copy, key, descriptor);
   }
   return copy;
 }
@@ -65,9 +62,9 @@ export function mayChangeItself(value: object, key: Key, fn: Fn): boolean {
     // A compiler turns `this.#n = 1` into a call such as `__privateSet(this, _n, 1)`.
     [...privateUse.helpersGivenThis].some((name) => /set|update|wrapper/i.test(name));
   const method = { fn, key, holder: findProperty(value, key)?.holder ?? value };
-  return someCodeReached(
-    method,
-    (name) => (isFunction(findProperty(value, name)?.descriptor.value) ? findProperty(value, name) : undefined),
-    changes,
-  );
+  const methodOf = (name: Key): Property | undefined => {
+    const property = findProperty(value, name);
+    return isFunction(property?.descriptor.value) ? property : undefined;
+  };
+  return someCodeReached(method, methodOf, changes);
 }
