@@ -144,27 +144,35 @@ export class PathNode {
    * `mail.example.com` is. Unless a rule spells it out, it must pass as both.
    */
   #afterDotted(key: string): PathNode {
+    const steps = key.split('.');
     const passed = new Set<PathNode>();
     let end = this as PathNode;
-    for (const step of key.split('.')) {
+    for (const step of steps) {
       if (end !== this) passed.add(end);
       end = end.next(step);
     }
     const [asKey, above] = [this.other(), [...passed].at(-1)];
-    const isSpelledOut = (part: 'visible' | 'writable', at: number): boolean => end[part][at] !== above?.[part][at];
     const isInRelatedRow = [...passed].some((node) => node !== asKey && node.relation !== undefined);
-    const isHidden = isInRelatedRow && !end.visible.some((_, at) => isSpelledOut('visible', at));
-    const writable = end.writable.map((asPath, at) => {
-      if (isSpelledOut('writable', at)) return asPath;
-      const entries = asKey.writable[at] ?? [];
-      return entries.length === 0 || isInRelatedRow ? asPath.map(denying) : [...entries, ...asPath];
-    });
+    // The related row's own rule is not asked about a joined column, so `'author.*'` must not open `author.hash`.
+    const isTooWide = (entry: RuleEntry): boolean =>
+      isInRelatedRow && entry.steps.slice(-steps.length).includes(OTHERS);
+    const deciding = (part: 'visible' | 'writable'): RuleEntry[][] => {
+      const isSpelledOut = end[part].map((entries, at) => entries !== above?.[part][at] && !entries.every(isTooWide));
+      const isClosed = isInRelatedRow && !isSpelledOut.includes(true);
+      return end[part].map((asPath, at) => {
+        if (isSpelledOut[at]) return asPath;
+        const asOneKey = asKey[part][at] as RuleEntry[];
+        return isClosed || asOneKey.length === 0 ? asPath.map(denying) : [...asOneKey, ...asPath];
+      });
+    };
     const relation = end.relation ?? asKey.relation;
     return end.#with(this.#skippingStar(), {
-      writable,
+      visible: deciding('visible'),
+      writable: deciding('writable'),
+      isAlwaysVisible: false,
+      plainPermissions: undefined,
       accepts: [...new Set([end, ...passed, asKey].flatMap(({ accepts }) => accepts))],
       ...(relation && { relation, isEnd: false }),
-      ...(isHidden && { visible: end.visible.map(() => []), isAlwaysVisible: false, plainPermissions: undefined }),
     });
   }
 

@@ -35,6 +35,39 @@ for (const [way, read] of Object.entries(READS)) {
       expect(await seen(row, { visible: { '*': true, 'author.name': true } })).to.deep.equal({ 'author.name': 'Ann' });
     });
 
+    for (const path of ['author.*', '*.hash']) {
+      it(`is hidden from ${path} if it is a joined column of a related row`, async () => {
+        const row = { author: null, 'author.hash': 'x1' };
+        expect(await seen(row, { visible: { '*': true, [path]: true } })).to.deep.equal({ author: null });
+      });
+    }
+
+    it('is shown if a second rule spells out that joined column', async () => {
+      const { policy, as } = posts({ visible: { '*': true } });
+      policy.rule(as.as, { visible: { 'author.name': true } });
+      const row = { 'author.name': 'Ann', 'author.hash': 'x1' };
+      expect(await read(policy, row, member, as)).to.deep.equal({ 'author.name': 'Ann' });
+    });
+
+    it('is shown if a path spells out that joined column below a star', async () => {
+      const row = { meta: { a: { 'owner.name': 'Ann', 'owner.hash': 'x1' } } };
+      const rule = { visible: { meta: true, 'meta.*.owner.name': true } };
+      expect(await seen(row, rule, 'meta.*.owner')).to.deep.equal({ meta: { a: { 'owner.name': 'Ann' } } });
+    });
+
+    for (const others of [{}, { meta: true, 'meta.*': false }]) {
+      it(`is not shown by a key that it merely begins with, beside ${JSON.stringify(others)}`, async () => {
+        const row = { meta: { mail: 1, 'mail.secret': 's' } };
+        expect(await seen(row, { visible: { ...others, 'meta.mail': true } })).to.deep.equal({ meta: { mail: 1 } });
+      });
+    }
+
+    it('is hidden with the key that it begins with', async () => {
+      const row = { meta: { 'mail.secret': 's', 'a.test': 1 } };
+      const rule = { visible: { meta: true, 'meta.mail': false } };
+      expect(await seen(row, rule)).to.deep.equal({ meta: { 'a.test': 1 } });
+    });
+
     it('gets the mask of its path', async () => {
       const rule = { visible: { '*': true, 'card.pin': false }, masks: { 'card.pin': () => '***' } };
       expect(await seen({ 'card.pin': '1234' }, rule)).to.deep.equal({ 'card.pin': '***' });
@@ -77,8 +110,8 @@ describe('a key of the data that has dots, written', () => {
       expect(row).to.deep.equal({ 'stats.likes': 2 });
     });
 
-    it(`by ${way} is closed to '*' if it is a joined column of a related row`, async () => {
-      const { policy, as } = posts({ visible: { '*': true }, writable: { '*': true } });
+    it(`by ${way} is closed to a star if it is a joined column of a related row`, async () => {
+      const { policy, as } = posts({ visible: { '*': true }, writable: { '*': true, 'author.*': true } });
       const row = { 'author.role': 'guest' };
       const error = await rejected(write(policy, row, member, { 'author.role': 'admin' }, as), 'WRITE_REFUSED');
       expect(error.member).to.equal('author.role');
