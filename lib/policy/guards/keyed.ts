@@ -127,8 +127,11 @@ export class KeyedMembers implements CollectionMembers {
   #change(name: 'set' | 'add' | 'delete' | 'clear', args: unknown[]): unknown {
     const { key, isThere, isHidden } = this.#find(args[0]);
     const keepsOthers = name === 'delete' || (name !== 'clear' && !isHidden);
+    // An object that becomes the key of a Map is shown as an item is.
+    if (name === 'set' && isObject(key) && !isThere)
+      assertMayChange(this.#guard, name, { added: [args[0]], removed: () => [], touchesHiddenItems: () => false });
     assertMayChange(this.#guard, name, {
-      added: name === 'delete' ? [] : args.slice(-1),
+      added: { set: [args[1]], add: [args[0]], delete: [], clear: [] }[name],
       key: name === 'set' ? key : undefined,
       removed: () => {
         if (name === 'clear') return [...this.#real.values()];

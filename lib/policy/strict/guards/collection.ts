@@ -59,7 +59,7 @@ export class StrictCollectionGuard extends StrictGuard implements CollectionGuar
   /** Whether a value is a view that was read from this collection, and so has passed its rules. */
   #isOwnItem(value: unknown): boolean {
     const place = this.session.guardOf(value)?.place as StrictPlace | undefined;
-    return place !== undefined && showsAlike(place, this.#itemsPlace, { isEmpty: false });
+    return place !== undefined && showsAlike(place, this.#itemsPlace, { isEmpty: true });
   }
 
   callUnguarded(key: Key, args: unknown[]): unknown {

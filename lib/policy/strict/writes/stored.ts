@@ -129,11 +129,12 @@ export class StoredValues {
   /** Whether a value is a view of data with hidden parts, which would look different at another place. */
   wouldReveal(value: unknown, place: StrictPlace): boolean {
     const guard = this.session.guardOf(value);
-    if (guard === undefined || !(place.takesData || isDescribed(place))) return false;
+    if (guard === undefined) return false;
     const [target, from] = [guard.target, guard.place as StrictPlace];
-    // An entity takes the rule of its class with it.
-    if (!isDescribed(from) || this.isChild(target, RESULT_PLACE) || showsAlike(from, place, { isEmpty: true }))
-      return false;
+    if (!isDescribed(from) || showsAlike(from, place, { isEmpty: true })) return false;
+    // An entity takes the rule of its class with it, but not the dotted keys or the model that narrowed it.
+    const isEntity = this.isChild(target, RESULT_PLACE);
+    if (isEntity ? this.accessTo(target, from).hasOnlyOwnRules : !place.takesData && !isDescribed(place)) return false;
     return this.isProtected(target, from) && !isSameJSON(this.snapshot(target, from), this.snapshot(target, place));
   }
 
