@@ -386,3 +386,28 @@ describe('a value object that cannot be copied', () => {
     expect(url.search).to.equal('?page=1');
   });
 });
+
+describe('a method that changes a field which the JSON of a value object leaves out', () => {
+  class Item extends Entity {}
+  class Price {
+    note = 'old';
+    annotate(note) {
+      this.note = note;
+    }
+    toJSON() {
+      return 5;
+    }
+  }
+
+  for (const [mayWrite, note] of [
+    [true, 'new'],
+    [false, 'old'],
+  ]) {
+    it(`${mayWrite ? 'changes' : 'leaves'} the original if the permission to write is ${mayWrite}`, () => {
+      const item = new Item({ price: new Price() });
+      const policy = strict().rule(Item, { visible: { price: true }, writable: { price: () => mayWrite } });
+      policy.view(item, {}).price.annotate('new');
+      expect(item.price.note).to.equal(note);
+    });
+  }
+});

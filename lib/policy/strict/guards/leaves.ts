@@ -111,7 +111,9 @@ export class ValueGuard extends BaseGuard<ValueSession, StrictPlace> {
     if (copy === undefined && !mayChangeItself(this.target, key, method)) return callOn(this.target);
     if (copy !== undefined) {
       const result = callOn(copy);
-      if (textOf(copy) === textOf(this.target)) return result;
+      const keepsFields = textOf({ ...copy }) === textOf({ ...this.target });
+      // A field that JSON leaves out may be a cache, so its change is dropped, and not refused, if the key is read-only.
+      if (textOf(copy) === textOf(this.target) && (keepsFields || this.whyRefused() !== undefined)) return result;
     }
     this.assertMayWrite('call', key, undefined);
     return callOn(this.target);
