@@ -185,10 +185,13 @@ const nameOfId = (key: string, id: unknown, { fingerprints }: StoredValues): str
 
 /** The id of an object as text, if the viewer sees one. */
 export function visibleIdOf(access: StrictAccess, stored: StoredValues): string | undefined {
+  return firstIdOf((key) => access.read(key), stored);
+}
+
+function firstIdOf(read: (key: string) => unknown, stored: StoredValues): string | undefined {
   const isId = (value: unknown): boolean => value !== ABSENT && (!isObject(value) || isLeaf(value));
-  return ID_KEYS.map((key) => [key, access.read(key)] as const).flatMap(([key, id]) =>
-    isId(id) ? (nameOfId(key, id, stored) ?? []) : [],
-  )[0];
+  const ids = ID_KEYS.map((key) => [key, read(key)] as const).filter(([, id]) => isId(id));
+  return ids.flatMap(([key, id]) => nameOfId(key, id, stored) ?? [])[0];
 }
 
 /** The id of a sent object in the same form. `like` is the id to compare it with, which says which key to use. */
@@ -198,7 +201,7 @@ export function sentIdOf(sent: object, like: string, stored: StoredValues): stri
 }
 
 function nameOfSent(item: unknown, stored: StoredValues): string | undefined {
-  const id = isObject(item) ? ID_KEYS.flatMap((key) => nameOfId(key, (item as Bag)[key], stored) ?? [])[0] : undefined;
+  const id = isObject(item) ? firstIdOf((key) => (item as Bag)[key], stored) : undefined;
   return id ?? stored.fingerprints.of(item ?? null);
 }
 

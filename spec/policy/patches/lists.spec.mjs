@@ -258,3 +258,13 @@ describe('data with an id for a single child', () => {
     expect(orderWith(new Line({ id: 1, text: 'a' })).send({ id: 1, text: 'b' }).text).to.equal('b');
   });
 });
+
+describe('a list whose items have an object as their id', () => {
+  it('may be sent back as it was seen', () => {
+    class Order extends Entity {}
+    const lines = [{ id: { shop: 1, line: 2 }, cost: 5 }];
+    const policy = strict().rule(Order, { visible: { lines: true, 'lines.cost': false }, writable: { lines: true } });
+    const order = new Order({ lines });
+    expect(policy.changes(order, {}, policy.snapshot(order, {}))).to.deep.equal({});
+  });
+});
