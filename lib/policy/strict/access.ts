@@ -204,7 +204,7 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
     const { place, isRuled } = this;
     const paths = this.#pathsTo(key);
     const fromShape = place.shape?.get(key);
-    const types = paths.flatMap(({ node }) => node.relation ?? []);
+    const types = paths.flatMap(({ node }) => node.relations);
     if (isObject(fromShape) && !isShape(fromShape)) types.push(fromShape);
     const isJSON = this.rules.isJSON(key) === true;
     const isData = this.rules.hasModel ? isJSON || paths.some(opensData) : isRuled || place.takesData;

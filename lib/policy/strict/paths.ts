@@ -57,7 +57,8 @@ export class PathNode {
   readonly isBelowWritableParts: boolean;
   readonly mask: Fn | undefined;
   readonly accepts: (Fn | Schema)[];
-  readonly relation: RowType | undefined;
+  /** The models that are named for the rows here, the last one first. Each must list a key. */
+  readonly relations: readonly RowType[];
   /** Every rule that covers the path says `true`, and one of them names it. */
   readonly isAlwaysVisible: boolean;
   /** The permissions that decide alone whether the path is visible. Undefined where `*` or a longer path has a say. */
@@ -99,9 +100,9 @@ export class PathNode {
     this.#isRoot = parent === undefined;
     this.isBelowWritableParts = parent !== undefined && parent.#listsWritableParts();
     this.mask = mostSpecific(inPart('masks')).at(-1)?.value as Fn | undefined;
-    this.relation = mostSpecific(inPart('relations')).at(-1)?.value as RowType | undefined;
+    this.relations = [...new Set(mostSpecific(inPart('relations')).map(({ value }) => value as RowType))].reverse();
     this.accepts = inPart('accepts').map(({ value }) => value as Fn | Schema);
-    this.isEnd = this.deeper.length === 0 && this.relation === undefined;
+    this.isEnd = this.deeper.length === 0 && this.relations.length === 0;
     const visible = this.visible.flat();
     this.isAlwaysVisible = visible.every(({ value }) => value === true) && !visible.every(startsWithStar);
     const isPlain = visible.length > 0 && this.deeper.length === 0 && !visible.some(startsWithStar);
@@ -152,7 +153,7 @@ export class PathNode {
       end = end.next(step);
     }
     const [asKey, above] = [this.other(), [...passed].at(-1)];
-    const isInRelatedRow = [...passed].some((node) => node !== asKey && node.relation !== undefined);
+    const isInRelatedRow = [...passed].some((node) => node !== asKey && node.relations.length > 0);
     // The related row's own rule is not asked about a joined column, so `'author.*'` must not open `author.hash`.
     const isTooWide = (entry: RuleEntry): boolean =>
       isInRelatedRow && entry.steps.slice(-steps.length).includes(OTHERS);
@@ -165,14 +166,14 @@ export class PathNode {
         return isClosed || asOneKey.length === 0 ? asPath.map(denying) : [...asOneKey, ...asPath];
       });
     };
-    const relation = end.relation ?? asKey.relation;
+    const { relations } = end.relations.length > 0 ? end : asKey;
     return end.#with(this.#skippingStar(), {
       visible: deciding('visible'),
       writable: deciding('writable'),
       isAlwaysVisible: false,
       plainPermissions: undefined,
       accepts: [...new Set([end, ...passed, asKey].flatMap(({ accepts }) => accepts))],
-      ...(relation && { relation, isEnd: false }),
+      ...(relations.length > 0 && { relations, isEnd: false }),
     });
   }
 
@@ -196,10 +197,10 @@ export class PathNode {
   }
 
   #with(more: Progress[], changed?: Partial<PathNode>): PathNode {
-    const { mask, relation, accepts, isBelowWritableParts } = this;
+    const { mask, relations, accepts, isBelowWritableParts } = this;
     const node = new PathNode(this.#rules, [...this.#progress, ...more], this);
     const isEnd = this.isEnd && node.isEnd;
-    return Object.assign(node, { mask, relation, accepts, isBelowWritableParts, isEnd }, changed);
+    return Object.assign(node, { mask, relations, accepts, isBelowWritableParts, isEnd }, changed);
   }
 }
 

@@ -87,7 +87,7 @@ export class StrictRules extends Rules {
   /** A column as a permission gets it. A related row is checked as the row itself is. */
   #column(key: Key, value: object): unknown {
     const node = this.root.next(key);
-    const isRelated = node.relation instanceof RowModel || this.isJSON(key) === false;
+    const isRelated = node.relations[0] instanceof RowModel || this.isJSON(key) === false;
     return isRelated ? this.#related(value, node, String(key)) : value;
   }
 
@@ -99,8 +99,8 @@ export class StrictRules extends Rules {
     if (isThenable(value)) return checkedRow(mappedPromise(value, convert), checkedReads(`a promise ${where()}`));
     if (Array.isArray(value))
       return mappedLazily(value, convert, this.#json.length > 0 ? `a list ${where()}` : undefined);
-    if (node.relation instanceof RowModel)
-      return isRecord(value) ? this.#rulesOfType(node.relation).argumentFor(value) : value;
+    const [model] = node.relations;
+    if (model instanceof RowModel) return isRecord(value) ? this.#rulesOfType(model).argumentFor(value) : value;
     if (!isPlainData(value)) return value;
     const readColumn: ReadColumn = (key, part) => this.#related(part, node.next(key), `${path}.${String(key)}`);
     return checkedRow(value, checkedReads(`a row ${where()}`, readColumn));
