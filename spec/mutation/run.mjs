@@ -23,7 +23,7 @@ const IN_OTHER_PROGRAMS = 'spec/{docs,ecosystem,examples,package,runtimes,types}
 const SLOW_FILES = 'spec/**/*{memory,node,property}.spec.mjs';
 const NOT_SLOW = '^(?!.*\\(slow\\))';
 
-await new Stryker({
+const options = {
   mutate: [`${folder}/**/*.ts`, ...(folder.includes('open') ? [] : ['!lib/policy/open/**'])],
   // Stryker's runner does not load the root's mocha, so this package has an older one.
   plugins: [import.meta.resolve('@stryker-mutator/mocha-runner')],
@@ -44,9 +44,12 @@ await new Stryker({
   concurrency: availableParallelism(),
   dryRunTimeoutMinutes: 15,
   incremental: true,
-  ignoreStatic: true,
   incrementalFile: `${results}.json`,
-  reporters: ['progress-append-only', 'clear-text', 'html'],
   clearTextReporter: { reportTests: false, reportMutants: false },
   htmlReporter: { fileName: `${results}.html` },
-}).runMutationTest();
+};
+
+// Stryker starts a process and runs every spec for a mutant that is reached while the specs load. Most of those are also
+// reached inside a spec, and the first pass tests them there, which is quick. The second pass tests the rest.
+await new Stryker({ ...options, ignoreStatic: true, reporters: ['progress-append-only'] }).runMutationTest();
+await new Stryker({ ...options, reporters: ['progress-append-only', 'clear-text', 'html'] }).runMutationTest();
