@@ -168,3 +168,26 @@ describe('a stack overflow in the trap of a store', () => {
     expectShape(raw, { count: 1 });
   });
 });
+
+describe('a lent Proxy that passes its target as the receiver', () => {
+  class Counter {
+    #count = 1;
+    get count() {
+      return this.#count;
+    }
+    set count(count) {
+      this.#count = count;
+    }
+  }
+
+  it('lets other callers read and write private state by its accessors', async () => {
+    const proxy = new Proxy(new Counter(), {
+      get: (target, key) => target[key],
+      set: (target, key, value) => Reflect.set(target, key, value),
+    });
+    const call = runWith(createView(proxy, { count: 9 }), async () => {});
+    proxy.count += 1;
+    expect(proxy.count).to.equal(2);
+    await call;
+  });
+});

@@ -113,7 +113,7 @@ export class Dispatch implements Displacement {
     const receiver = given === this.#alias ? this.#owner?.original : given;
     const lentView = this.#lentViewFor(receiver);
     return lentView === undefined
-      ? this.#readReal(receiver)
+      ? this.#readReal(receiver, given)
       : lentView.read(this.key, receiver, this.#realProperty(receiver)?.value);
   }
 
@@ -121,7 +121,8 @@ export class Dispatch implements Displacement {
     return this.#real.ownOf(receiver) ?? findProperty(this.#above(), this.key)?.descriptor;
   }
 
-  #readReal(receiver: unknown): unknown {
+  /** A real accessor gets the `this` that it would get without a loan. A Proxy's target may hold its private state. */
+  #readReal(receiver: unknown, self: unknown): unknown {
     const { key } = this;
     const { fromTrap } = this.#real;
     const owner = this.#owner;
@@ -132,7 +133,7 @@ export class Dispatch implements Displacement {
     }
     const own = this.#real.ownOf(receiver);
     if (own !== undefined && !isAccessor(own)) return own.value;
-    const value: unknown = own === undefined ? Reflect.get(this.#above(), key, receiver) : own.get?.call(receiver);
+    const value: unknown = own === undefined ? Reflect.get(this.#above(), key, self) : own.get?.call(self);
     this.#coverAgain();
     return value;
   }
@@ -150,7 +151,8 @@ export class Dispatch implements Displacement {
     const receiver = given === this.#alias ? owner?.original : given;
     const lentView = this.#lentViewFor(receiver);
     if (this.#releaseCopy(receiver)) return Reflect.set(receiver, key, value);
-    return lentView?.overrides(key) ? lentView.write(key, value, receiver) : this.#writeReal(owner, receiver, value);
+    if (lentView?.overrides(key)) return lentView.write(key, value, receiver);
+    return this.#writeReal(owner, receiver, value, given);
   }
 
   /** Gives a copy that was made from the original's descriptors a real property. A Proxy over the original is none. */
@@ -161,12 +163,12 @@ export class Dispatch implements Displacement {
     return owner === undefined ? release() : owner.uncovered(this.key, release);
   }
 
-  #writeReal(owner: DispatchOwner | undefined, receiver: unknown, value: unknown): boolean {
+  #writeReal(owner: DispatchOwner | undefined, receiver: unknown, value: unknown, self: unknown): boolean {
     const { key } = this;
     const own = this.#real.ownOf(receiver);
     const real = this.#realProperty(receiver);
     if (real !== undefined && isAccessor(real)) {
-      real.set?.call(receiver, value);
+      real.set?.call(self, value);
       return real.set !== undefined;
     }
     const isOwnField = receiver === owner?.original && own !== undefined && this.#real.fromTrap === undefined;
