@@ -1,6 +1,6 @@
 import { ViewError, quote } from '../../errors.js';
 import { describeOwn } from '../../objects/descriptors.js';
-import { isPlainData } from '../../objects/prototypes.js';
+import { findProperty, isPlainData } from '../../objects/prototypes.js';
 import type { Bag, Fn, Key } from '../../objects/values.js';
 import { isIndex } from '../guards/list.js';
 
@@ -28,10 +28,12 @@ export function checkedReads(what: string, readColumn: ReadColumn = (_, value) =
   };
 }
 
-/** An entity has each field that its class declares, and one that was not selected is undefined. */
-function hasColumn(row: object, key: Key): boolean {
-  const field = isPlainData(row) ? undefined : describeOwn(row, key);
-  const isUnset = field?.configurable === true && 'value' in field && field.value === undefined;
+/** An entity has a field or an accessor for each column of its class, and one that was not selected is undefined. */
+export function hasColumn(row: object, key: Key): boolean {
+  const { descriptor } = (isPlainData(row) ? undefined : findProperty(row, key)) ?? {};
+  const isColumn = descriptor !== undefined && ('value' in descriptor || (descriptor.get && descriptor.set));
+  // A Proxy may not deny a permanent property of its target.
+  const isUnset = isColumn && describeOwn(row, key)?.configurable !== false && (row as Bag)[key] === undefined;
   return key in row && !isUnset;
 }
 
