@@ -6,7 +6,7 @@ import { Entity, strict } from '../../support/policies.mjs';
 class Post extends Entity {}
 class User extends Entity {}
 
-describe('a related row that is added to a collection', () => {
+describe('a related row that is moved', () => {
   function post(fields) {
     const [Author, Admin] = [defineModel('Author', { json: [] }), defineModel('Admin', { json: [] })];
     const Row = defineModel('Row', { json: ['tags', 'notes'] });
@@ -16,7 +16,7 @@ describe('a related row that is added to a collection', () => {
       .rule(Admin, { visible: { '*': true } })
       .rule(Row, { visible: { '*': true }, writable, relations: { author: Author, editors: Author, admins: Admin } });
     const row = { author: { name: 'Ann', hash: 'x1' }, ...fields };
-    return { row, view: policy.view(row, {}, { as: Row }) };
+    return { policy, row, options: { as: Row }, view: policy.view(row, {}, { as: Row }) };
   }
 
   for (const [key, what] of Object.entries({ tags: 'a JSON list', admins: 'the rows of a wider model' })) {
@@ -44,6 +44,24 @@ describe('a related row that is added to a collection', () => {
       expect(row.notes.size).to.equal(0);
     });
   }
+
+  const SENDS = {
+    'a second view': ({ policy, row, options }, notes) => (policy.view(row, {}, options).notes = notes),
+    changes: ({ policy, row, options }, notes) => policy.changes(row, {}, { notes }, options),
+  };
+  for (const [way, send] of Object.entries(SENDS)) {
+    it(`is refused in a JSON column by ${way}`, () => {
+      const made = post({ notes: {} });
+      expect(refused(() => send(made, { by: made.view.author }), 'WRITE_REFUSED').member).to.equal('notes');
+      expect(made.row.notes).to.deep.equal({});
+    });
+  }
+
+  it('is taken from a second view by the rows of its own model', () => {
+    const { policy, row, options, view } = post({ editors: [] });
+    view.editors = [policy.view(row, {}, options).author];
+    expect(row.editors[0]).to.equal(row.author);
+  });
 
   it('leaves a Map free to take other objects as keys', () => {
     const [key, { row, view }] = [{ id: 1 }, post({ notes: new Map() })];

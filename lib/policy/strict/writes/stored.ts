@@ -128,8 +128,9 @@ export class StoredValues {
 
   /** Whether a value is a view of data with hidden parts, which would look different at another place. */
   wouldReveal(value: unknown, place: StrictPlace): boolean {
-    const guard = this.session.guardOf(value);
-    if (guard === undefined) return false;
+    // The view may be from another call of `policy.view`.
+    const guard = viewOf(value)?.stack().findLast(isGuard);
+    if (guard?.session.checker.rulebook !== this.checker.rulebook) return false;
     const [target, from] = [guard.target, guard.place as StrictPlace];
     if (!isDescribed(from) || showsAlike(from, place, { isEmpty: true })) return false;
     // An entity takes the rule of its class with it, but not the dotted keys or the model that narrowed it.
