@@ -37,7 +37,7 @@ export function assertReadablePath(key: Key): void {
   // SQL names an aggregate column `count(*)`.
   const steps = key.replaceAll('(*)', '()').split('.');
   const isUnreadable = (step: string): boolean =>
-    step !== OTHERS && (/[*[\]{}]/.test(step) || (steps.length > 1 && /^$|\?/.test(step)));
+    step !== OTHERS && (/[*[\]{}]/.test(step) || (steps.length > 1 && /^$|\?|\\$/.test(step)));
   if (!steps.some(isUnreadable)) return;
   refuseRule(`Cannot read the path ${quote(key)}. Join whole keys with dots, and use * for any one key.`, key);
 }

@@ -101,6 +101,13 @@ for (const [way, read] of Object.entries(READS)) {
   });
 }
 
+describe('a path with an escaped dot', () => {
+  it('is refused, since it would hide nothing', () => {
+    const path = String.raw`meta.db\.test`;
+    expect(refused(() => posts({ visible: { meta: true, [path]: false } }), 'INVALID_RULE').member).to.equal(path);
+  });
+});
+
 describe('a key of the data that has dots, written', () => {
   for (const [way, write] of Object.entries(WRITES)) {
     it(`by ${way} takes a value if the rule spells it out`, async () => {
