@@ -112,7 +112,7 @@ export class ValueGuard extends BaseGuard<ValueSession, StrictPlace> {
     if (copy !== undefined) {
       const result = callOn(copy);
       const keepsFields = textOf({ ...copy }) === textOf({ ...this.target });
-      // A field that JSON leaves out may be a cache, so its change is dropped, and not refused, if the key is read-only.
+      // A field that JSON leaves out may be a cache. So under a read-only key its change is dropped, and not refused.
       if (textOf(copy) === textOf(this.target) && (keepsFields || this.whyRefused() !== undefined)) return result;
     }
     this.assertMayWrite('call', key, undefined);
