@@ -8,7 +8,7 @@ import { Stryker } from '@stryker-mutator/core';
 process.chdir(fileURLToPath(new URL('../..', import.meta.url)));
 const folder = normalize(process.argv[2] ?? '').replace(/\/$/, '');
 if (!/^lib(\/|$)/.test(folder) || !existsSync(folder)) {
-  console.error('Name a folder of lib, as in: npm run test:mutation -- lib/lending');
+  console.error(`Found no folder '${folder}' in lib. Name one, as in: npm run test:mutation -- lib/lending`);
   process.exit(2);
 }
 
@@ -43,6 +43,7 @@ const options = {
   disableTypeChecks: false,
   concurrency: availableParallelism(),
   dryRunTimeoutMinutes: 15,
+  logLevel: 'warn',
   incremental: true,
   incrementalFile: `${results}.json`,
   clearTextReporter: { reportTests: false, reportMutants: false },
