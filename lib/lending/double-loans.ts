@@ -11,13 +11,16 @@ export interface DoubleLoan extends LoanInForce {
   cancel(): void;
 }
 
-/** The open loans of all doubles. They are held weakly, so that a double which a test has dropped is collected. */
-export const doubleLoans = new Set<WeakRef<DoubleLoan>>();
+/**
+ * The open loans of all doubles. They are held weakly, so that a double which a test has dropped is collected. One that
+ * outlives its calls comes with the function that ends it then.
+ */
+export const doubleLoans = new Map<WeakRef<DoubleLoan>, (() => void) | undefined>();
 
 /** Of the doubles of one original that have a call in flight, the loan of the one whose call began last. */
 export function newestInFlight(tally: Tally): DoubleLoan | undefined {
   let newest: DoubleLoan | undefined;
-  for (const reference of doubleLoans) {
+  for (const reference of doubleLoans.keys()) {
     const loan = reference.deref();
     if (loan?.tally === tally && loan.holds > 0 && loan.lastCall > (newest?.lastCall ?? 0)) newest = loan;
   }
@@ -26,6 +29,10 @@ export function newestInFlight(tally: Tally): DoubleLoan | undefined {
 
 /** Ends the loan of every double, whether or not its calls have settled. */
 export function cancelDoubleLoans(): void {
-  for (const reference of [...doubleLoans]) reference.deref()?.cancel();
+  for (const [reference, endDropped] of [...doubleLoans]) {
+    const loan = reference.deref();
+    if (loan === undefined) endDropped?.();
+    else loan.cancel();
+  }
   doubleLoans.clear();
 }

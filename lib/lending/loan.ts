@@ -42,7 +42,7 @@ export class Loan implements DoubleLoan {
     lentOriginalOf(lentView.original).addLoan(this.#entry);
     this.tally.addLoan();
     this.lentView = lentView;
-    if (this.#reference !== undefined) doubleLoans.add(this.#reference);
+    if (this.#reference !== undefined) doubleLoans.set(this.#reference, undefined);
     if (this.duration === 'lifetime') this.keep();
   }
 
@@ -56,7 +56,9 @@ export class Loan implements DoubleLoan {
   keep(): void {
     if (this.isKept || this.lentView === undefined) return;
     const lent = new WeakRef(lentOriginalOf(this.lentView.original));
-    finalizer()?.register(this, [this.tally, lent, this.#entry, this.#reference], this);
+    const end = endOfDropped(this.tally, lent, this.#entry, this.#reference);
+    finalizer()?.register(this, end, this);
+    if (this.#reference !== undefined) doubleLoans.set(this.#reference, end);
     this.isKept = true;
   }
 
@@ -92,20 +94,28 @@ function close(tally: Tally, lent: LentOriginal | undefined, entry: LoanEntry): 
   tally.removeLoan();
 }
 
-/** The original is held weakly too, since it may hold the view, as through a listener. */
-type DroppedLoan = [tally: Tally, lent: WeakRef<LentOriginal>, entry: LoanEntry, reference: WeakRef<Loan> | undefined];
+/** How to end a loan once it is collected. The original is held weakly too, since it may hold the view. */
+function endOfDropped(
+  tally: Tally,
+  lent: WeakRef<LentOriginal>,
+  entry: LoanEntry,
+  ofDouble?: WeakRef<Loan>,
+): () => void {
+  return () => {
+    // `restoreDoubles` may have come before the finalizer.
+    if (ofDouble !== undefined && !doubleLoans.delete(ofDouble)) return;
+    close(tally, lent.deref(), entry);
+    restWhenIdle();
+  };
+}
 
 /** Ends the loans of collected views. It is made for the first such loan, and kept. */
-let registry: FinalizationRegistry<DroppedLoan> | undefined;
+let registry: FinalizationRegistry<() => void> | undefined;
 
 /** Ends a kept loan once neither its view nor an async context holds it. Hermes has no such registry. */
-function finalizer(): FinalizationRegistry<DroppedLoan> | undefined {
+function finalizer(): FinalizationRegistry<() => void> | undefined {
   if (typeof FinalizationRegistry === 'undefined') return undefined;
-  return (registry ??= new FinalizationRegistry(([tally, lent, entry, reference]) => {
-    close(tally, lent.deref(), entry);
-    if (reference !== undefined) doubleLoans.delete(reference);
-    restWhenIdle();
-  }));
+  return (registry ??= new FinalizationRegistry((end) => end()));
 }
 
 const lastingLoans = new WeakMap<LentView, Loan>();

@@ -2,7 +2,7 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { expect } from 'chai';
 import { Account, labelled } from '../support/classes.mjs';
-import { expectShape } from '../support/helpers.mjs';
+import { expectShape, sleep } from '../support/helpers.mjs';
 import { idle, loadWatched } from './fresh.mjs';
 
 setFlagsFromString('--expose-gc');
@@ -28,6 +28,27 @@ describe('a loan that nothing can reach', () => {
     expect(Object.hasOwn(account, 'label')).to.equal(true);
     await collectUntil(() => !Object.hasOwn(account, 'label'));
     expectShape(account, new Account());
+  });
+
+  it('is ended by restoreDoubles at once, in the moment after it is collected', async () => {
+    const { createDouble, restoreDoubles } = loadWatched();
+    const account = new Account();
+    (() => createDouble(account, labelled('stub')).visit(leaveWork))();
+    await idle();
+    gc();
+    restoreDoubles();
+    expectShape(account, new Account());
+  });
+
+  it('is not ended again after restoreDoubles, at the cost of the next test', async () => {
+    const { createDouble, restoreDoubles } = loadWatched();
+    const account = new Account();
+    (() => createDouble(account, labelled('dropped')).visit(leaveWork))();
+    await idle();
+    gc();
+    restoreDoubles();
+    const later = () => sleep(10).then(() => account.label());
+    expect(await createDouble(account, labelled('next')).visit(later)).to.equal('next');
   });
 
   it('lets the async hooks go off, though its original is gone too', async () => {

@@ -66,7 +66,7 @@ export class Context<T> {
   }
 
   /** `lasting: false` spares the async hooks, for an action that is known to leave nothing running. */
-  run<R>(value: T | undefined, action: () => R, lasting = true): R {
+  run<R>(value: T | undefined, action: () => R, lasting: boolean): R {
     const storage =
       lasting && hasAsyncContext() ? (this.#storage ??= AsyncLocalStorage && new AsyncLocalStorage<T>()) : undefined;
     const before = this.#now;
