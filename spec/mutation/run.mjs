@@ -23,6 +23,9 @@ const IN_OTHER_PROGRAMS = 'spec/{docs,ecosystem,examples,package,runtimes,types}
 const SLOW_FILES = 'spec/**/*{memory,node,property}.spec.mjs';
 const NOT_SLOW = '^(?!.*\\(slow\\))';
 
+/** These load the package anew. Stryker would take them for the only specs of all code that runs at load. */
+const RELOADING = area === 'lending' ? [] : ['spec/lending/**/*.fresh.spec.mjs'];
+
 const options = {
   mutate: [`${folder}/**/*.ts`, ...(folder.includes('open') ? [] : ['!lib/policy/open/**'])],
   // Stryker's runner does not load the root's mocha, so this package has an older one.
@@ -31,7 +34,7 @@ const options = {
   mochaOptions: {
     // The folder's own specs come first, since a run stops at its first failure.
     spec: [`spec/${area}/**/*.spec.mjs`, 'spec/**/*.spec.mjs'],
-    ignore: [IN_OTHER_PROGRAMS, SLOW_FILES],
+    ignore: [IN_OTHER_PROGRAMS, SLOW_FILES, ...RELOADING],
     grep: NOT_SLOW,
   },
   buildCommand: 'node .ci/build.mjs --no-types',
