@@ -29,7 +29,7 @@ const RELOADING = area === 'lending' ? [] : ['spec/lending/**/*.fresh.spec.mjs']
 const options = {
   mutate: [`${folder}/**/*.ts`, ...(folder.includes('open') ? [] : ['!lib/policy/open/**'])],
   // Stryker's runner does not load the root's mocha, so this package has an older one.
-  plugins: [import.meta.resolve('@stryker-mutator/mocha-runner')],
+  plugins: [import.meta.resolve('./runner.mjs')],
   testRunner: 'mocha',
   mochaOptions: {
     // The folder's own specs come first, since a run stops at its first failure.

@@ -194,7 +194,10 @@ describe('doubles and their tests', () => {
   describe('a server that the first test starts', () => {
     const service = { answer: () => 'real' };
     let server;
-    after(() => server.close());
+    after(() => {
+      server.close();
+      server = undefined;
+    });
     async function ask() {
       server ??= createServer((_, response) => response.end(service.answer())).listen(0, '127.0.0.1');
       if (!server.listening) await once(server, 'listening');
