@@ -1,37 +1,17 @@
 import { expect } from 'chai';
 import { assign } from 'selfview/policy';
+import { ALL, Doc, Person, documentWith } from '../../support/documents.mjs';
 import { refused } from '../../support/helpers.mjs';
-import { Entity, readOut, strict } from '../../support/policies.mjs';
+import { Entity, strict } from '../../support/policies.mjs';
 import { member, schema, tasks, trimmed } from '../../support/tasks.mjs';
 
-class Doc extends Entity {}
-class Person extends Entity {}
 class Money extends Entity {
   toJSON() {
     return this.amount;
   }
 }
 
-const ALL = { '*': true };
-
-/** A document under a rule that shows all unless it says otherwise. A person's name may be changed by anybody. */
-function doc(rule, fields, Type = Doc) {
-  const policy = strict()
-    .rule(Doc, { visible: ALL, ...rule })
-    .rule(Person, { visibleIf: (_, { isHidden }) => !isHidden, visible: ALL, writable: { name: true, tags: true } });
-  const row = new Type(fields);
-  const view = policy.view(row, member);
-  const refuses = (body, key, words, target = view) => {
-    const before = readOut(row);
-    expect(refused(() => assign(target, body), 'WRITE_REFUSED', words).member).to.equal(key);
-    expect(readOut(row)).to.deep.equal(before);
-  };
-  const patch = (body) => {
-    assign(view, body);
-    return row;
-  };
-  return { policy, row, view, refuses, patch, changes: (body) => policy.changes(row, member, body) };
-}
+const doc = (...args) => documentWith({ name: true, tags: true }, ...args);
 
 describe('assign on a view of a part of a row', () => {
   it('takes dotted keys', () => {

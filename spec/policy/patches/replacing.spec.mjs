@@ -1,32 +1,10 @@
 import { expect } from 'chai';
 import { assign } from 'selfview/policy';
+import { ALL, Person, documentWith } from '../../support/documents.mjs';
 import { refused } from '../../support/helpers.mjs';
-import { Entity, readOut, strict } from '../../support/policies.mjs';
 import { member, schema, tasks, trimmed } from '../../support/tasks.mjs';
 
-class Doc extends Entity {}
-class Person extends Entity {}
-
-const ALL = { '*': true };
-
-/** A document under a rule that shows all unless it says otherwise. A person's name may be changed by anybody. */
-function doc(rule, fields) {
-  const policy = strict()
-    .rule(Doc, { visible: ALL, ...rule })
-    .rule(Person, { visibleIf: (_, { isHidden }) => !isHidden, visible: ALL, writable: { name: true } });
-  const row = new Doc(fields);
-  const view = policy.view(row, member);
-  const refuses = (body, key, words, target = view) => {
-    const before = readOut(row);
-    expect(refused(() => assign(target, body), 'WRITE_REFUSED', words).member).to.equal(key);
-    expect(readOut(row)).to.deep.equal(before);
-  };
-  const patch = (body) => {
-    assign(view, body);
-    return row;
-  };
-  return { row, view, refuses, patch };
-}
+const doc = (...args) => documentWith({ name: true }, ...args);
 
 const ISO = '2030-01-31T12:00:00.000Z';
 const ann = () => new Person({ name: 'Ann' });
