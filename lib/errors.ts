@@ -38,10 +38,30 @@ export class ViewError extends TypeError {
     super(message, options);
     this.code = code;
     this.member = member;
+    captureWholeStack(this, new.target);
   }
 
   static {
     this.prototype.name = 'ViewError';
+  }
+}
+
+/** What V8 and JavaScriptCore add to `Error`. */
+interface StackTraces {
+  stackTraceLimit?: number;
+  captureStackTrace?(error: object, above: object): void;
+}
+
+/** The library's own frames can fill the default limit of ten, and so hide the user's line. */
+function captureWholeStack(error: object, constructor: object): void {
+  const traces = Error as StackTraces;
+  const limit = traces.stackTraceLimit;
+  // A limit of 0 asks for no stack, and a frozen `Error` takes no other limit.
+  if (!limit || !Reflect.set(traces, 'stackTraceLimit', Infinity)) return;
+  try {
+    traces.captureStackTrace?.(error, constructor);
+  } finally {
+    traces.stackTraceLimit = limit;
   }
 }
 

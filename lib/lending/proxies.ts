@@ -4,7 +4,7 @@ import { cached } from '../objects/tables.js';
 import type { Key } from '../objects/values.js';
 import { factsOf } from '../source/functions.js';
 import { quietly } from './dispatch/quietly.js';
-import { host } from './scopes/context.js';
+import { builtInModule } from './host.js';
 
 // A loan saves a property by its descriptor, and takes a key away by deleting it. A Proxy may lie about both, as the
 // stores of Solid do. What is written back then replaces the real data.
@@ -12,7 +12,7 @@ import { host } from './scopes/context.js';
 /** A few keys show how a Proxy behaves, and a large store should not be read whole. */
 const MOST_SAMPLES = 16;
 
-const isProxy = host?.getBuiltinModule?.('node:util')?.types.isProxy;
+const isProxy = builtInModule('node:util')?.types.isProxy;
 
 /**
  * Whether a property may be one that a Proxy has made up. Such a getter is new each time, or reads through its closure

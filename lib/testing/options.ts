@@ -1,5 +1,5 @@
 import { ViewError, mention } from '../errors.js';
-import { host } from '../lending/scopes/context.js';
+import { builtInModule } from '../lending/host.js';
 import { type Bag, type Fn, type Key, isFunction } from '../objects/values.js';
 import { factsOf } from '../source/functions.js';
 import { callingThrough, isNativeMock } from './recording/mocks.js';
@@ -49,6 +49,6 @@ function readSpy(spy: unknown): Mocks {
 
 /** `mock.fn` of node:test is a method with private state, which does not work apart from its tracker. */
 function ownerOf(spy: Fn): unknown {
-  const tracker = factsOf(spy).privateUse.hasNames ? host?.getBuiltinModule?.('node:test')?.mock : undefined;
+  const tracker = factsOf(spy).privateUse.hasNames ? builtInModule('node:test')?.mock : undefined;
   return tracker?.fn === spy ? tracker : undefined;
 }

@@ -1,42 +1,25 @@
 import { quietly } from '../dispatch/quietly.js';
-
-/** The part of `AsyncLocalStorage` that is used here. */
-interface Storage<T> {
-  getStore(): T | undefined;
-  run<R>(value: T | undefined, action: () => R): R;
-  disable(): void;
-}
-
-interface AsyncHooks {
-  AsyncLocalStorage: new <T>() => Storage<T>;
-  createHook(callbacks: { init(): void }): { enable(): unknown; disable(): unknown };
-}
-
-/** The part of Node's `process` that is used here. Bun and Deno have it too. */
-interface Host {
-  getBuiltinModule?(name: 'node:async_hooks'): AsyncHooks | undefined;
-  getBuiltinModule?(name: 'node:util'): { types: { isProxy: (value: unknown) => boolean } } | undefined;
-  getBuiltinModule?(name: 'node:test'): { mock: { fn: unknown } } | undefined;
-  getBuiltinModule?(name: 'node:timers'): { setImmediate(action: () => void): unknown } | undefined;
-}
-
-/** Undefined in a browser. It is asked for rather than imported, so that a bundle holds no Node module. */
-export const host = (globalThis as { process?: Host }).process;
+import { type Storage, builtInModule } from '../host.js';
 
 /** Taken now, before a test can fake it. */
-const setImmediate = host?.getBuiltinModule?.('node:timers')?.setImmediate;
-const AsyncLocalStorage = host?.getBuiltinModule?.('node:async_hooks')?.AsyncLocalStorage;
+const setImmediate = builtInModule('node:timers')?.setImmediate;
+const AsyncLocalStorage = builtInModule('node:async_hooks')?.AsyncLocalStorage;
+const isPromise = builtInModule('node:util')?.types.isPromise;
+
+/** The global `Promise` that was last looked at, and whether it makes the engine's own promises. */
+const checked = { Promise: undefined as unknown, isNative: false };
 
 /**
  * Whether this runtime can follow a call across `await`. A library that replaces `Promise`, as zone.js does, runs
  * the callbacks of many callers from one job, and so all in the context of the first.
  */
 export function hasAsyncContext(): boolean {
-  return AsyncLocalStorage !== undefined && Promise === NativePromise;
+  if (checked.Promise !== Promise) {
+    checked.isNative = quietly(() => isPromise?.(Promise.resolve())) === true;
+    checked.Promise = Promise;
+  }
+  return AsyncLocalStorage !== undefined && checked.isNative;
 }
-
-/** An async function makes the engine's own promise, whatever the global is. */
-const NativePromise = (async () => {})().constructor;
 
 /** A value that holds for the length of a call and, where the runtime allows, for all that the call schedules. */
 export class Context<T> {

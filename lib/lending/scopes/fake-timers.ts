@@ -2,7 +2,8 @@ import { realOwn } from '../../objects/real-properties.js';
 import { type Bag, type Fn, isFunction } from '../../objects/values.js';
 import { evidentKindOf } from '../../source/functions.js';
 import { tallies } from '../counts.js';
-import { hasAsyncContext, host } from './context.js';
+import { builtInModule, host } from '../host.js';
+import { hasAsyncContext } from './context.js';
 import { innermostScope, outsideLoan, resumeScopes } from './scope.js';
 import { noteWork } from './work.js';
 
@@ -16,7 +17,7 @@ interface Slot {
   readonly own: unknown;
 }
 
-const timers = host?.getBuiltinModule?.('node:timers') as Bag | undefined;
+const timers = builtInModule('node:timers') as Bag | undefined;
 const TIMER_KEYS = ['setTimeout', 'setInterval', 'setImmediate'];
 const OTHER_KEYS = ['queueMicrotask', 'requestAnimationFrame', 'requestIdleCallback'];
 

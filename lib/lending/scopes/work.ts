@@ -1,4 +1,4 @@
-import { host } from './context.js';
+import { builtInModule } from '../host.js';
 
 // A call can leave work behind only by making an async resource: a timer, a promise, a request. Node reports each one.
 
@@ -18,7 +18,7 @@ export function noteWork(): void {
 
 /** Starts to watch for work. The result stops that, and tells whether there may have been any. */
 export function watchForWork(): () => boolean {
-  hook ??= host?.getBuiltinModule?.('node:async_hooks')?.createHook({ init: noteWork });
+  hook ??= builtInModule('node:async_hooks')?.createHook({ init: noteWork });
   if (watchers++ === 0) hook?.enable();
   isReported ??= reportsPromises();
   const before = created;

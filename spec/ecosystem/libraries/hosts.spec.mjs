@@ -2,12 +2,13 @@
 import { AsyncResource } from 'node:async_hooks';
 import { effect, reactive } from '@vue/reactivity';
 import { expect } from 'chai';
+import { buildSync } from 'esbuild';
 import { produce } from 'immer';
 import { autorun, makeAutoObservable, observable } from 'mobx';
 import { createView, revoke } from 'selfview';
 import { Account, labelled } from '../../support/classes.mjs';
 import { expectShape, forEachShape, refused, warm } from '../../support/helpers.mjs';
-import { node, program } from '../../support/processes.mjs';
+import { ecosystem, node, program } from '../../support/processes.mjs';
 
 forEachShape('a view of a store', (view) => {
   it("works on Vue's reactive collections, and effects follow it", () => {
@@ -120,6 +121,21 @@ describe('a loan', () => {
       console.log(await createView(new Account(), labelled('fake'), { lend: 'exclusive' }).chained());`),
       ),
     ).to.equal('fake:7 NO_ASYNC_CONTEXT\nfake:7\n');
+  });
+
+  it("is refused under zone.js when the library's own async functions are compiled away", () => {
+    const contents = `import 'zone.js/node'; import { createView } from 'selfview';
+      class Desk { #n = 0; who() { return 'real'; } async ask() { this.#n++; await null; return this.who(); } }
+      try { createView(new Desk(), { who: () => 'ann' }).ask().then(console.log); } catch (error) { console.log(error.code); }`;
+    const options = {
+      bundle: true,
+      write: false,
+      platform: 'node',
+      conditions: ['module'],
+      supported: { 'async-await': false },
+    };
+    const [{ text }] = buildSync({ ...options, stdin: { contents, resolveDir: ecosystem } }).outputFiles;
+    expect(node(['--input-type=commonjs'], { input: text })).to.equal('NO_ASYNC_CONTEXT\n');
   });
 
   it('works with frozen intrinsics, as do built-ins and policies', () => {
