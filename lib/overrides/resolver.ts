@@ -4,8 +4,8 @@ import { lookupLike, viewOf } from '../contract/registry.js';
 import { ViewError, assertWritten, quote } from '../errors.js';
 import { type Descriptor, functionsOf } from '../objects/descriptors.js';
 import { inherit, prototypeOf } from '../objects/prototypes.js';
-import { type Key, isFunction } from '../objects/values.js';
-import { NO_SOURCE, factsOf, factsOfSource, isPlaceholder, sourceOf } from '../source/functions.js';
+import { type Fn, type Key, isFunction } from '../objects/values.js';
+import { factsOf, factsOfSource, isPlaceholder, sourceOf } from '../source/functions.js';
 import { noteStacked, readSuper, recallInherited, writeSuper } from './super.js';
 
 const resolvers = new WeakSet<object>();
@@ -82,7 +82,7 @@ export function resolveSuperIn(literal: object, descriptors: ReadonlyMap<Key, De
     if (!usesSuper(value) && !usesSuper(get) && !usesSuper(set)) continue;
     const resolver = above === Object.prototype ? (sharedResolver ??= createResolver(above)) : createResolver(above);
     if (Reflect.setPrototypeOf(literal, resolver)) return true;
-    if (functionsOf({ value, get, set }).some((fn) => factsOf(fn) === NO_SOURCE)) return false;
+    if (!functionsOf({ value, get, set }).some((fn) => surelyUsesSuper(fn, key))) continue;
     throw new ViewError(
       'INVALID_OVERRIDES',
       `Cannot make super work in ${quote(key)}: the overrides are frozen or sealed. ` +
@@ -93,9 +93,17 @@ export function resolveSuperIn(literal: object, descriptors: ReadonlyMap<Key, De
   return false;
 }
 
+/** Source without these has no `super`, and gives no compiler's helper its `this`. It need not be parsed. */
+const SUPER_OR_BARE_THIS = /super|this\s*[^\s.]/;
+
 function usesSuper(fn: unknown): boolean {
   const source = isFunction(fn) ? sourceOf(fn) : '';
-  if (!source.includes('super')) return isPlaceholder(source);
+  if (!SUPER_OR_BARE_THIS.test(source)) return isPlaceholder(source);
   const { kind, keyUse } = factsOfSource(source);
   return keyUse.onSuper.size > 0 || kind === 'unknown';
+}
+
+/** `log(level, this, 'saved')` looks like a compiled `super.saved`, so a compiled use must name its own key. */
+function surelyUsesSuper(fn: Fn, key: Key): boolean {
+  return usesSuper(fn) && (/\bsuper\b/.test(sourceOf(fn)) || factsOf(fn).keyUse.onSuper.has(key as string));
 }

@@ -37,7 +37,7 @@ export function someCodeReached(
 
   function addKey(key: string, holder: object): void {
     if (!key.startsWith('#')) return methodsIn(lookup(key), key).forEach(addMethod);
-    for (const { privates } of classesOf(holder)) for (const code of privates.get(key) ?? []) addCode(code, holder);
+    for (const found of classesOf(holder)) for (const code of found.codeBehind(key)) addCode(code, holder);
   }
 
   addMethod(start);
@@ -143,10 +143,11 @@ export function isSelfContained({ fn, holder }: Method): boolean {
   if (facts.valueUse.asObjects.size > 0 && sharesInstances(holder)) return false;
   const classes = classesOf(holder);
   const isPrivateData = (name: string): boolean =>
-    name.startsWith('#') &&
-    classes.every(({ privates }) => (privates.get(name) ?? []).every(({ thisUse }) => !thisUse.isUsed));
+    name.startsWith('#') && classes.every((found) => found.codeBehind(name).every(ignoresThis));
   return [...facts.keyUse.onThis].every(isPrivateData);
 }
+
+const ignoresThis = (facts: Facts): boolean => facts !== NO_SOURCE && !facts.thisUse.isUsed;
 
 /** The properties of a view's original, as they are without loans. */
 export function lookupIn({ original }: View): Lookup {

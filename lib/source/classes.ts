@@ -5,7 +5,7 @@ import { realOwn } from '../objects/real-properties.js';
 import { cached } from '../objects/tables.js';
 import { type Bag, type Fn, type Key, isFunction } from '../objects/values.js';
 import type { Facts } from './facts.js';
-import { evidentKindOf, factsOf, factsOfCode, isPlaceholder, sourceOf } from './functions.js';
+import { NO_SOURCE, evidentKindOf, factsOf, factsOfCode, isPlaceholder, sourceOf } from './functions.js';
 import { isGlobalName } from './names.js';
 import { isGeneric } from './natives.js';
 import { readConstructor } from './read-constructor.js';
@@ -15,6 +15,8 @@ import { keyOf } from './syntax/tree.js';
 
 /** What one class, without its ancestors, does with the identity of its instances. */
 export class ClassFacts {
+  /** Its source is missing, or does not parse. */
+  isUnreadable = false;
   /** It has private names, WeakMap state or internal slots. */
   keepsStateByIdentity = false;
   /** It reads private state of objects other than `this`: `other.#count`. */
@@ -43,6 +45,11 @@ export class ClassFacts {
   /** It has private names, or the stores that compilers put in their place. */
   get hasPrivateState(): boolean {
     return this.privates.size + this.stores.size > 0;
+  }
+
+  /** The code that a use of a private name may run. */
+  codeBehind(name: string): Facts[] {
+    return this.isUnreadable ? [NO_SOURCE] : (this.privates.get(name) ?? []);
   }
 }
 
@@ -129,7 +136,7 @@ function readDeclaration(constructor: Fn, holder: object, found: ClassFacts): vo
   if (node === undefined) {
     // A class that cannot be read may do anything.
     if (evidentKindOf(constructor) === 'class' || isPlaceholder(source))
-      found.keepsStateByIdentity = found.sharesInstances = true;
+      found.isUnreadable = found.keepsStateByIdentity = found.sharesInstances = found.readsOthers = true;
     return;
   }
   if (isClassNode(node)) readBody(node, source, holder, found);

@@ -14,7 +14,7 @@ const NATIVE = new Facts('native');
 const UNKNOWN = new Facts('unknown');
 const CLASS = new Facts('class');
 
-/** The facts of a function that was written in JavaScript, on a runtime that keeps no source. It may do anything. */
+/** The facts of JavaScript whose source the runtime does not keep, or the parser cannot read. It may do anything. */
 export const NO_SOURCE = new Facts('unknown');
 
 /** Hermes prints every body as `{ [bytecode] }`, which happens to parse. */
@@ -72,7 +72,7 @@ export function factsOfSource(source: string): Facts {
   const known = bySource.get(source);
   if (known !== undefined) return known;
   const node = parseFunction(source);
-  const facts = node === undefined ? UNKNOWN : isClassNode(node) ? CLASS : factsOfCode(new Code(node));
+  const facts = node === undefined ? NO_SOURCE : isClassNode(node) ? CLASS : factsOfCode(new Code(node));
   if (source.length > MOST_CHARACTERS) return facts;
   characters += source.length;
   if (characters > MOST_CHARACTERS) {

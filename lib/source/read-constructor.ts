@@ -5,12 +5,12 @@ import { FORWARDING, dropsCallback } from './names.js';
 import { type Call, Code, helperName, isStoreCall } from './syntax/code.js';
 import { holdersOf } from './syntax/holders.js';
 import { isClassNode } from './syntax/parse.js';
-import { keyOf } from './syntax/tree.js';
+import { keyOf, textOf } from './syntax/tree.js';
 
 /** What a constructor, with the initialisers of its class's fields, does with a new instance. */
 export interface ConstructorFacts {
   facts: Facts;
-  /** It gives `this` to a store or to a plain function, and is taken to register it there. */
+  /** Other code may keep state for each instance: a store, a plain function that gets `this`, or what makes it. */
   registersThis: boolean;
   /** It gives `this`, or something that holds it, to other code. */
   sharesThis: boolean;
@@ -33,7 +33,7 @@ export function readConstructor(node: AnyNode, className: string | undefined): C
     !code.isGeneric(call) && !dropsCallback(call.name) && !FORWARDING.has(call.name);
   return {
     facts: factsOfCode(code),
-    registersThis: registering.length > 0,
+    registersThis: registering.length > 0 || leavesInstancesToOthers(node, code),
     sharesThis:
       calls.some((call) => mayKeep(call) && call.args.some(isTied)) || givesClosureToBase(code, className, surely),
     stores: registering.filter(putsData).flatMap(registryOf),
@@ -63,12 +63,20 @@ function assignmentOf({ key, computed, start, end }: PropertyDefinition, right: 
   return { type: 'AssignmentExpression', operator: '=', left, right, start, end };
 }
 
+/** A constructor that only throws, or returns what a helper has made, as those of the DOM do, sets up no instance. */
+function leavesInstancesToOthers(node: AnyNode, { tree }: Code): boolean {
+  const constructor = isClassNode(node) ? tree.all('FunctionExpression')[0] : node;
+  const last = constructor?.type === 'FunctionExpression' ? constructor.body.body.at(-1) : undefined;
+  const endsWithoutThis = last?.type === 'ThrowStatement' || last?.type === 'ReturnStatement';
+  return endsWithoutThis && tree.all('ThisExpression', 'Super').length === 0;
+}
+
 /** `super(…)`, and the helpers with which compilers define a public field and check for `new`. */
 function isPartOfConstructing(
   { callee, receiver, args: [first, second] }: Call,
   className: string | undefined,
 ): boolean {
-  const namesField = second?.type === 'Literal' && typeof second.value === 'string';
+  const namesField = textOf(second) !== undefined;
   const namesClass = second?.type === 'Identifier' && second.name === className;
   const isHelper = receiver === undefined && (first?.type === 'ThisExpression' || first?.type === 'Identifier');
   return (callee.type === 'Super' && first === undefined) || (isHelper && (namesField || namesClass));

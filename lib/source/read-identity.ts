@@ -4,7 +4,7 @@ import { findsArgument, keepsArgument, listensWith } from './names.js';
 import type { Call, Code } from './syntax/code.js';
 import { assignsAsIs } from './syntax/flow.js';
 import type { Holders } from './syntax/holders.js';
-import { keyOf } from './syntax/tree.js';
+import { keyOf, textOf } from './syntax/tree.js';
 
 /** Notes where a function compares or stores `this`, or one of its values. A view would behave differently there. */
 export function readIdentity(code: Code, holders: Holders, identified: AnyNode[], facts: Facts): void {
@@ -97,7 +97,8 @@ function readCall(code: Code, call: Call, holders: Holders, facts: Facts): void 
 
 /** Compilers define a public field as `helper(this, 'key', value)`. */
 function definedField(code: Code, call: Call): { key: string; value: AnyNode } | undefined {
-  const [object, key, value] = call.args;
+  const [object, name, value] = call.args;
+  const key = textOf(name);
   if (call.receiver !== undefined || call.args.length !== 3 || !code.isSelf(object)) return undefined;
-  return key?.type === 'Literal' && typeof key.value === 'string' && value ? { key: key.value, value } : undefined;
+  return key !== undefined && value ? { key, value } : undefined;
 }

@@ -1,9 +1,10 @@
 import type { AnyNode, Function as FunctionNode } from 'acorn';
 import type { Facts } from './facts.js';
-import { CHAINING, SCHEDULING, dropsCallback } from './names.js';
+import { CHAINING, FORWARDING, SCHEDULING, dropsCallback } from './names.js';
 import { assignedToOthers } from './read-identity.js';
-import { type Access, type Code, literalAround } from './syntax/code.js';
-import { isFunctionNode } from './syntax/parse.js';
+import { type Access, type Call, type Code, literalAround } from './syntax/code.js';
+import { disposes, isFunctionNode } from './syntax/parse.js';
+import { textOf } from './syntax/tree.js';
 
 /** Notes which keys a function uses, and on what. */
 export function readKeys(code: Code, facts: Facts): void {
@@ -11,6 +12,7 @@ export function readKeys(code: Code, facts: Facts): void {
   for (const { left, right } of code.tree.all('BinaryExpression')) {
     if (left.type === 'PrivateIdentifier') readPrivate(code, `#${left.name}`, right, facts);
   }
+  for (const call of code.calls) readCompiledSuper(code, call, facts);
   const mayKeep = code.calls.filter(({ name }) => !dropsCallback(name));
   facts.thisUse.isUsed = code.selves.size > 0 || facts.keyUse.onSuper.size > 0;
   facts.thisUse.isDirect = code.tree.all('ThisExpression', 'Super').some((node) => isOfRoot(code, node));
@@ -30,13 +32,29 @@ export function readKeys(code: Code, facts: Facts): void {
 export function readTiming(code: Code, facts: Facts): void {
   const { tree, calls } = code;
   const functions = tree.nodes.filter(isFunctionNode);
-  facts.execution.callsOthers = calls.some(({ receiver }) => !code.isSelf(receiver));
+  facts.execution.callsOthers = calls.some(({ receiver }) => !code.isSelf(receiver)) || tree.nodes.some(disposes);
   // An async function is compiled to a generator that is given to a helper.
   const isAsync = (node: AnyNode & FunctionNode): boolean =>
     node.async || (node.generator && code.callGiven(node) !== undefined);
   facts.execution.isAsync = functions.some(isAsync) || calls.some(({ name }) => CHAINING.has(name));
   facts.execution.schedules = calls.some(({ name, constructs }) => SCHEDULING.has(name) && !constructs);
   facts.execution.runsLater = functions.some((node) => node !== tree.root || node.generator);
+}
+
+/** Outside a method, as in a compiled async one, `super.a` becomes `helper(home, this, 'a')` in some order. */
+function readCompiledSuper(code: Code, call: Call, facts: Facts): void {
+  const [home, ...rest] = call.args;
+  const isHelper =
+    !call.constructs && (call.receiver === undefined || code.closureName(call.root) || code.isGeneric(call));
+  if (!isHelper || FORWARDING.has(call.name) || !rest.some((node) => code.isSelf(node)) || !isHome(code, home)) return;
+  const keys = [...code.flow.into(rest.slice(0, 2))].flatMap((node) => textOf(node) ?? []);
+  if (rest.length >= 2) facts.keyUse.onSuper.add(keys[0] ?? '');
+}
+
+/** `home`, `Class.prototype` or `prototypeOf(home)`, where `home` and `Class` are declared outside the function. */
+function isHome(code: Code, node: AnyNode | undefined): boolean {
+  if (node?.type === 'CallExpression') return isHome(code, node.arguments[0]);
+  return node !== undefined && code.closures.has(node.type === 'MemberExpression' ? node.object : node);
 }
 
 function isOfRoot({ tree }: Code, node: AnyNode): boolean {

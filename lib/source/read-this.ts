@@ -2,6 +2,7 @@ import type { AnyNode } from 'acorn';
 import type { Facts } from './facts.js';
 import { FORWARDING, LOCKING, SEARCHING } from './names.js';
 import { type Call, type Code, helperName, isStoreCall, literalAround } from './syntax/code.js';
+import { disposes } from './syntax/parse.js';
 import { keyOf } from './syntax/tree.js';
 
 /** Notes which other code a function gives `this` to. */
@@ -82,6 +83,8 @@ function isFollowed({ tree, scopes }: Code, node: AnyNode): boolean {
       return !CONVERTING.has(parent.operator) && (parent.operator !== 'in' || parent.left.type === 'PrivateIdentifier');
     case 'AssignmentExpression':
       return isLocal(parent.left);
+    case 'VariableDeclarator':
+      return !disposes(tree.parentOf(parent));
     case 'UnaryExpression':
       return ['!', 'typeof', 'void'].includes(parent.operator);
     default:
@@ -96,7 +99,6 @@ function isFollowed({ tree, scopes }: Code, node: AnyNode): boolean {
 
 /** Nodes that drop a value, or pass it on in a way that `Flow` follows. */
 const PASSING_ON = new Set([
-  'VariableDeclarator',
   'AssignmentPattern',
   'ConditionalExpression',
   'LogicalExpression',

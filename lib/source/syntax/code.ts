@@ -1,9 +1,9 @@
 import type { AnyNode } from 'acorn';
-import { GENERIC_CALLEES, isGlobalName } from '../names.js';
+import { FORWARDING, GENERIC_CALLEES, isGlobalName } from '../names.js';
 import { Flow } from './flow.js';
 import { isFunctionNode } from './parse.js';
 import { Scopes } from './scopes.js';
-import { Tree, keyOf } from './tree.js';
+import { Tree, keyOf, textOf } from './tree.js';
 
 /** A use of a property, by a dot, brackets or a pattern. */
 export interface Access {
@@ -48,18 +48,27 @@ export class Code {
     this.scopes = new Scopes(tree);
     this.flow = new Flow(tree, this.scopes);
     this.accesses = tree.all('MemberExpression', 'ObjectPattern').flatMap(accessesIn);
-    this.calls = tree.all('CallExpression', 'NewExpression', 'TaggedTemplateExpression').map(readCall);
-    this.selves = this.flow.from([...tree.all('ThisExpression'), ...(isConstructor ? this.#parentResults() : [])]);
+    const calls = tree.all('CallExpression', 'NewExpression', 'TaggedTemplateExpression').map(readCall);
+    this.selves = this.flow.from([...tree.all('ThisExpression'), ...(isConstructor ? this.#parentResults(calls) : [])]);
+    this.calls = calls.map((call) => (this.#isImportedHelper(call) ? { ...call, receiver: undefined } : call));
     this.closures = this.flow.from(tree.nodes.filter((node) => this.closureName(node) !== undefined));
     this.testedKeys = this.keysFlowingInto(tree.nodes.flatMap(testedIn));
     for (const call of this.calls) for (const argument of call.args) this.#callsByArgument.set(argument, call);
   }
 
   /** A derived class that is compiled to a function keeps the result of its parent's constructor in a variable. */
-  #parentResults(): AnyNode[] {
+  #parentResults(calls: Call[]): AnyNode[] {
     if (this.tree.root.type !== 'FunctionExpression') return [];
-    const givenThis = this.calls.filter(({ args, constructs }) => args[0]?.type === 'ThisExpression' && !constructs);
+    const givenThis = calls.filter(({ args, constructs }) => args[0]?.type === 'ThisExpression' && !constructs);
     return givenThis.map(({ node }) => node);
+  }
+
+  /** `chunk.helper(this, store)` and `chunk.helper(this, 'key')` use a module's function, and not the module. */
+  #isImportedHelper(call: Call): boolean {
+    const [first, second] = call.args;
+    const namesMember = textOf(second) !== undefined || this.closureName(second) !== undefined;
+    const isOfModule = this.closureName(call.root) !== undefined && !isStoreCall(call) && !FORWARDING.has(call.name);
+    return isOfModule && this.isSelf(first) && namesMember;
   }
 
   /** The name of the closure's variable that a node is, if it is one. */
@@ -130,18 +139,29 @@ function accessesIn(node: AnyNode): Access[] {
 type CallNode = Extract<AnyNode, { type: 'CallExpression' | 'NewExpression' | 'TaggedTemplateExpression' }>;
 
 function readCall(node: CallNode): Call {
-  const isTemplate = node.type === 'TaggedTemplateExpression';
-  const written = isTemplate ? node.tag : node.callee;
-  // Compilers call an imported function as `(0, module.name)(…)`, so that it gets no `this`.
-  const isDetached = written.type === 'SequenceExpression';
-  const callee = (isDetached ? written.expressions.at(-1) : undefined) ?? written;
+  if (node.type === 'TaggedTemplateExpression') return callOf(node, node.tag, [node.quasi, ...node.quasi.expressions]);
+  const { callee, arguments: args } = node;
+  // Compilers call an imported function as `(0, module.name)(…)` or `module.name.call(void 0, …)`, with no `this`.
+  if (callee.type === 'SequenceExpression') return callOf(node, callee.expressions.at(-1) ?? callee, args, true);
+  const isByCall = callee.type === 'MemberExpression' && keyOf(callee.property, callee.computed) === 'call';
+  return isByCall && isUndefined(args[0])
+    ? callOf(node, callee.object, args.slice(1), true)
+    : callOf(node, callee, args);
+}
+
+function isUndefined(node: AnyNode | undefined): boolean {
+  if (node?.type === 'Identifier') return node.name === 'undefined';
+  return node?.type === 'UnaryExpression' && node.operator === 'void';
+}
+
+function callOf(node: CallNode, callee: AnyNode, args: AnyNode[], isDetached = false): Call {
   const isMember = callee.type === 'MemberExpression';
   let root: AnyNode = callee;
   while (root.type === 'MemberExpression') root = root.object;
   return {
     node,
     callee,
-    args: isTemplate ? [node.quasi, ...node.quasi.expressions] : node.arguments,
+    args,
     receiver: isMember && !isDetached ? callee.object : undefined,
     name: (isMember ? keyOf(callee.property, callee.computed) : keyOf(callee, false)) ?? '',
     root,

@@ -65,3 +65,8 @@ export function isFunctionNode(node: AnyNode): node is AnyNode & FunctionNode {
 export function isClassNode(node: AnyNode): node is AnyNode & Class {
   return node.type === 'ClassExpression' || node.type === 'ClassDeclaration';
 }
+
+/** Whether a node is a `using` declaration, which calls a method of its value when the block ends. */
+export function disposes(node: AnyNode | undefined): boolean {
+  return node?.type === 'VariableDeclaration' && node.kind.endsWith('using');
+}

@@ -63,7 +63,12 @@ function isMereName(node: AnyNode, key: string): boolean {
 export function keyOf(name: AnyNode, computed: boolean): string | undefined {
   if (name.type === 'PrivateIdentifier') return `#${name.name}`;
   if (name.type === 'Identifier' && !computed) return name.name;
-  if (name.type === 'Literal') return String(name.value);
-  const isPlainText = name.type === 'TemplateLiteral' && name.expressions.length === 0;
-  return isPlainText ? (name.quasis[0]?.value.cooked ?? undefined) : undefined;
+  return name.type === 'Literal' ? String(name.value) : textOf(name);
+}
+
+/** The value of a string literal. Some minifiers write every string as a template. */
+export function textOf(node: AnyNode | undefined): string | undefined {
+  if (node?.type === 'Literal') return typeof node.value === 'string' ? node.value : undefined;
+  const isPlainText = node?.type === 'TemplateLiteral' && node.expressions.length === 0;
+  return isPlainText ? (node.quasis[0]?.value.cooked ?? undefined) : undefined;
 }

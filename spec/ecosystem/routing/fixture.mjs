@@ -138,3 +138,26 @@ export class LabelHook extends Hooked {
     return 'real';
   }
 }
+
+// SWC for ES5 makes code that does not run of a literal with `super` outside a function.
+export function loud() {
+  return {
+    async later() {
+      return `${await super.later()}!`;
+    },
+  };
+}
+export function loudByKey() {
+  return {
+    async later(key = 'later') {
+      await null;
+      return `${await super[key]()}!`;
+    },
+  };
+}
+export const loudMixin = () => (Base) =>
+  class extends Base {
+    async later() {
+      return `${await super.later()}!`;
+    }
+  };
