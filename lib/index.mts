@@ -22,3 +22,4 @@ export type {
   ViewErrorCode,
   ViewOptions,
 } from './index.js';
+export type { Disposal, Lend, Mixed, None, ViewOf } from './index.js';

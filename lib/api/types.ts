@@ -32,6 +32,17 @@ type Fitting<T, O> = { [K in keyof O]: K extends keyof T ? T[K] | Hidden : unkno
 /** A function that makes a subclass. Its fields become locals. */
 export type Mixin<T, M> = (Base: new () => T & object) => new () => M;
 
+/** The public members of a subclass `M`. One that returns `this` would name the class, so `T` supplies it. */
+type Public<T, M> = {
+  [K in keyof M as [K, M[K]] extends [keyof T, (...args: never[]) => M] ? never : K]: M[K];
+};
+
+/**
+ * An instance `M` of a mixin's class. A declaration file cannot spell a class that has no name and inherits private
+ * members, so this says the same without the class, wherever it can.
+ */
+export type Mixed<T, M> = T & Public<T, M> extends M ? T & Public<T, M> : M;
+
 type HiddenKeys<O> = { [K in keyof O]-?: [O[K]] extends [Hidden] ? K : never }[keyof O];
 type Added<T, O> = { -readonly [K in keyof O as K extends keyof T | HiddenKeys<O> ? never : K]: O[K] };
 type Without<T, K extends PropertyKey> = [K] extends [never] ? T : Omit<T, K>;
@@ -45,17 +56,13 @@ type Widened<T, All = T> = T extends string | number | boolean | bigint
     : T
   : T;
 
-/** Remembers the original's type. No view has this property. */
-export interface ViewOf<T> {
-  readonly [source]?: T;
+/** Remembers the original's type. No view has this property, and as it is protected no copy's type has it. */
+export declare class ViewOf<T> {
+  protected readonly [source]?: T;
 }
 
 /** What `original` gives for a value. */
-export type Original<V> = V extends unknown
-  ? typeof source extends keyof V
-    ? Exclude<V[typeof source], undefined>
-    : V
-  : never;
+export type Original<V> = V extends ViewOf<infer T> ? (unknown extends T ? V : T) : V;
 
 /** A view of `T` with the overrides `O` and the locals `L`. */
 export type View<T, O = None, L = None> = Without<Widened<T>, HiddenKeys<O> | HiddenKeys<L>> &

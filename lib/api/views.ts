@@ -6,9 +6,9 @@ import { readLocals, readViewOptions } from './options.js';
 import type {
   Disposal,
   Lacking,
+  Mixed,
   Mixin,
   None,
-  Original,
   OverridesObject,
   Target,
   View,
@@ -21,7 +21,7 @@ export function createView<T extends Target, M, L extends object = None, Reach e
   target: T,
   mixin: Mixin<T, M>,
   options?: ViewOptions<T, L, Reach>,
-): View<T, None, L> & M & Disposal<Reach>;
+): View<T, None, L> & Mixed<T, M> & Disposal<Reach>;
 /** Makes a view: it acts as `target` would with the overrides, and shares its state. */
 export function createView<
   T extends Target,
@@ -49,7 +49,7 @@ export function createView(target: unknown, overrides?: unknown, options?: unkno
 export function defineView<T extends Target, M, Defaults extends object = None, Reach extends Lend = Lend>(
   mixin: Mixin<T, M>,
   options?: ViewOptions<T, Defaults, Reach>,
-): ViewDefinition<T, M, None, Defaults, Reach>;
+): ViewDefinition<T, Mixed<T, M>, None, Defaults, Reach>;
 /** Defines a kind of view: returns `(target, locals?) => view`, which also works on the right of `instanceof`. */
 export function defineView<
   T = unknown,
@@ -74,18 +74,6 @@ export function defineView(overrides: unknown, options?: unknown): unknown {
         ?.stack()
         .some((level) => level.settings.definition === definition) ?? false,
   });
-}
-
-/** The value at the bottom of a view, or of a stack of views. Any other value is its own original. */
-export function original<V>(value: V): Original<V> {
-  const view = viewOf(value);
-  view?.assertLive();
-  return (view === undefined ? value : view.value) as Original<V>;
-}
-
-/** Whether a value is a view, revoked or not. */
-export function isView(value: unknown): boolean {
-  return viewOf(value) !== undefined;
 }
 
 /** Ends a view, and every view on top of it. Any later use throws. */

@@ -6,9 +6,9 @@ export type { Changes, Model, Snapshot };
 
 declare const viewer: unique symbol;
 
-/** Remembers the viewer's type, for `viewerOf`. No view has this property. */
-export interface SeenBy<Viewer> {
-  readonly [viewer]?: Viewer;
+/** Remembers the viewer's type, for `viewerOf`. It is protected for the same reason as in `ViewOf`. */
+export declare class SeenBy<Viewer> {
+  protected readonly [viewer]?: Viewer;
 }
 
 /** What a permission returns. */

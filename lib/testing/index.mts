@@ -10,3 +10,4 @@ export {
   restoreDoubles,
   unusedStubs,
 } from './index.js';
+export type { ClassOfDoubles, Construction, Disposal, Mocks, None, PartialOf } from './index.js';

@@ -1,4 +1,7 @@
 // Compiled, never run. Each `@ts-expect-error` fails the compilation if its line is accepted.
+import './exports/core.mjs';
+import './exports/policy.mjs';
+import './exports/testing.mjs';
 import {
   KeyMap,
   type Overrides,
