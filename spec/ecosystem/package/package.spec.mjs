@@ -1,8 +1,9 @@
-import { readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readFileSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import { buildSync } from 'esbuild';
+import { build } from 'vite';
 import { installPacked, newProject } from '../../support/install.mjs';
 import { ecosystem, node, program, run } from '../../support/processes.mjs';
 import { RUNNERS, tool } from '../../support/runners.mjs';
@@ -54,14 +55,40 @@ describe('the packed package', () => {
   });
   after(() => rmSync(cwd, { recursive: true }));
 
-  it('holds the build, the README and the licence', () => {
-    expect(readdirSync(join(cwd, 'node_modules', 'selfview'))).to.have.members([
+  const shipped = (...path) => join(cwd, 'node_modules', 'selfview', ...path);
+  const shippedFiles = () => readdirSync(shipped(), { recursive: true });
+
+  it('holds the build, its source, the manual, the examples and the licence', () => {
+    expect(readdirSync(shipped())).to.have.members([
       'LICENSE',
       'README.md',
       'dist',
+      'docs',
+      'examples',
+      'lib',
       'package.json',
     ]);
   });
+
+  it('holds nothing that an example has installed', () => {
+    expect(shippedFiles().filter((file) => file.includes('node_modules'))).to.deep.equal([]);
+  });
+
+  const captures = (pattern) => (text) => [...text.matchAll(pattern)].map(([, target]) => target);
+  const POINTERS = [
+    ['a page links to', /\.md$/, captures(/\]\((?!https:|#)([^)#]+)/g)],
+    ['a script names as its source map', /\.[cm]?js$/, captures(/^\/\/# sourceMappingURL=(\S+)/gm)],
+    ['a source map names', /\.map$/, (text) => JSON.parse(text).sources],
+  ];
+  for (const [pointer, kind, targetsIn] of POINTERS) {
+    it(`holds each file that ${pointer}`, () => {
+      const targets = shippedFiles()
+        .filter((file) => kind.test(file))
+        .flatMap((file) => targetsIn(readFileSync(shipped(file), 'utf8')).map((to) => shipped(dirname(file), to)));
+      expect(targets).not.to.be.empty;
+      expect(targets.filter((target) => !existsSync(target))).to.deep.equal([]);
+    });
+  }
 
   for (const [entry, expected] of Object.entries(names)) {
     it(`gives the very same ${entry} to import and to real CommonJS`, () => {
@@ -108,20 +135,54 @@ describe('the packed package', () => {
     expect(gzipSync(bundle("export * from 'selfview'").contents).length).to.be.at.most(78_000);
   });
 
-  it('keeps the effects of a bare import of selfview/policy in a bundle', () => {
-    const { text } = bundle(
-      "import 'selfview/policy'; console.log(typeof Symbol.metadata, typeof Reflect.getMetadata)",
-    );
-    writeFileSync(join(cwd, 'bare.mjs'), text);
-    expect(node(['bare.mjs'], { cwd })).to.equal('symbol function\n');
-  });
+  async function bundleWithVite(contents) {
+    const input = join(cwd, 'entry.mjs');
+    writeFileSync(input, contents);
+    const { output } = await build({
+      root: cwd,
+      logLevel: 'error',
+      build: { write: false, rolldownOptions: { input, preserveEntrySignatures: 'strict' } },
+    });
+    return output[0].code;
+  }
 
-  it('gives import and require one engine in a bundle', async () => {
-    const { text } = bundle(
-      "import { isView } from 'selfview'; export default isView(require('selfview/testing').createDouble({}))",
-    );
-    expect((await import(`data:text/javascript,${encodeURIComponent(text)}`)).default).to.equal(true);
-  });
+  for (const [bundler, make] of Object.entries({
+    esbuild: (contents) => bundle(contents).text,
+    Vite: bundleWithVite,
+  })) {
+    const printedBy = async (contents) => {
+      writeFileSync(join(cwd, 'bundle.mjs'), await make(contents));
+      return node(['bundle.mjs'], { cwd });
+    };
+
+    for (const [used, kB] of Object.entries({
+      ViewError: 1,
+      'isView, original': 2,
+      'KeyMap, sameValue': 2,
+      createView: 76,
+    })) {
+      it(`adds at most ${kB} kB gzipped for ${used}, with ${bundler}`, async () => {
+        expect(gzipSync(await make(`export { ${used} } from 'selfview'`)).length).to.be.at.most(kB * 1000);
+      });
+    }
+
+    for (const use of [
+      "import 'selfview/policy'",
+      "import { defineModel } from 'selfview/policy'; defineModel('Row')",
+    ]) {
+      it(`prepares for decorators after ${use}, with ${bundler}`, async () => {
+        const printed = await printedBy(`${use}; console.log(typeof Symbol.metadata, typeof Reflect.getMetadata)`);
+        expect(printed).to.equal('symbol function\n');
+      });
+    }
+
+    it(`gives import and require one engine, with ${bundler}`, async () => {
+      const printed = await printedBy(
+        "import { isView } from 'selfview'; console.log(isView(require('selfview/testing').createDouble({})))",
+      );
+      expect(printed).to.equal('true\n');
+    });
+  }
 
   it('names real functions in a stack trace', () => {
     const stack = node(
