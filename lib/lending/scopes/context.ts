@@ -1,3 +1,5 @@
+import type { Fn } from '../../objects/values.js';
+import { evidentKindOf } from '../../source/functions.js';
 import { quietly } from '../dispatch/quietly.js';
 import { type Storage, builtInModule } from '../host.js';
 
@@ -6,7 +8,7 @@ const setImmediate = builtInModule('node:timers')?.setImmediate;
 const AsyncLocalStorage = builtInModule('node:async_hooks')?.AsyncLocalStorage;
 const isPromise = builtInModule('node:util')?.types.isPromise;
 
-/** The global `Promise` that was last looked at, and whether it makes the engine's own promises. */
+/** The global `Promise` that was last looked at, and whether it is the engine's own. */
 const checked = { Promise: undefined as unknown, isNative: false };
 
 /**
@@ -15,10 +17,15 @@ const checked = { Promise: undefined as unknown, isNative: false };
  */
 export function hasAsyncContext(): boolean {
   if (checked.Promise !== Promise) {
-    checked.isNative = quietly(() => isPromise?.(Promise.resolve())) === true;
+    checked.isNative = quietly(isNativePromiseClass);
     checked.Promise = Promise;
   }
   return AsyncLocalStorage !== undefined && checked.isNative;
+}
+
+/** zone.js makes its class print as native code, and a subclass makes native promises. So both are asked. */
+function isNativePromiseClass(): boolean {
+  return evidentKindOf(Promise as unknown as Fn) === 'native' && isPromise?.(Promise.resolve()) === true;
 }
 
 /** A value that holds for the length of a call and, where the runtime allows, for all that the call schedules. */
