@@ -14,9 +14,10 @@ const registered = new WeakMap<object, View>();
 /** What a live view has answered to `PROBE`. `viewOf` takes it and resets it at once. */
 let answer: View | undefined;
 
-/** How a live view answers the probe. */
-export function answerProbe(view: View): void {
+/** How a live view answers the probe. The result must count, since a minifier drops an `in` whose result does not. */
+export function answerProbe(view: View): true {
   answer = view;
+  return true;
 }
 
 /** A private field on a view that is an ordinary object. It is faster to read than a WeakMap. */
@@ -62,14 +63,14 @@ export function viewOf(value: unknown): View | undefined {
 
 function probe(value: object): View | undefined {
   try {
-    void (PROBE in value);
+    // An object that inherits from a view, or a Proxy over one, passes the probe on too.
+    return PROBE in value && answer?.self === value ? answer : undefined;
   } catch {
     // Somebody else's Proxy may throw on any key.
+    return undefined;
+  } finally {
+    answer = undefined;
   }
-  const view = answer;
-  answer = undefined;
-  // An object that inherits from a view, or a Proxy over one, passes the probe on too.
-  return view?.self === value ? view : undefined;
 }
 
 /** A value as it is compared: a view stands for its original, even after it is revoked. */

@@ -30,8 +30,7 @@ export function sameItems(items: unknown[], others: unknown[] | undefined): bool
 /** Whether a function can be called with `new`. The function itself is not run. */
 export function isConstructor(fn: Fn): boolean {
   try {
-    Reflect.construct(new Proxy(fn, { construct: () => ({}) }), []);
-    return true;
+    return isObject(Reflect.construct(new Proxy(fn, { construct: () => ({}) }), []));
   } catch {
     return false;
   }

@@ -34,10 +34,7 @@ const traps: Required<Omit<ProxyHandler<object>, 'get'>> = {
   },
 
   has(standIn, key) {
-    if (key === PROBE) {
-      answerProbe(viewOf(standIn));
-      return false;
-    }
+    if (key === PROBE) return answerProbe(viewOf(standIn));
     const view = live(standIn, key);
     return view.has(key, view) || reportProperty(standIn, key, undefined) !== undefined;
   },

@@ -39,7 +39,7 @@ const options = {
   },
   buildCommand: 'node .ci/build.mjs --no-types',
   coverageAnalysis: 'perTest',
-  ignorePatterns: ['/dist', '/coverage', '/examples', '/spec/ecosystem', '/spec/mutation', '.scratch'],
+  ignorePatterns: ['/dist', '/coverage', '/examples', '/spec/{builds,ecosystem,mutation}', '.scratch'],
   tempDirName: '.scratch/stryker',
   // Stryker would rewrite tsconfig.json, for which it needs a TypeScript of its own. The build checks no types.
   tsconfigFile: 'none',

@@ -86,6 +86,7 @@ function compile(version) {
 const checks = {
   node22: () => npx('node@22', 'node', suite),
   node24: () => npx('node@24', 'node', suite),
+  node26: () => npx('node@26', 'node', suite),
   bun: () => npx('bun@1', 'bun', suite),
   deno: () => npx('deno@2', 'deno', 'run', '--allow-read', '--allow-env', suite),
   workerd: inWorkerd,
@@ -99,7 +100,7 @@ try {
   installPacked(cwd);
   cpSync(join(root, 'spec'), join(cwd, 'spec'), {
     recursive: true,
-    filter: (path) => !/(ecosystem|mutation)$/.test(path),
+    filter: (path) => !/(builds|ecosystem|mutation)$/.test(path),
   });
   cpSync(join(root, 'node_modules', 'chai'), join(cwd, 'node_modules', 'chai'), { recursive: true });
   for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(checks)) {

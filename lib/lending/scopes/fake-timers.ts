@@ -78,8 +78,9 @@ function schedule(fake: Fn, self: unknown, args: unknown[]): unknown {
   // A fake timer is no async resource, so Node does not report it.
   noteWork();
   const scope = innermostScope();
-  function inScope(this: unknown, ...given: unknown[]): unknown {
-    return resumeScopes(scope, () => Reflect.apply(callback as Fn, this, given));
-  }
+  // A function would box its `this` in a bundle that drops strict mode, as esbuild's does.
+  const inScope = new Proxy(callback, {
+    apply: (_, timer: unknown, given: unknown[]) => resumeScopes(scope, () => Reflect.apply(callback, timer, given)),
+  });
   return Reflect.apply(fake, self, [inScope, ...rest]);
 }

@@ -9,12 +9,13 @@ import { ObjectGuard } from './object.js';
 
 /** Whether an iterator has no methods of its own kind, which a new iterator in its place would lack. */
 export function onlyIterates(iterator: object): boolean {
-  const isExtra = (key: Key): boolean => {
-    if (key === 'constructor' || isInternalName(key) || STEP_KEYS.includes(key)) return false;
-    const value: unknown = findProperty(iterator, key)?.descriptor.value;
-    return isFunction(value) && factsOf(value).kind !== 'native';
-  };
-  return 'next' in iterator && !keysAlong(iterator).some(isExtra);
+  return 'next' in iterator && !keysAlong(iterator).some((key) => isExtraMethod(iterator, key));
+}
+
+function isExtraMethod(iterator: object, key: Key): boolean {
+  if (key === 'constructor' || isInternalName(key) || STEP_KEYS.includes(key)) return false;
+  const value: unknown = findProperty(iterator, key)?.descriptor.value;
+  return isFunction(value) && factsOf(value).kind !== 'native';
 }
 
 /** In an open policy, the guard of a stream or a cursor. It keeps its members, and a loop leaves hidden rows out. */
