@@ -17,7 +17,7 @@ const checked = { Promise: undefined as unknown, isNative: false };
  */
 export function hasAsyncContext(): boolean {
   if (checked.Promise !== Promise) {
-    checked.isNative = quietly(isNativePromiseClass);
+    checked.isNative = quietly(isNativePromiseClass) === true;
     checked.Promise = Promise;
   }
   return AsyncLocalStorage !== undefined && checked.isNative;
