@@ -1,18 +1,18 @@
 import { ViewError } from '../../errors.js';
 import { describeOwn } from '../../objects/descriptors.js';
-import { chainOf, classOf } from '../../objects/prototypes.js';
-import { type Key, isFunction, isObject } from '../../objects/values.js';
+import { chainOf, classOf, isClassless, prototypeOf } from '../../objects/prototypes.js';
+import { cached } from '../../objects/tables.js';
+import { type Fn, type Key, isFunction, isObject } from '../../objects/values.js';
 import type { Answer, Grant } from '../types.js';
 import { type CheckedRule, EMPTY_RULE, type PermissionPart, requirePermission } from './rule.js';
 import { loadReflectMetadata } from './reflect-metadata.cjs';
 
 // A standard decorator can reach its class only through `context.metadata`, which compilers provide only if
 // this symbol exists.
-const METADATA = (Symbol as { metadata?: symbol }).metadata ?? Symbol.for('Symbol.metadata');
-if (!('metadata' in Symbol)) Reflect.set(Symbol, 'metadata', METADATA);
+if (!('metadata' in Symbol)) Reflect.set(Symbol, 'metadata', Symbol.for('Symbol.metadata'));
 loadReflectMetadata();
 
-const rulesByHolder = new WeakMap<object, CheckedRule[]>();
+const rulesByHolder = new WeakMap<object, Set<CheckedRule>>();
 
 /** The part of a standard decorator's context that is used here. */
 interface MemberContext {
@@ -21,6 +21,7 @@ interface MemberContext {
   readonly static: boolean;
   readonly private: boolean;
   readonly metadata?: object | undefined;
+  addInitializer?(initializer: (this: unknown) => void): void;
 }
 
 /** A decorator for a public instance member, standard or under `experimentalDecorators`. */
@@ -67,17 +68,38 @@ function decorator(part: PermissionPart, given: unknown): RuleDecorator {
       );
     }
     const rule: CheckedRule = { ...EMPTY_RULE, [part]: new Map([[key, permission]]) };
-    rulesByHolder.set(holder, [...ownRules(holder), rule]);
-    decorations.count++;
+    declare(holder, rule);
+    if (!isObject(member)) return;
+    // The metadata goes to what a class decorator returns, and an instance may have no link to that.
+    member.addInitializer?.(function () {
+      const prototype = prototypeOf(this as object);
+      if (!isClassless(prototype)) declare(prototype as object, rule);
+    });
   };
 }
 
-function ownRules(holder: unknown): CheckedRule[] {
-  return (isObject(holder) ? rulesByHolder.get(holder) : undefined) ?? [];
+function declare(holder: object, rule: CheckedRule): void {
+  const rules = cached(rulesByHolder, holder, () => new Set<CheckedRule>());
+  if (!rules.has(rule)) decorations.count++;
+  rules.add(rule);
+}
+
+const ownRules = (holder: unknown): CheckedRule[] => [...(rulesByHolder.get(holder as object) ?? [])];
+
+/** The metadata is looked for under every symbol, since any library can replace `Symbol.metadata`. */
+function rulesInMetadata(Class: object | undefined): CheckedRule[] {
+  return chainOf(Class ?? null).flatMap((holder) =>
+    Object.getOwnPropertySymbols(holder).flatMap((key) => ownRules(describeOwn(holder, key)?.value)),
+  );
+}
+
+/** Gives a prototype the rules of a class that it does not point to, for rows that no constructor makes. */
+export function adoptRules(Class: Fn): void {
+  for (const rule of rulesInMetadata(Class)) declare(Class.prototype as object, rule);
 }
 
 /** The rules that decorators declare for the instances of a prototype. */
 export function declaredRules(prototype: object): CheckedRule[] {
-  const standardHolderOf = (holder: object): unknown => describeOwn(classOf(holder) ?? {}, METADATA)?.value;
-  return chainOf(prototype).flatMap((holder) => [...ownRules(holder), ...ownRules(standardHolderOf(holder))]);
+  const rules = chainOf(prototype).flatMap((holder) => [...ownRules(holder), ...rulesInMetadata(classOf(holder))]);
+  return [...new Set(rules)];
 }

@@ -2,7 +2,7 @@ import { collectionOf } from '../../objects/built-ins.js';
 import { chainOf } from '../../objects/prototypes.js';
 import { cached } from '../../objects/tables.js';
 import type { Fn, Key } from '../../objects/values.js';
-import { declaredRules, decorations } from './decorators.js';
+import { adoptRules, declaredRules, decorations } from './decorators.js';
 import { RowModel, type RowType } from './row-types.js';
 import type { CheckedPermission, CheckedRule } from './rule.js';
 
@@ -73,6 +73,7 @@ export class Rulebook<R extends Rules = Rules> {
   /** Adds a rule for a model, or for a class and its subclasses. */
   addForType(given: RowModel | Fn, rule: CheckedRule): void {
     if (given instanceof RowModel) return this.#add({ rule, type: given, test: undefined });
+    adoptRules(given);
     const hasOwnTest = given[Symbol.hasInstance] !== Function.prototype[Symbol.hasInstance];
     const test = hasOwnTest ? (object: object): boolean => object instanceof given : undefined;
     this.#add({ rule, type: given.prototype as object, test });
