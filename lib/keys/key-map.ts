@@ -45,7 +45,7 @@ export class KeyMap<K = unknown, V = unknown> extends Map<K, V> {
 
   override set(key: K | Original<K>, value: V): this {
     const identity = identityOf(key);
-    if (!Object.is(identity, key) && !super.has(this.#stored(key))) this.#marked.set(identity, key as K);
+    if (!Object.is(identity, key) && !super.has(this.#stored(key))) this.#marked.set(identity, key);
     return super.set(this.#stored(key), value);
   }
 
@@ -70,7 +70,7 @@ export class KeyMap<K = unknown, V = unknown> extends Map<K, V> {
 
   /** The same, with a value that is made only if it is needed. */
   getOrInsertComputed(key: K | Original<K>, make: (key: K) => V): V {
-    if (!this.has(key)) this.set(key, make(key as K));
+    if (!this.has(key)) this.set(key, make(key));
     return this.get(key) as V;
   }
 }

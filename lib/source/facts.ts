@@ -65,8 +65,12 @@ class PrivateUse {
   onOtherObjects = false;
   /** `store.get(this)`, `stateOf(this).count` */
   isKeyedByThis = false;
-  /** `#a` for `this.#a = 1`, and `push` for `this.#a.push(1)` */
+  /** `#a` for `this.#a = 1`, `this.#a.b++` or `helper(this, a, 1)`, and `push` for `this.#a.push(1)` */
   readonly changes = new Set<string>();
+  /** `#a` for `return this.#a` or `return helper(this, a)` */
+  readonly returns = new Set<string>();
+  /** It runs code that has no visible source and may write: `helper(this, brand, method).call(this)`, `reset(this);` */
+  mayChangeUnseen = false;
   /** `store` in `store.get(this)`, `helper` in `helper(this)` */
   readonly helpersGivenThis = new Set<string>();
   /** `store` in `store.get(other)` or in `helper(other, store)` */

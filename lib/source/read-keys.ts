@@ -1,6 +1,7 @@
 import type { AnyNode, Function as FunctionNode } from 'acorn';
 import type { Facts } from './facts.js';
 import { CHAINING, FORWARDING, SCHEDULING, dropsCallback } from './names.js';
+import { readChange, readCompiledChanges } from './read-changes.js';
 import { assignedToOthers } from './read-identity.js';
 import { type Access, type Call, type Code, literalAround } from './syntax/code.js';
 import { disposes, isFunctionNode } from './syntax/parse.js';
@@ -13,6 +14,7 @@ export function readKeys(code: Code, facts: Facts): void {
     if (left.type === 'PrivateIdentifier') readPrivate(code, `#${left.name}`, right, facts);
   }
   for (const call of code.calls) readCompiledSuper(code, call, facts);
+  readCompiledChanges(code, facts);
   const mayKeep = code.calls.filter(({ name }) => !dropsCallback(name));
   facts.thisUse.isUsed = code.selves.size > 0 || facts.keyUse.onSuper.size > 0;
   facts.thisUse.isDirect = code.tree.all('ThisExpression', 'Super').some((node) => isOfRoot(code, node));
@@ -80,15 +82,6 @@ function readPrivate(code: Code, name: string, owner: AnyNode, facts: Facts): bo
   facts.privateUse.hasNames = true;
   facts.privateUse.onOtherObjects ||= !code.selves.has(owner);
   return true;
-}
-
-function readChange({ tree }: Code, node: AnyNode, name: string, facts: Facts): void {
-  const parent = tree.parentOf(node);
-  const isAssigned = parent?.type === 'AssignmentExpression' && parent.left === node;
-  if (isAssigned || parent?.type === 'UpdateExpression') facts.privateUse.changes.add(name);
-  if (parent?.type !== 'MemberExpression' || parent.property.type !== 'Identifier') return;
-  const call = tree.parentOf(parent);
-  if (call?.type === 'CallExpression' && call.callee === parent) facts.privateUse.changes.add(parent.property.name);
 }
 
 const USING_OBJECTS = new Set([

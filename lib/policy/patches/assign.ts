@@ -54,7 +54,8 @@ function undoCostOf(write: Write): number {
   const { get, set } = propertyOf(write) ?? {};
   if (set === undefined) return 0;
   if (get === undefined) return 2;
-  return factsOf(set).privateUse.hasNames ? 1 : 0;
+  const { hasNames, changes, mayChangeUnseen } = factsOf(set).privateUse;
+  return hasNames || changes.size > 0 || mayChangeUnseen ? 1 : 0;
 }
 
 function applyAll(writes: Write[]): void {

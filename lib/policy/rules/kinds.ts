@@ -97,6 +97,9 @@ export function isChanging(name: string): boolean {
   return name.startsWith('getOrInsert') || (CHANGING_VERBS.has(verb) && name !== 'copy');
 }
 
+/** Whether an entry of `privateUse.changes` is a write, or a call of a method that changes a collection. */
+export const isPrivateChange = (name: string): boolean => name.startsWith('#') || isChanging(name);
+
 /** Whether a value has items that can be read again and again: a list, a Map, a Set or another iterable. */
 export function isCollection(value: unknown): value is object {
   return isObject(value) && ['list', 'map', 'set', 'iterable'].includes(kindOf(value));

@@ -1,12 +1,13 @@
 import type { View } from '../../../contract/level.js';
 import { unwrap } from '../../../contract/wrapped.js';
 import { describeOwn, ownKeys } from '../../../objects/descriptors.js';
+import { chainOf, findProperty, prototypeOf } from '../../../objects/prototypes.js';
 import { type Fn, type Key, isObject } from '../../../objects/values.js';
 import type { Facts } from '../../../source/facts.js';
 import { factsOf } from '../../../source/functions.js';
 import { isClass, isPlainFunction } from '../../../source/natives.js';
 import { NOT_ALLOWED, REACHED_READ_ONLY, writeRefused } from '../../guards/refusals.js';
-import { isChanging } from '../../rules/kinds.js';
+import { isChanging, isPrivateChange } from '../../rules/kinds.js';
 import type { OpenGuard } from '../contract.js';
 import { WRITABLE, placeOfData } from '../place.js';
 import { ObjectGuard } from './object.js';
@@ -51,7 +52,7 @@ export class FunctionGuard extends ObjectGuard {
     // No store is open while a viewer's own code may run.
     const result =
       holder === undefined || args.some(isCalledBack) ? session.viewingErrors(call) : holder.run('none', call);
-    const place = placeOfData(() => isRouted && holder?.access().mayWrite(fn.name) === false);
+    const place = placeOfData(() => isRouted && holder?.access().mayWrite(keyOf(holder, fn)) === false);
     return session.viewValue(result, { place, isResult: !isNative });
   }
 
@@ -74,13 +75,27 @@ function assertMayRun(holder: OpenGuard, fn: Fn): void {
   const { original, readOnly } = holder;
   const access = holder.access();
   const { kind, privateUse } = factsOf(fn);
+  const name = keyOf(holder, fn);
   const isContainer = 'has' in original || 'byteLength' in original;
-  const changesByName = isChanging(fn.name) && (isContainer || (kind === 'native' && fn.name.startsWith('set')));
-  const changesBySource = readOnly && [...privateUse.changes].some((name) => name.startsWith('#') || isChanging(name));
+  const changesByName = isChanging(name) && (isContainer || (kind === 'native' && name.startsWith('set')));
+  const changesBySource = readOnly && [...privateUse.changes].some(isPrivateChange);
   const why = readOnly ? REACHED_READ_ONLY : NOT_ALLOWED;
-  if ((changesByName || changesBySource) && !access.mayWrite(fn.name)) throw writeRefused(holder, 'call', fn.name, why);
-  // `#salary` is taken to be the store behind a key `salary` that a rule names.
-  for (const key of [...privateUse.changes].filter((name) => name.startsWith('#')).map((name) => name.slice(1))) {
-    if (access.rules.named.has(key) && !access.mayWrite(key)) throw writeRefused(holder, 'write', key, why);
+  if ((changesByName || changesBySource) && !access.mayWrite(name)) throw writeRefused(holder, 'call', name, why);
+  for (const key of privateUse.changes.size > 0 ? access.rules.named : []) {
+    const isChanged = fieldsBehind(original, key).some((field) => privateUse.changes.has(field));
+    if (isChanged && !access.mayWrite(key)) throw writeRefused(holder, 'write', key, why);
   }
+}
+
+/** The private fields that a key stands for: its namesake, and what its getter returns, whatever a build calls that. */
+function fieldsBehind(original: object, key: Key): string[] {
+  const get = findProperty(original, key)?.descriptor.get;
+  return [`#${String(key)}`, ...(get ? factsOf(get).privateUse.returns : [])];
+}
+
+/** The key of a method. Its own name may differ, once its class is compiled to functions. */
+function keyOf({ original }: OpenGuard, fn: Fn): string {
+  const holdsMethod = (key: Key): boolean => findProperty(original, key)?.descriptor.value === fn;
+  if (holdsMethod(fn.name)) return fn.name;
+  return String(chainOf(prototypeOf(original)).flatMap(ownKeys).find(holdsMethod) ?? fn.name);
 }

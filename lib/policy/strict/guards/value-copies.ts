@@ -1,12 +1,13 @@
 import { collectionOf } from '../../../objects/built-ins.js';
 import { describeOwn, isAccessor, ownKeys } from '../../../objects/descriptors.js';
 import { type Property, findProperty, inherit, prototypeOf } from '../../../objects/prototypes.js';
-import { type Fn, type Key, isFunction, isObject } from '../../../objects/values.js';
+import { type Fn, type Key, isObject } from '../../../objects/values.js';
 import { someCodeReached } from '../../../routing/uses.js';
 import { classesOf } from '../../../source/classes.js';
 import type { Facts } from '../../../source/facts.js';
 import { isBound } from '../../../source/functions.js';
-import { copyOfLeaf, isChanging, languageKindOf } from '../../rules/kinds.js';
+import { isPlainFunction } from '../../../source/natives.js';
+import { copyOfLeaf, isChanging, isPrivateChange, languageKindOf } from '../../rules/kinds.js';
 
 /** A copy on which a value object's methods work. Undefined if it has private state, or is too tangled to copy. */
 export function workingCopyOf(value: object): object | undefined {
@@ -57,14 +58,11 @@ export function mayChangeItself(value: object, key: Key, fn: Fn): boolean {
   if (typeof key === 'symbol' || key in Object.prototype || key === 'toJSON') return false;
   if ('has' in value && isChanging(key)) return true;
   const changes = ({ keyUse, privateUse }: Facts): boolean =>
-    keyUse.assigned.size > 0 ||
-    [...privateUse.changes].some((name) => name.startsWith('#') || isChanging(name)) ||
-    // A compiler turns `this.#n = 1` into a call such as `__privateSet(this, _n, 1)`.
-    [...privateUse.helpersGivenThis].some((name) => /set|update|wrapper/i.test(name));
+    keyUse.assigned.size > 0 || privateUse.mayChangeUnseen || [...privateUse.changes].some(isPrivateChange);
   const method = { fn, key, holder: findProperty(value, key)?.holder ?? value };
   const methodOf = (name: Key): Property | undefined => {
     const property = findProperty(value, name);
-    return isFunction(property?.descriptor.value) ? property : undefined;
+    return isPlainFunction(property?.descriptor.value) ? property : undefined;
   };
   return someCodeReached(method, methodOf, changes);
 }
