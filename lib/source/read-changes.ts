@@ -23,15 +23,11 @@ export function readCompiledChanges(code: Code, facts: Facts): void {
   const { privateUse } = facts;
   const calls = code.calls.filter((call) => isGivenThis(code, call));
   const hasFields = privateUse.hasNames || calls.some((call) => storeGiven(code, call) !== undefined);
-  // Babel runs a private setter as `helper(brand, setter, this, value)`.
-  privateUse.mayChangeUnseen = code.calls.some(
-    ({ args }) => code.isSelf(args[2]) && args.slice(0, 2).every((node) => code.closureName(node)),
-  );
   for (const call of calls) {
     const store = storeGiven(code, call);
     const name = `#${store ?? helperName(call)}`;
     const isForEffect = isDropped(code, call.node);
-    if (FORWARDING.has(call.name) || call.callee.type === 'CallExpression') privateUse.mayChangeUnseen = true;
+    if (FORWARDING.has(call.name)) privateUse.mayChangeUnseen = true;
     else if (isStoreCall(call) && ['set', 'delete'].includes(call.name)) privateUse.changes.add(name);
     else if (store === undefined || onlyReads(code, call)) readChange(code, call.node, name, facts);
     // A private method or getter is passed last, and so is the constant of `return (this.#a = ZERO)`.

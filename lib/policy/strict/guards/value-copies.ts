@@ -57,8 +57,15 @@ export function mayChangeItself(value: object, key: Key, fn: Fn): boolean {
   // A conversion may fill a private cache, as that of a URL does.
   if (typeof key === 'symbol' || key in Object.prototype || key === 'toJSON') return false;
   if ('has' in value && isChanging(key)) return true;
-  const changes = ({ keyUse, privateUse }: Facts): boolean =>
-    keyUse.assigned.size > 0 || privateUse.mayChangeUnseen || [...privateUse.changes].some(isPrivateChange);
+  const classes = classesOf(prototypeOf(value));
+  // Compiled code checks a WeakSet of the instances before it runs a private method, whose source cannot be seen.
+  const isBrand = (name: string): boolean =>
+    classes.some(({ registries, stores }) => registries.has(name) && !stores.has(name));
+  const changes = ({ keyUse, privateUse, thisUse }: Facts): boolean =>
+    keyUse.assigned.size > 0 ||
+    privateUse.mayChangeUnseen ||
+    [...privateUse.changes].some(isPrivateChange) ||
+    [...thisUse.escapes].some(isBrand);
   const method = { fn, key, holder: findProperty(value, key)?.holder ?? value };
   const methodOf = (name: Key): Property | undefined => {
     const property = findProperty(value, name);
