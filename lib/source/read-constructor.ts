@@ -2,7 +2,7 @@ import type { AnyNode, Class, Expression, PropertyDefinition } from 'acorn';
 import type { Facts } from './facts.js';
 import { factsOfCode } from './functions.js';
 import { FORWARDING, dropsCallback } from './names.js';
-import { type Call, Code, helperName, isStoreCall } from './syntax/code.js';
+import { type Call, Code, isStoreCall } from './syntax/code.js';
 import { holdersOf } from './syntax/holders.js';
 import { isClassNode } from './syntax/parse.js';
 import { keyOf, textOf } from './syntax/tree.js';
@@ -36,8 +36,8 @@ export function readConstructor(node: AnyNode, className: string | undefined): C
     registersThis: registering.length > 0 || leavesInstancesToOthers(node, code),
     sharesThis:
       calls.some((call) => mayKeep(call) && call.args.some(isTied)) || givesClosureToBase(code, className, surely),
-    stores: registering.filter(putsData).flatMap(registryOf),
-    registries: registering.flatMap(registryOf),
+    stores: registering.filter(putsData).flatMap((call) => registryOf(code, call)),
+    registries: registering.flatMap((call) => registryOf(code, call)),
     privateFunctions: code.tree.all('AssignmentExpression').flatMap(({ left, right }): [string, Facts][] => {
       const isPrivate = left.type === 'MemberExpression' && left.property.type === 'PrivateIdentifier';
       if (!isPrivate || !surely.has(right)) return [];
@@ -87,10 +87,10 @@ function mayRegister(call: Call): boolean {
 }
 
 /** `store` in `store.set(this, 0)`, and in `helper(this, store, 0)`. */
-function registryOf(call: Call): string[] {
-  const [, second] = call.args;
-  if (call.receiver !== undefined) return [helperName(call)];
-  return second?.type === 'Identifier' ? [second.name] : [];
+function registryOf(code: Code, call: Call): string[] {
+  // A minifier that inlines a helper leaves its parameters behind as variables.
+  const sources = code.flow.into([call.receiver === undefined ? (call.args[1] ?? call.node) : call.root]);
+  return [...sources].flatMap((node) => code.closureName(node) ?? []);
 }
 
 const putsData = ({ receiver, args }: Call): boolean => holdsData(args[receiver === undefined ? 2 : 1]);
