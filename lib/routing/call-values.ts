@@ -5,7 +5,7 @@ import { realOwn } from '../objects/real-properties.js';
 import { type Fn, isFunction } from '../objects/values.js';
 import { classesOf } from '../source/classes.js';
 import { factsOf } from '../source/functions.js';
-import { sharesInstances } from './class-route.js';
+import { sharesInstances } from './kept.js';
 import { isMadeByClass } from './fields.js';
 import { missesNoOverride } from './loan-plans.js';
 import { givesThisAway, lookupIn, someCodeBehindResult, someCodeReached } from './uses.js';

@@ -12,6 +12,7 @@ import { type ClassFacts, classesOf, isPlatformClass } from '../source/classes.j
 import type { Facts } from '../source/facts.js';
 import { NO_SOURCE, factsOf } from '../source/functions.js';
 import { isClass, isGeneric } from '../source/natives.js';
+import { keepsThis, sharesInstances } from './kept.js';
 import { ROUTES, type Route } from './routes.js';
 
 // Step 1 of routing: what the source of a method and of its class says. The answer holds for every instance.
@@ -72,9 +73,6 @@ function wrapsUnknown(fn: Fn): boolean {
 const someClass = (start: object | null, has: (found: ClassFacts) => boolean): boolean => classesOf(start).some(has);
 const keepsState = (start: object | null): boolean => someClass(start, (found) => found.keepsStateByIdentity);
 
-/** Whether a class of a chain lets a child, a listener or a closure keep its instances. */
-export const sharesInstances = (start: object | null): boolean => someClass(start, (found) => found.sharesInstances);
-
 /** Private fields, WeakMap entries and internal slots belong to the original, and a view cannot reach them. */
 function routeByState({ holder }: Method, facts: Facts, lowest: object | null): Route | undefined {
   if (facts.privateUse.hasNames) return ROUTES.private;
@@ -115,7 +113,7 @@ function usesStoreOf(holder: object, { privateUse }: Facts): boolean {
 /** A view is not `===` its original, and must not be left in shared state. */
 function routeByIdentity(facts: Facts, lowest: object | null): Route | undefined {
   if (facts.thisUse.isCompared) return ROUTES.compares;
-  if (facts.thisUse.isStored) return ROUTES.stores;
+  if (keepsThis(facts, lowest)) return ROUTES.stores;
   if ([...facts.keyUse.assigned].some((key) => isInheritedMethod(lowest, key))) return ROUTES.replaces;
   const isLookedUp = facts.thisUse.reachesOtherCode && someClass(lowest, (found) => found.opensStateToOthers);
   if (isLookedUp) return ROUTES.escapes;

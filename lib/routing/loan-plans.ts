@@ -8,7 +8,7 @@ import { type Method, findProperty } from '../objects/prototypes.js';
 import type { Key } from '../objects/values.js';
 import type { Facts } from '../source/facts.js';
 import { factsOf } from '../source/functions.js';
-import { sharesInstances } from './class-route.js';
+import { sharesInstances } from './kept.js';
 import { ROUTES, type Route } from './routes.js';
 import { type Lookup, allKeysUsed, isSelfContained, lookupIn, mayUse, someCodeReached } from './uses.js';
 

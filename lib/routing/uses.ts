@@ -6,7 +6,7 @@ import { classesOf } from '../source/classes.js';
 import type { Facts } from '../source/facts.js';
 import { NO_SOURCE, factsOf } from '../source/functions.js';
 import { ITERATING } from '../source/names.js';
-import { sharesInstances } from './class-route.js';
+import { sharesInstances } from './kept.js';
 
 /** The original as routing sees it: the property behind each of its keys. */
 export type Lookup = (key: Key) => Property | undefined;

@@ -31,6 +31,8 @@ export class ClassFacts {
   construction: Facts | undefined;
   /** The code behind each private name. A field without an initialiser has none. */
   readonly privates = new Map<string, Facts[]>();
+  /** The code of the values that its constructor makes over `this`, by their fields. */
+  readonly fields = new Map<string, Facts>();
   /** The private names that are methods, and so can never hold another function. */
   readonly privateMethods = new Set<string>();
   /** The WeakMaps in which its constructor puts data for each instance: `store` in `store.set(this, 0)`. */
@@ -141,16 +143,16 @@ function readDeclaration(constructor: Fn, holder: object, found: ClassFacts): vo
   }
   if (isClassNode(node)) readBody(node, source, holder, found);
   if (isFunction(holder)) return;
-  const { facts, registersThis, sharesThis, stores, registries, privateFunctions } = readConstructor(
-    node,
-    node.id?.name,
-  );
+  const { facts, registersThis, sharesThis, stores, registries, fields } = readConstructor(node, node.id?.name);
   found.code.push((found.construction = facts));
   found.keepsStateByIdentity ||= registersThis;
   found.sharesInstances ||= sharesThis;
   for (const store of stores) found.stores.add(store);
   for (const name of registries) found.registries.add(name);
-  for (const [name, code] of privateFunctions) found.privates.get(name)?.push(code);
+  for (const [key, code] of fields) {
+    found.privates.get(key)?.push(code);
+    found.fields.set(key, code);
+  }
 }
 
 function readBody({ body }: Class, source: string, holder: object, found: ClassFacts): void {

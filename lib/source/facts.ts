@@ -97,14 +97,27 @@ class ThisUse {
   isStored = false;
   /** Other code can call it later: `child.parent = this`, `bus.on('x', () => this.m())` */
   isKeptByOthers = false;
+  /** `m` in `this.m(this)` and `this.m(() => this.n())` */
+  readonly givenToMembers = new Set<string>();
   /** `Object.freeze(this)` */
   isFrozen = false;
   /** For each use that the reader cannot follow: `store` for `helper(this, store)`, and otherwise ''. */
   readonly escapes = new Set<string>();
 }
 
+/** Where some values come from. The class tells whether that makes them hold `this`. */
+export class Sources {
+  /** For each call that is given `this`: `store` for `helper(this, store)`, and otherwise ''. */
+  readonly builders = new Set<string>();
+  /** `m` in `this.m()` and `this.m` */
+  readonly members = new Set<string>();
+}
+
 /** Can its result call the object later? */
 class Returned {
+  readonly sources = new Sources();
+  /** `return new Line(this)` */
+  isInstance = false;
   /** `return new Query(this)`, `return () => this.m()` */
   holdsThis = false;
   /** `return helper(this)` */
@@ -135,6 +148,12 @@ export class Facts {
   readonly privateUse = new PrivateUse();
   readonly thisUse = new ThisUse();
   readonly returned = new Returned();
+  /** What it stores or passes on, and the instances that it drops. */
+  readonly kept = new Sources();
+  /** `m` in `this.m();` */
+  readonly droppedResults = new Set<string>();
+  /** `m(item) { this.items.push(item) }` */
+  storesArgument = false;
   readonly callbackUse = new CallbackUse();
 
   constructor(kind: FunctionKind) {

@@ -3,11 +3,12 @@ import { cached } from '../objects/tables.js';
 import { type Fn, isFunction } from '../objects/values.js';
 import { Facts, type FunctionKind } from './facts.js';
 import { identifiedIn, readIdentity } from './read-identity.js';
+import { readKept, storesIn } from './read-kept.js';
 import { readKeys, readTiming } from './read-keys.js';
 import { readResults } from './read-results.js';
 import { readThis } from './read-this.js';
 import { Code } from './syntax/code.js';
-import { holdersOf } from './syntax/holders.js';
+import { Holders } from './syntax/holders.js';
 import { isClassNode, parseFunction } from './syntax/parse.js';
 
 const NATIVE = new Facts('native');
@@ -90,9 +91,11 @@ export function factsOfCode(code: Code): Facts {
   readTiming(code, facts);
   readKeys(code, facts);
   readThis(code, facts);
-  const holders = holdersOf(code, code.selves);
-  const identified = identifiedIn(code);
-  readIdentity(code, holders, identified, facts);
+  const holders = new Holders(code);
+  const stores = storesIn(code, holders);
+  const identified = identifiedIn(code, stores);
+  readKept(code, holders, stores, facts);
+  readIdentity(code, identified, facts);
   readResults(code, holders, identified, facts);
   return facts;
 }

@@ -11,8 +11,17 @@ export const FORWARDING = words('call apply bind');
 /** Functions that make an object non-extensible. */
 export const LOCKING = words('freeze seal preventExtensions');
 
-/** Built-in functions whose result is or holds their argument, as in `Object.assign(a, b)`. */
-export const COLLECTING = words('freeze seal assign create fromEntries from of resolve all');
+/** Of those, the ones whose functions may give a value that holds an argument. */
+export const CONTAINING = words('Object Reflect Array Promise');
+
+/** Their functions whose result is or holds the first argument itself, and not only what is in it. */
+export const COLLECTING = words('freeze seal assign create of resolve');
+
+/** Their functions that write to the first argument. */
+export const WRITING = words('assign set defineProperty defineProperties setPrototypeOf');
+
+/** Methods that put their argument in one of the language's collections. */
+export const ADDING = words('push unshift splice add set');
 
 /** Methods that chain on a promise. */
 export const CHAINING = words('then catch finally');
@@ -43,20 +52,12 @@ export const dropsCallback = (name: string): boolean => SCHEDULING.has(name) || 
 /** Methods that search a collection for their argument, and run none of its code. */
 export const SEARCHING = words('indexOf lastIndexOf includes');
 
-const verbs = (text: string): RegExp => new RegExp(`^[_$#]*(?:${text.replaceAll(' ', '|')})(?:$|[A-Z_])`);
+/** The methods with which EventEmitter, EventTarget and observables take a listener. */
+export const LISTENING = words('on once addListener prependListener addEventListener subscribe observe');
 
-const KEEPING = verbs('push unshift splice add set append prepend insert attach register enqueue track adopt');
-const FINDING = verbs(
-  'index lastIndex includes contains has delete remove replace detach unregister untrack release pull without off',
-);
-const LISTENING = /^(?:on|once|observe|subscribe|listen|watch|(?:add|prepend)\w*Listener)$/;
-
-/** Whether a callee of this name puts its argument in a collection. */
-export const keepsArgument = (name: string): boolean => KEEPING.test(name) && !SCHEDULING.has(name);
+const FINDING =
+  /^[_$#]*(?:index|lastIndex|includes|contains|has|delete|remove|replace|detach|release|pull|without|off)(?:$|[A-Z_])/;
 
 /** Whether a callee of this name looks for its argument among those that it was given before. */
 export const findsArgument = (name: string): boolean =>
-  FINDING.test(name) || /^un(?:observe|subscribe|listen)$/.test(name);
-
-/** Whether a callee of this name calls its argument at each event from now on. */
-export const listensWith = (name: string): boolean => LISTENING.test(name);
+  FINDING.test(name) || /^[_$#]*un(?:observe|subscribe|listen|register|track)/.test(name);

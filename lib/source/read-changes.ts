@@ -26,7 +26,7 @@ export function readCompiledChanges(code: Code, facts: Facts): void {
   for (const call of calls) {
     const store = storeGiven(code, call);
     const name = `#${store ?? helperName(call)}`;
-    const isForEffect = isDropped(code, call.node);
+    const isForEffect = code.isDropped(call.node);
     if (FORWARDING.has(call.name)) privateUse.mayChangeUnseen = true;
     else if (isStoreCall(call) && ['set', 'delete'].includes(call.name)) privateUse.changes.add(name);
     else if (store === undefined || onlyReads(code, call)) readChange(code, call.node, name, facts);
@@ -60,21 +60,7 @@ function storeGiven(code: Code, call: Call): string | undefined {
 function onlyReads(code: Code, { node, args }: Call): boolean {
   const last = args.at(-1);
   const isKind = last?.type === 'Literal' && (last.value === 'f' || last.value === 'get');
-  return args.length === 2 || (args.length === 3 && isKind && !isDropped(code, node));
-}
-
-function isDropped(code: Code, node: AnyNode): boolean {
-  const parent = code.tree.parentOf(node);
-  switch (parent?.type) {
-    case 'SequenceExpression':
-      return parent.expressions.at(-1) !== node || isDropped(code, parent);
-    case 'LogicalExpression':
-      return parent.right === node && isDropped(code, parent);
-    case 'ConditionalExpression':
-      return parent.test !== node && isDropped(code, parent);
-    default:
-      return parent?.type === 'ExpressionStatement';
-  }
+  return args.length === 2 || (args.length === 3 && isKind && !code.isDropped(node));
 }
 
 function isWritten({ tree }: Code, node: AnyNode): boolean {

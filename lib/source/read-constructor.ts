@@ -2,8 +2,9 @@ import type { AnyNode, Class, Expression, PropertyDefinition } from 'acorn';
 import type { Facts } from './facts.js';
 import { factsOfCode } from './functions.js';
 import { FORWARDING, dropsCallback } from './names.js';
+import { storesIn } from './read-kept.js';
 import { type Call, Code, isStoreCall } from './syntax/code.js';
-import { holdersOf } from './syntax/holders.js';
+import { Holders } from './syntax/holders.js';
 import { isClassNode } from './syntax/parse.js';
 import { keyOf, textOf } from './syntax/tree.js';
 
@@ -18,31 +19,28 @@ export interface ConstructorFacts {
   stores: string[];
   /** Those, and the WeakSets in which it only registers each instance. */
   registries: string[];
-  /** The functions that it puts under private names. */
-  privateFunctions: [name: string, Facts][];
+  /** The code of the values that it makes over `this`, by the fields that it puts them in. */
+  fields: [key: string, Facts][];
 }
 
 /** Reads a class's constructor, or a function that serves as one. */
 export function readConstructor(node: AnyNode, className: string | undefined): ConstructorFacts {
   const code = isClassNode(node) ? new Code(initialisationOf(node)) : new Code(node, true);
-  const { surely } = holdersOf(code, code.selves);
+  const holders = new Holders(code);
   const calls = code.calls.filter((call) => !call.constructs && !isPartOfConstructing(call, className));
   const registering = calls.filter((call) => code.isSelf(call.args[0]) && mayRegister(call));
-  const isTied = (argument: AnyNode): boolean => code.isSelf(argument) || surely.has(argument);
   const mayKeep = (call: Call): boolean =>
     !code.isGeneric(call) && !dropsCallback(call.name) && !FORWARDING.has(call.name);
   return {
     facts: factsOfCode(code),
     registersThis: registering.length > 0 || leavesInstancesToOthers(node, code),
     sharesThis:
-      calls.some((call) => mayKeep(call) && call.args.some(isTied)) || givesClosureToBase(code, className, surely),
+      calls.some((call) => mayKeep(call) && holders.mayHold(call.args)) || givesClosureToBase(code, className, holders),
     stores: registering.filter(putsData).flatMap((call) => registryOf(code, call)),
     registries: registering.flatMap((call) => registryOf(code, call)),
-    privateFunctions: code.tree.all('AssignmentExpression').flatMap(({ left, right }): [string, Facts][] => {
-      const isPrivate = left.type === 'MemberExpression' && left.property.type === 'PrivateIdentifier';
-      if (!isPrivate || !surely.has(right)) return [];
-      return [[keyOf(left.property, false) ?? '', factsOfCode(new Code(right))]];
-    }),
+    fields: storesIn(code, holders).flatMap(({ key, value }): [string, Facts][] =>
+      key !== undefined && holders.mayHold([value]) ? [[key, factsOfCode(new Code(value))]] : [],
+    ),
   };
 }
 
@@ -99,10 +97,10 @@ const putsData = ({ receiver, args }: Call): boolean => holdsData(args[receiver 
  * Compiled to ES5, `super(() => this.m())` keeps the closure in an array, under an alias that the same call assigns:
  * `_this = _callSuper(this, Derived, [function () { _this.m() }])`.
  */
-function givesClosureToBase(code: Code, className: string | undefined, holders: ReadonlySet<AnyNode>): boolean {
+function givesClosureToBase(code: Code, className: string | undefined, holders: Holders): boolean {
   const callsBase = ({ callee, args: [, second] }: Call): boolean =>
     callee.type === 'Identifier' && second?.type === 'Identifier' && second.name === className;
-  return code.calls.some((call) => callsBase(call) && call.args.slice(2).some((argument) => holders.has(argument)));
+  return code.calls.some((call) => callsBase(call) && holders.mayHold(call.args.slice(2)));
 }
 
 /** Some compilers store a private accessor as they store a field, as `{ get, set }`. */

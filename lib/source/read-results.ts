@@ -2,7 +2,7 @@ import type { AnyNode } from 'acorn';
 import type { Facts } from './facts.js';
 import { CHAINING, FORWARDING, dropsCallback } from './names.js';
 import type { Call, Code } from './syntax/code.js';
-import { type Holders, holdersOf } from './syntax/holders.js';
+import { Holders } from './syntax/holders.js';
 import { isFunctionNode } from './syntax/parse.js';
 
 /** Each parameter costs a pass over the function, and a callback is rarely a later one. */
@@ -20,16 +20,15 @@ export function readResults(code: Code, holders: Holders, identified: AnyNode[],
 }
 
 function readResult(code: Code, holders: Holders, identified: AnyNode[], facts: Facts): void {
-  const results = code.tree.nodes.filter((node) => code.functionReturning(node) === code.tree.root);
+  const results = code.resultsOf(code.tree.root);
   const origins = code.flow.into(results);
   const ownCalls = code.calls.filter(({ receiver }) => code.isSelf(receiver));
   const kept = code.flow.into([...identified, ...ownCalls.flatMap(({ args }) => args)]);
   const isGivenAway = (node: AnyNode): boolean => origins.has(node) && !kept.has(node);
   // A function without `this` may have the object in its closure.
-  const { surely, perhaps } = code.selves.size === 0 && results.length > 0 ? holdersOf(code, code.closures) : holders;
-  const isBuilt = (node: AnyNode): boolean => surely.has(node) || node.type !== 'CallExpression';
-  const made = [...perhaps].filter((node) => code.isMaking(node) && isBuilt(node));
-  facts.returned.holdsThis = made.some(isGivenAway) || ownersOfThis(code).some(isGivenAway);
+  const over = code.selves.size === 0 && results.length > 0 ? new Holders(code, code.closures) : holders;
+  const made = [...origins].filter((node) => code.isMaking(node) && isGivenAway(node));
+  facts.returned.holdsThis = over.mayHold(made);
   const makesPromise = (call: Call): boolean => call.constructs || code.isGeneric(call) || CHAINING.has(call.name);
   const callResults = new Set(code.calls.filter(makesPromise).map(({ node }) => node));
   const isAsync = 'async' in code.tree.root && code.tree.root.async;
@@ -37,17 +36,9 @@ function readResult(code: Code, holders: Holders, identified: AnyNode[], facts: 
   // A compiler's helper for a private field takes the field's store too.
   const isHelper = ({ args, name }: Call): boolean =>
     !FORWARDING.has(name) && !args.some((node) => code.closureName(node));
-  facts.returned.isFromHelper = code.calls.some(
-    (call) => holders.perhaps.has(call.node) && isGivenAway(call.node) && isHelper(call),
-  );
+  const held = holders.within(made);
+  facts.returned.isFromHelper = holders.builders.some((call) => held.has(call.node) && isHelper(call));
   for (const { node, name } of ownCalls) if (isGivenAway(node)) facts.returned.fromMembers.add(name);
-}
-
-/** The expressions that make an object which gets `this` as a property, as in `query.source = this`. */
-function ownersOfThis(code: Code): AnyNode[] {
-  const givingThis = code.tree.all('AssignmentExpression').filter(({ right }) => code.selves.has(right));
-  const owners = givingThis.flatMap(({ left }) => (left.type === 'MemberExpression' ? [left.object] : []));
-  return [...code.flow.into(owners)].filter((node) => code.isMaking(node));
 }
 
 function readCallback(code: Code, holders: Holders, aliases: Set<AnyNode>, index: number, facts: Facts): void {
@@ -56,7 +47,7 @@ function readCallback(code: Code, holders: Holders, aliases: Set<AnyNode>, index
   const given = code.calls.filter(({ args }) => args.some(isAlias));
   const isCallback = calling.length > 0 || given.length > 0;
   if (isCallback && !given.some(({ root }) => root.type === 'Super')) facts.callbackUse.all.add(index);
-  const getsThis = calling.some(({ args }) => args.some((node) => code.selves.has(node) || holders.surely.has(node)));
+  const getsThis = calling.some(({ args }) => holders.mayHold(args));
   if (getsThis && given.every(({ name }) => dropsCallback(name))) facts.callbackUse.givenThis.add(index);
   if (given.length > 0 && given.every(({ receiver }) => code.isSelf(receiver))) facts.callbackUse.passedOn.add(index);
 }

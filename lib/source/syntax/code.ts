@@ -1,9 +1,10 @@
 import type { AnyNode } from 'acorn';
-import { FORWARDING, GENERIC_CALLEES, isGlobalName } from '../names.js';
+import { cached } from '../../objects/tables.js';
+import { FORWARDING, GENERIC_CALLEES, WRITING, isGlobalName } from '../names.js';
 import { Flow } from './flow.js';
 import { isFunctionNode } from './parse.js';
 import { Scopes } from './scopes.js';
-import { Tree, keyOf, textOf } from './tree.js';
+import { Tree, keyOf, rootOf, textOf } from './tree.js';
 
 /** A use of a property, by a dot, brackets or a pattern. */
 export interface Access {
@@ -38,9 +39,8 @@ export class Code {
   readonly selves: Set<AnyNode>;
   /** The nodes that may be a variable of the function's closure. */
   readonly closures: Set<AnyNode>;
-
-  /** The keys of `this` whose values it tests: `a` in `if (this.a)` and `this.a ?? b`. */
-  readonly testedKeys: Set<string>;
+  readonly #results = new Map<AnyNode | undefined, AnyNode[]>();
+  readonly #callsByNode = new Map<AnyNode, Call>();
   readonly #callsByArgument = new Map<AnyNode, Call>();
 
   constructor(root: AnyNode, isConstructor = false) {
@@ -52,7 +52,8 @@ export class Code {
     this.selves = this.flow.from([...tree.all('ThisExpression'), ...(isConstructor ? this.#parentResults(calls) : [])]);
     this.calls = calls.map((call) => (this.#isImportedHelper(call) ? { ...call, receiver: undefined } : call));
     this.closures = this.flow.from(tree.nodes.filter((node) => this.closureName(node) !== undefined));
-    this.testedKeys = this.keysFlowingInto(tree.nodes.flatMap(testedIn));
+    for (const node of tree.nodes) cached(this.#results, this.functionReturning(node), () => []).push(node);
+    for (const call of this.calls) this.#callsByNode.set(call.node, call);
     for (const call of this.calls) for (const argument of call.args) this.#callsByArgument.set(argument, call);
   }
 
@@ -93,6 +94,41 @@ export class Code {
     return this.#callsByArgument.get(node);
   }
 
+  /** The call that a node is, if it is one. */
+  callAt(node: AnyNode): Call | undefined {
+    return this.#callsByNode.get(node);
+  }
+
+  /** The object that a call may write to, and the values: `a` and `b` in `a.m(b)` and in `Object.assign(a, b)`. */
+  writeOf(call: Call): { target: AnyNode | undefined; values: AnyNode[] } {
+    const { receiver, name, args } = call;
+    if (!this.isGeneric(call)) return { target: receiver, values: args };
+    const values = args.slice(1).filter((node) => name !== 'assign' || !this.isSelf(node));
+    return { target: WRITING.has(name) ? args[0] : undefined, values };
+  }
+
+  /** Whether nothing uses the value of an expression. */
+  isDropped(node: AnyNode): boolean {
+    const parent = this.tree.parentOf(node);
+    switch (parent?.type) {
+      case 'SequenceExpression':
+        return parent.expressions.at(-1) !== node || this.isDropped(parent);
+      case 'LogicalExpression':
+        return parent.right === node && this.isDropped(parent);
+      case 'ConditionalExpression':
+        return parent.test !== node && this.isDropped(parent);
+      case 'ChainExpression':
+        return this.isDropped(parent);
+      default:
+        return parent?.type === 'ExpressionStatement';
+    }
+  }
+
+  /** What a function returns or yields. */
+  resultsOf(fn: AnyNode): AnyNode[] {
+    return this.#results.get(fn) ?? [];
+  }
+
   /** The function that returns or yields a node. */
   functionReturning(node: AnyNode): AnyNode | undefined {
     const parent = this.tree.parentOf(node);
@@ -102,12 +138,12 @@ export class Code {
   }
 
   /** Whether a node makes a value, and does not merely pass one on. */
-  isMaking(node: AnyNode): boolean {
+  isMaking(this: void, node: AnyNode): boolean {
     return isFunctionNode(node) || /^(?:Object|Array|New|Call|Class)Expression$/.test(node.type);
   }
 
   /** Whether a node is a function, written in place or bound. */
-  makesFunction(node: AnyNode): boolean {
+  makesFunction(this: void, node: AnyNode): boolean {
     return isFunctionNode(node) || (node.type === 'CallExpression' && readCall(node).name === 'bind');
   }
 
@@ -117,13 +153,6 @@ export class Code {
     const flowing = this.accesses.filter(({ node, object }) => sources.has(node) && this.isSelf(object));
     return new Set(flowing.flatMap(({ key }) => key ?? []));
   }
-}
-
-function testedIn(node: AnyNode): AnyNode[] {
-  if (node.type === 'IfStatement' || node.type === 'ConditionalExpression') return [node.test];
-  if (node.type === 'LogicalExpression') return [node.left];
-  if (node.type === 'UnaryExpression') return [node.argument];
-  return node.type === 'BinaryExpression' && /^[!=]=/.test(node.operator) ? [node.left, node.right] : [];
 }
 
 function accessesIn(node: AnyNode): Access[] {
@@ -156,15 +185,13 @@ function isUndefined(node: AnyNode | undefined): boolean {
 
 function callOf(node: CallNode, callee: AnyNode, args: AnyNode[], isDetached = false): Call {
   const isMember = callee.type === 'MemberExpression';
-  let root: AnyNode = callee;
-  while (root.type === 'MemberExpression') root = root.object;
   return {
     node,
     callee,
     args,
     receiver: isMember && !isDetached ? callee.object : undefined,
     name: (isMember ? keyOf(callee.property, callee.computed) : keyOf(callee, false)) ?? '',
-    root,
+    root: rootOf(callee),
     constructs: node.type === 'NewExpression',
   };
 }

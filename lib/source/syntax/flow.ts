@@ -31,9 +31,14 @@ export class Flow {
     return spread(starts, this.#onward, further);
   }
 
-  /** The nodes whose value any of these may have. */
-  into(ends: Iterable<AnyNode>): Set<AnyNode> {
-    return spread(ends, this.#back);
+  /** The nodes whose value any of these may have. `further` is as in `from`. */
+  into(ends: Iterable<AnyNode>, further?: (node: AnyNode) => AnyNode[]): Set<AnyNode> {
+    return spread(ends, this.#back, further);
+  }
+
+  /** The nodes at which the values of one begin, such as a literal, a call or a parameter. */
+  originsOf(node: AnyNode): AnyNode[] {
+    return [...this.into([node])].filter((source) => !this.#back.has(source));
   }
 
   #link(from: Place, to: Place): void {

@@ -1,58 +1,151 @@
 import type { AnyNode } from 'acorn';
-import { COLLECTING, dropsCallback, findsArgument, listensWith } from '../names.js';
-import { type Call, type Code, isStoreCall, literalAround } from './code.js';
+import { cached } from '../../objects/tables.js';
+import { COLLECTING, CONTAINING, FORWARDING, SEARCHING, dropsCallback } from '../names.js';
+import { type Call, type Code, literalAround } from './code.js';
+import { isFunctionNode } from './parse.js';
+import { childrenOf, rootOf } from './tree.js';
 
-/** The values that a function makes which hold some object, usually `this`. */
-export interface Holders {
-  /** Literals, instances, closures and bound functions that hold it. */
-  surely: Set<AnyNode>;
-  /** All of `surely`, and the result of any call that is given the object or one of these values. */
-  perhaps: Set<AnyNode>;
-}
+/** The language makes a primitive of these, whatever their operands are. */
+const PRIMITIVE = new Set(['BinaryExpression', 'UnaryExpression', 'UpdateExpression', 'TemplateLiteral']);
 
-/** Finds the values that hold an object. `objects` are the nodes that may be that object. */
-export function holdersOf(code: Code, objects: Set<AnyNode>): Holders {
-  const direct = (node: AnyNode): AnyNode[] => surelyHolding(code, node);
-  const withResults = (node: AnyNode): AnyNode[] => [...direct(node), ...perhapsHolding(code, node)];
-  const closures = closuresOver(code, objects);
-  const from = (step: (node: AnyNode) => AnyNode[]): Set<AnyNode> =>
-    code.flow.from([...closures, ...[...objects].flatMap(step)], step);
-  return { surely: from(direct), perhaps: from(withResults) };
-}
+/** `Flow` knows which operands these pass on. */
+const CHOOSING = new Set(['ConditionalExpression', 'SequenceExpression', 'AssignmentExpression']);
 
-/** The nested functions that have one of the objects in their closure. */
-function closuresOver({ tree, scopes }: Code, objects: Set<AnyNode>): Set<AnyNode> {
-  const closures = new Set<AnyNode>();
-  for (const node of objects) {
+/** Which values of a function may hold an object, usually `this`. Any expression may hold all that is inside it. */
+export class Holders {
+  /** The object itself, and the literals, closures and bound functions that the function makes over it. */
+  readonly tied: Set<AnyNode>;
+  /** The calls that are given any of those, and so may build a value over the object. */
+  readonly builders: Call[];
+  readonly #code: Code;
+  readonly #objects: Set<AnyNode>;
+  /** What a node gets besides its operands: by `list.push(x)`, by a pattern, or as a callback's parameter. */
+  readonly #given = new Map<AnyNode, AnyNode[]>();
+
+  /** `objects` are the nodes that may be the object. */
+  constructor(code: Code, objects = code.selves) {
+    this.#code = code;
+    this.#objects = objects;
+    const around = (node: AnyNode): AnyNode[] => {
+      const call = code.callGiven(node);
+      return [literalAround(code, node) ?? (call?.name === 'bind' ? call.node : node)];
+    };
+    this.tied = code.flow.from([...objects, ...[...objects].flatMap((node) => this.#capturing(node))], around);
+    const isOwnComputed = ({ receiver, name }: Call): boolean => code.isSelf(receiver) && name === '';
+    this.builders = code.calls.filter(
+      (call) => isOwnComputed(call) || (!this.isPure(call) && call.args.some((node) => this.tied.has(node))),
+    );
+    for (const node of code.tree.nodes) this.#noteGiven(node);
+    for (const call of code.calls) this.#noteGivenBy(call);
+  }
+
+  /** The nodes whose values any of these may be, or may hold. */
+  within(ends: Iterable<AnyNode>): Set<AnyNode> {
+    return this.#code.flow.into(ends, (node) => [...this.#operandsOf(node), ...(this.#given.get(node) ?? [])]);
+  }
+
+  /** Whether any of some values is the object, or is a literal, closure or instance that is made over it. */
+  mayHold(values: AnyNode[]): boolean {
+    const held = this.within(values);
+    const isInstance = ({ constructs, node }: Call): boolean => constructs && held.has(node);
+    return this.builders.some(isInstance) || [...held].some((node) => this.tied.has(node));
+  }
+
+  /** Whether the language says that a call keeps none of its arguments, other than in its result or its target. */
+  isPure(call: Call): boolean {
+    const { name, args } = call;
+    if (this.#code.isGeneric(call)) return !FORWARDING.has(name) && name !== 'construct';
+    // An async function is compiled to a generator that is given to a helper.
+    const runsGenerator = args.some((node) => isFunctionNode(node) && node.generator);
+    return dropsCallback(name) || SEARCHING.has(name) || name === 'bind' || runsGenerator;
+  }
+
+  #operandsOf(node: AnyNode): AnyNode[] {
+    const call = this.#code.callAt(node);
+    if (call !== undefined) return this.#operandsOfCall(call);
+    if (PRIMITIVE.has(node.type) || CHOOSING.has(node.type) || node.type.endsWith('Pattern')) return [];
+    if (isFunctionNode(node)) return [];
+    const operands = node.type === 'MemberExpression' ? [node.object] : childrenOf(node);
+    // `this.name` and `{ ...this }` take values out of the object, and leave the object behind.
+    const takesApart = node.type === 'MemberExpression' || node.type === 'SpreadElement';
+    return takesApart ? operands.filter((operand) => !this.#objects.has(operand)) : operands;
+  }
+
+  #operandsOfCall(call: Call): AnyNode[] {
+    const { callee, args, name, root } = call;
+    const isGeneric = this.#code.isGeneric(call);
+    if (SEARCHING.has(name) || (isGeneric && !CONTAINING.has((root as { name: string }).name))) return [];
+    if (name === 'bind') return args;
+    // `Object.create(this)` holds the object. `Object.keys(this)` and `Object.assign({}, this)` do not.
+    const holdsFirst = isGeneric && COLLECTING.has(name);
+    const held = args.filter((node, at) => !this.#objects.has(node) || (holdsFirst && at === 0));
+    return [callee, ...held].flatMap((node) => this.#resultsOf(node) ?? node);
+  }
+
+  /** What the functions that a node may be return. Undefined if it is none that is written here. */
+  #resultsOf(node: AnyNode): AnyNode[] | undefined {
+    const functions = [...this.#code.flow.into([node])].filter(isFunctionNode);
+    return functions.length === 0 ? undefined : functions.flatMap((fn) => this.#code.resultsOf(fn));
+  }
+
+  /** The nested functions that have a variable, or `this`, in their closure. */
+  #capturing(node: AnyNode): AnyNode[] {
+    const { tree, scopes } = this.#code;
     const variable = node.type === 'Identifier' ? scopes.resolve(node.name, node) : undefined;
     // Only an arrow function takes `this` from the code around it.
     const captures = (fn: AnyNode): boolean =>
       node.type === 'Identifier' ? fn !== variable?.owner : fn.type === 'ArrowFunctionExpression';
+    const functions: AnyNode[] = [];
     for (let fn = tree.functionAround(node); fn && fn !== tree.root && captures(fn); fn = tree.functionAround(fn)) {
-      closures.add(fn);
+      functions.push(fn);
     }
+    return functions;
   }
-  return closures;
-}
 
-function surelyHolding(code: Code, node: AnyNode): AnyNode[] {
-  const literal = literalAround(code, node);
-  if (literal !== undefined) return [literal];
-  const call = code.callGiven(node);
-  if (call !== undefined) return holdsItsArguments(code, call) ? [call.node] : [];
-  // What a callback returns comes out of `map` and `then`, and out of the helper that runs a compiled async function.
-  const callback = code.functionReturning(node);
-  const caller = callback && !code.isSelf(node) ? code.callGiven(callback) : undefined;
-  return caller === undefined ? [] : [caller.node];
-}
+  #noteGiven(node: AnyNode): void {
+    const parent = this.#code.tree.parentOf(node);
+    const isPartOfPattern = /^(?:ArrayPattern|ObjectPattern|RestElement)$/.test(parent?.type ?? '');
+    if (parent !== undefined && isPartOfPattern && !this.#objects.has(parent)) this.#give([node], [parent]);
+    if (node.type === 'Identifier' && !this.#objects.has(node)) this.#give(this.#capturing(node), [node]);
+    if (node.type === 'AssignmentExpression' && node.left.type === 'MemberExpression')
+      this.#giveToLocal(node.left.object, [node.right]);
+    if (node.type === 'ForOfStatement' && !this.#objects.has(node.right))
+      this.#give(node.left.type === 'VariableDeclaration' ? node.left.declarations.map(({ id }) => id) : [node.left], [
+        node.right,
+      ]);
+  }
 
-function holdsItsArguments(code: Code, call: Call): boolean {
-  if (call.constructs) return !dropsCallback(call.name);
-  return call.name === 'bind' || (code.isGeneric(call) && COLLECTING.has(call.name) && !code.isSelf(call.args[0]));
-}
+  #noteGivenBy(call: Call): void {
+    const { target, values } = this.#code.writeOf(call);
+    if (target !== undefined && (target !== call.receiver || !this.isPure(call))) this.#giveToLocal(target, values);
+    // `link(line, this)` may give `this` to `line`.
+    const tied = this.isPure(call) || call.constructs ? [] : call.args.filter((node) => this.tied.has(node));
+    const instances = call.args
+      .filter((node) => tied.length > 0 && !tied.includes(node))
+      .flatMap((node) => this.#code.flow.originsOf(node))
+      .filter((node) => this.#code.callAt(node)?.constructs);
+    this.#give(instances, [call.node, ...tied]);
+    if (call.name === 'Promise') this.#give([call.node], this.#resolvedBy(call));
+    // A callback may get anything that the call has, and what it has itself returned before.
+    for (const callback of call.args.filter(isFunctionNode)) this.#give(callback.params, this.#operandsOfCall(call));
+  }
 
-function perhapsHolding(code: Code, node: AnyNode): AnyNode[] {
-  const call = code.callGiven(node);
-  if (call === undefined || code.isGeneric(call) || isStoreCall(call)) return [];
-  return dropsCallback(call.name) || findsArgument(call.name) || listensWith(call.name) ? [] : [call.node];
+  /** What the executor of a new promise gives to its parameters. */
+  #resolvedBy({ args }: Call): AnyNode[] {
+    const settlers = this.#code.flow.from(args.filter(isFunctionNode).flatMap(({ params }) => params));
+    return this.#code.calls.filter(({ callee }) => settlers.has(callee)).flatMap((call) => call.args);
+  }
+
+  /** Notes values that are put in an object which the function has made, or has got from a call. */
+  #giveToLocal(target: AnyNode, values: AnyNode[]): void {
+    const origins = [...this.#code.flow.into([rootOf(target)])];
+    this.#give(
+      origins.filter((node) => this.#code.isMaking(node)),
+      values,
+    );
+  }
+
+  #give(holders: AnyNode[], values: AnyNode[]): void {
+    for (const holder of holders) cached(this.#given, holder, () => []).push(...values);
+  }
 }

@@ -38,7 +38,8 @@ export class Tree {
   }
 }
 
-function childrenOf(node: AnyNode): AnyNode[] {
+/** The nodes directly inside one. */
+export function childrenOf(node: AnyNode): AnyNode[] {
   const children: AnyNode[] = [];
   for (const key in node) {
     const part: unknown = node[key as keyof AnyNode];
@@ -57,6 +58,13 @@ function isMereName(node: AnyNode, key: string): boolean {
   const namesProperty = key === 'key' || key === 'property';
   const isComputed = 'computed' in node && node.computed;
   return key === 'label' || key === 'meta' || (namesProperty && !isComputed);
+}
+
+/** Where a chain of members begins: `a` in `a.b.c`. */
+export function rootOf(node: AnyNode): AnyNode {
+  let root = node;
+  while (root.type === 'MemberExpression') root = root.object;
+  return root;
 }
 
 /** The key that a piece of source names: `a` for `.a` and `['a']`, `#a` for `.#a`. Undefined if only a run can tell. */

@@ -93,8 +93,8 @@ async function load(source, compile, minify) {
 }
 
 /** Declares the same specs for each build of a module. They get an object that has its exports once they run. */
-export function forEachBuild(title, url, specs) {
-  const source = readFileSync(url, 'utf8');
+export function forEachBuild(title, urlOrSource, specs) {
+  const source = urlOrSource instanceof URL ? readFileSync(urlOrSource, 'utf8') : urlOrSource;
   for (const [compiler, compile] of Object.entries(COMPILERS)) {
     for (const [minifier, minify] of Object.entries(MINIFIERS)) {
       describe(`${title} from ${compiler}${minifier}`, () => {

@@ -1,0 +1,59 @@
+import { chainOf, methodsIn } from '../objects/prototypes.js';
+import { realOwn } from '../objects/real-properties.js';
+import { NO_PROTOTYPE, cached } from '../objects/tables.js';
+import { classesOf } from '../source/classes.js';
+import type { Facts, Sources } from '../source/facts.js';
+import { NO_SOURCE, factsOf } from '../source/functions.js';
+
+// Whether `this.lines.push(this.makeLine())` keeps `this` depends on `makeLine`, and so on the whole chain of classes.
+
+/** Whether some code leaves `this`, or a value that is built over it, in shared state. */
+export function keepsThis(facts: Facts, lowest: object | null): boolean {
+  const storesArgument = (key: string): boolean => codeUnder(key, lowest).some((code) => code.storesArgument);
+  return facts.thisUse.isStored || keepsBuilt(facts, lowest) || [...facts.thisUse.givenToMembers].some(storesArgument);
+}
+
+function keepsBuilt({ kept, droppedResults }: Facts, lowest: object | null): boolean {
+  const isBuilt = ({ builders }: Sources): boolean => [...builders].some((name) => !isStore(name, lowest));
+  return (
+    isBuilt(kept) ||
+    someResult(kept.members, lowest, (code) => code === NO_SOURCE || isBuilt(code.returned.sources)) ||
+    someResult(droppedResults, lowest, (code) => code.returned.isInstance)
+  );
+}
+
+/** A compiler reads a private field as `helper(this, store)`, which builds nothing. */
+const isStore = (name: string, lowest: object | null): boolean =>
+  name !== '' && classesOf(lowest).some(({ stores }) => stores.has(name));
+
+/** Whether a test holds for the code of some members, or of any member whose result one of them passes on. */
+function someResult(members: Iterable<string>, lowest: object | null, test: (code: Facts) => boolean): boolean {
+  const keys = new Set(members);
+  for (const key of keys) {
+    for (const code of codeUnder(key, lowest)) {
+      if (test(code)) return true;
+      for (const next of code.returned.sources.members) keys.add(next);
+    }
+  }
+  return false;
+}
+
+/** The code that any class of a chain has for a key, since `super` may reach that of a base. */
+function codeUnder(key: string, lowest: object | null): Facts[] {
+  if (key.startsWith('#')) return classesOf(lowest).flatMap((found) => found.codeBehind(key));
+  if (key === 'constructor') return [];
+  const methods = chainOf(lowest).flatMap((holder) =>
+    methodsIn({ holder, descriptor: realOwn(holder, key) ?? {} }, key),
+  );
+  const declared = classesOf(lowest).flatMap(({ fields, decorated }) => fields.get(key) ?? decorated.get(key) ?? []);
+  return [...methods.map(({ fn }) => factsOf(fn)), ...declared];
+}
+
+const sharing = new WeakMap<object, boolean>();
+
+/** Whether a class of a chain lets a child, a listener or a closure keep its instances. */
+export function sharesInstances(start: object | null): boolean {
+  return cached(sharing, start ?? NO_PROTOTYPE, () =>
+    classesOf(start).some((found) => found.sharesInstances || found.code.some((facts) => keepsBuilt(facts, start))),
+  );
+}
