@@ -5,6 +5,7 @@ import { isAccessor } from '../objects/descriptors.js';
 import { type Method, findProperty, isRootPrototype, keysAlong, methodsIn } from '../objects/prototypes.js';
 import { type Key, isFunction } from '../objects/values.js';
 import { planCall } from '../routing/plan.js';
+import { factsOf } from '../source/functions.js';
 import type { Explanation, Target } from './types.js';
 
 /** Says for each method and accessor of a view whether it runs on the view or on the original, and why. */
@@ -31,7 +32,7 @@ function explainMember(view: View, key: Key): Explanation | undefined {
   const methods = methodsIn(findProperty(view.original, key), key).filter(({ holder }) => !isRootPrototype(holder));
   if (methods.length === 0) return undefined;
   const routed = methods.flatMap((method) => explainRoute(view, method) ?? []);
-  const why = view.settings.runOn?.has(key) ? 'runOn says so' : 'nothing in it needs the original';
+  const why = view.settings.runOn?.has(key) ? 'runOn says so' : `nothing in it needs the original${warningOf(methods)}`;
   return routed.find(({ runsOn }) => runsOn === 'original') ?? routed[0] ?? { key, runsOn: 'view', why };
 }
 
@@ -42,5 +43,10 @@ function explainRoute(view: View, method: Method): Explanation | undefined {
   if (runsOn === 'original') return { key, runsOn, why: route.why };
   const note =
     route.place === 'view with a loan' ? 'so a loan is open where one is possible' : 'but no loan is possible';
-  return { key, runsOn: 'view', why: `${route.why}, ${note}` };
+  return { key, runsOn: 'view', why: `${route.why}, ${note}${warningOf([method])}` };
+}
+
+function warningOf(methods: Method[]): string {
+  const givesView = methods.some(({ fn }) => factsOf(fn).thisUse.reachesOtherCode);
+  return givesView ? '; it gives the view to other code, which could keep it' : '';
 }

@@ -8,7 +8,7 @@ import { noteWork } from '../lending/scopes/work.js';
 import type { LentView, Scope } from '../lending/types.js';
 import { PairCache, cached } from '../objects/tables.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';
-import { mustBindClosure } from '../routing/call-values.js';
+import { buildsForOriginal, mustBindClosure } from '../routing/call-values.js';
 import { mayHoldObject } from '../routing/fields.js';
 import { factsOf } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
@@ -58,8 +58,16 @@ class LentViewAdapter implements LentView {
   }
 
   #callableFor(key: Key, fn: Fn): Fn {
-    // A method that the view only watches stays part of the lent call.
-    return cached(this.#callable, fn, () => (isClass(fn) || !this.overrides(key) ? fn : this.#onView(fn)));
+    return cached(this.#callable, fn, () => {
+      if (isClass(fn)) return fn;
+      if (buildsForOriginal(this.#view, key, unwrap(fn) as Fn)) return this.#onOriginal(fn);
+      // A method that the view only watches stays part of the lent call.
+      return this.overrides(key) ? this.#onView(fn) : fn;
+    });
+  }
+
+  #onOriginal(fn: Fn): Fn {
+    return new Proxy(fn, { apply: (_, self: unknown, args: unknown[]) => unwrap(Reflect.apply(fn, self, args)) });
   }
 
   /** An override runs on its view, outside the loan. A closure that it is given is still part of the lent call. */

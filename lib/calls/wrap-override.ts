@@ -6,15 +6,17 @@ import { realOwn } from '../objects/real-properties.js';
 import { PairCache } from '../objects/tables.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { withLevelForSuper } from '../overrides/super.js';
+import { buildsForOriginal } from '../routing/call-values.js';
 import { NO_SOURCE, factsOf, isBound } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
+import { explainingMisuse } from './raw-method.js';
 
 /** An override as a view gives it. It is wrapped only if it must be bound, leave a loan, or tell `super` its level. */
 export function wrapOverride(level: View, top: View, key: Key, override: Fn): Fn {
-  const announcing = withLevelForSuper(level, top, override, key);
+  const announcing = withLevelForSuper(level, top, explainingMisuse(top, key, override), key);
   const mustBind = replacesBound(top, key, override) && level.members.descriptors.get(key)?.value === override;
   const fn = mustBind ? boundTo(top, announcing) : announcing;
-  return loanCounts.originals > 0 && mustLeaveLoan(top, override) ? leavingLoan(top, fn) : fn;
+  return loanCounts.originals > 0 && mustLeaveLoan(top, key, override) ? leavingLoan(top, fn) : fn;
 }
 
 /** Whether an override uses `this` and replaces a bound function, which callers may detach: `const { save } = view`. */
@@ -37,8 +39,9 @@ export function mayReachOriginal(override: Fn): boolean {
   return facts.closureUse.asObject || facts === NO_SOURCE;
 }
 
-function mustLeaveLoan({ original }: View, override: Fn): boolean {
-  return scopeOf(original)?.suspended === false && mayReachOriginal(override) && !isClass(override);
+function mustLeaveLoan(view: View, key: Key, override: Fn): boolean {
+  const isInLoan = scopeOf(view.original)?.suspended === false;
+  return isInLoan && mayReachOriginal(override) && !isClass(override) && !buildsForOriginal(view, key, override);
 }
 
 const bound = new PairCache<Fn>();

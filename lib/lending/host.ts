@@ -4,6 +4,7 @@ interface Modules {
     AsyncLocalStorage: new <T>() => Storage<T>;
     createHook(callbacks: { init(): void }): { enable(): unknown; disable(): unknown };
   };
+  'node:events': { prototype: object };
   'node:util': { types: Record<'isProxy' | 'isPromise', (value: unknown) => boolean> };
   'node:test': { mock: { fn: unknown } };
   'node:timers': { setImmediate: (action: () => void) => unknown };

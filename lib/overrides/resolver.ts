@@ -1,11 +1,14 @@
 import type { View } from '../contract/level.js';
 import type { Members } from '../contract/members.js';
 import { lookupLike, viewOf } from '../contract/registry.js';
+import { markWrapper } from '../contract/wrapped.js';
 import { ViewError, assertWritten, quote } from '../errors.js';
 import { type Descriptor, functionsOf } from '../objects/descriptors.js';
-import { inherit, prototypeOf } from '../objects/prototypes.js';
-import { type Fn, type Key, isFunction } from '../objects/values.js';
+import { classOf, inherit, prototypeOf } from '../objects/prototypes.js';
+import { PairCache } from '../objects/tables.js';
+import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
 import { factsOf, factsOfSource, isPlaceholder, sourceOf } from '../source/functions.js';
+import { isPlainFunction } from '../source/natives.js';
 import { noteStacked, readSuper, recallInherited, writeSuper } from './super.js';
 
 const resolvers = new WeakSet<object>();
@@ -27,7 +30,7 @@ export function createResolver(fallback: object | null): object {
       get(_, key, receiver): unknown {
         if (viewOf(receiver) !== undefined && room-- > 0)
           Reflect.defineProperty(resolver, key, accessorFor(resolver, below, key));
-        return readSuper(resolver, below, key, receiver);
+        return read(resolver, below, key, receiver);
       },
       set: (_, key, value, receiver) => writeSuper(resolver, below, key, value, receiver),
     }),
@@ -38,6 +41,18 @@ export function createResolver(fallback: object | null): object {
 
 const MOST_ACCESSORS = 512;
 
+const deferred = new PairCache<Fn>();
+
+/** `Base.prototype.total` in a mixin is read with no view at hand. It becomes `super.total` once a call brings one. */
+function read(resolver: object, below: object, key: Key, receiver: unknown): unknown {
+  const value = readSuper(resolver, below, key, receiver);
+  const isBase = isObject(receiver) && viewOf(receiver) === undefined && prototypeOf(receiver) === resolver;
+  if (!isBase || !isPlainFunction(value) || classOf(receiver) === undefined) return value;
+  const apply = (_: Fn, self: unknown, args: unknown[]): unknown =>
+    Reflect.apply(readSuper(resolver, below, key, self ?? receiver) as Fn, self, args);
+  return deferred.of(resolver, value, () => markWrapper(new Proxy(value, { apply }), value));
+}
+
 function accessorFor(resolver: object, below: object, key: Key): Descriptor {
   let lookup = lookupLike(undefined);
   return {
@@ -45,7 +60,7 @@ function accessorFor(resolver: object, below: object, key: Key): Descriptor {
       const known = recallInherited(lookup(this), key);
       if (known !== undefined) return known;
       lookup = lookupLike(this);
-      return readSuper(resolver, below, key, this);
+      return read(resolver, below, key, this);
     },
     set(value): void {
       assertWritten(writeSuper(resolver, below, key, value, this), key);

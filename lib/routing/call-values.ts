@@ -2,13 +2,13 @@ import type { View } from '../contract/level.js';
 import { realKeys, realPrototype } from '../lending/cover.js';
 import { type Method, chainOf } from '../objects/prototypes.js';
 import { realOwn } from '../objects/real-properties.js';
-import { type Fn, isFunction } from '../objects/values.js';
+import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { classesOf } from '../source/classes.js';
 import { factsOf } from '../source/functions.js';
-import { sharesInstances } from './kept.js';
+import { isKeptFactory, sharesInstances } from './kept.js';
 import { isMadeByClass } from './fields.js';
 import { missesNoOverride } from './loan-plans.js';
-import { givesThisAway, lookupIn, someCodeBehindResult, someCodeReached } from './uses.js';
+import { type Lookup, givesThisAway, lookupIn, someCodeBehindResult, someCodeReached } from './uses.js';
 
 // What becomes of the values that pass through a routed call: its arguments and its result.
 
@@ -20,6 +20,20 @@ export function mustBindClosure(view: View, closure: Fn): boolean {
   const { original } = view;
   const isInline = missesNoOverride(view) && closure.name === '' && isMadeByClass(closure, realPrototype(original));
   return isInline && !realKeys(original).some((key) => realOwn(original, key)?.value === closure);
+}
+
+/**
+ * Whether an override must get the original as `this` when the original's own code calls it. It stands in for a factory
+ * whose result that code keeps, and the view must not end up in that.
+ */
+export function buildsForOriginal({ original }: View, key: Key, override: Fn): boolean {
+  if (!isKeptFactory(key, realPrototype(original))) return false;
+  const { keyUse, privateUse, thisUse, returned } = factsOf(override);
+  const mayBuild = returned.sources.builders.size + returned.sources.members.size > 0;
+  const hasStateOnView = privateUse.hasNames || privateUse.isKeyedByThis || [...thisUse.escapes].some(Boolean);
+  // `original(this).make()` would call the override again.
+  const callsItself = keyUse.onAnyObject.has(key as string) && !keyUse.onSuper.has(key as string);
+  return mayBuild && !hasStateOnView && !callsItself;
 }
 
 /** Whether a method that runs on the original must get the original of a view that is passed to it. */
@@ -37,6 +51,11 @@ function hasClassOf({ holder }: Method, object: object, view: View): boolean {
   const ofInstance = holder === view.original ? realPrototype(holder) : holder;
   const prototype: unknown = isFunction(holder) ? holder.prototype : ofInstance;
   return prototype !== Object.prototype && chainOf(object).includes(prototype as object);
+}
+
+/** Whether a method's promise may be one that other code has too, and has handled. */
+export function mayShareResult(method: Method, lookup: Lookup): boolean {
+  return someCodeBehindResult(method, lookup, ({ returned }) => returned.isShared);
 }
 
 /** How likely it is that a result holds the original and was made for this caller, as a query builder is. */

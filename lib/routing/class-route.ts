@@ -117,7 +117,7 @@ function routeByIdentity(facts: Facts, lowest: object | null): Route | undefined
   if ([...facts.keyUse.assigned].some((key) => isInheritedMethod(lowest, key))) return ROUTES.replaces;
   const isLookedUp = facts.thisUse.reachesOtherCode && someClass(lowest, (found) => found.opensStateToOthers);
   if (isLookedUp) return ROUTES.escapes;
-  return facts.valueUse.givenThis.size > 0 && sharesInstances(lowest) ? ROUTES.givesToHolder : undefined;
+  return facts.thisUse.isGivenToField && sharesInstances(lowest) ? ROUTES.givesToHolder : undefined;
 }
 
 function routeByHolders(facts: Facts, lowest: object | null): Route | undefined {

@@ -1,6 +1,8 @@
+import { builtInModule } from '../lending/host.js';
 import { chainOf, methodsIn } from '../objects/prototypes.js';
 import { realOwn } from '../objects/real-properties.js';
 import { NO_PROTOTYPE, cached } from '../objects/tables.js';
+import type { Key } from '../objects/values.js';
 import { classesOf } from '../source/classes.js';
 import type { Facts, Sources } from '../source/facts.js';
 import { NO_SOURCE, factsOf } from '../source/functions.js';
@@ -9,17 +11,47 @@ import { NO_SOURCE, factsOf } from '../source/functions.js';
 
 /** Whether some code leaves `this`, or a value that is built over it, in shared state. */
 export function keepsThis(facts: Facts, lowest: object | null): boolean {
-  const storesArgument = (key: string): boolean => codeUnder(key, lowest).some((code) => code.storesArgument);
-  return facts.thisUse.isStored || keepsBuilt(facts, lowest) || [...facts.thisUse.givenToMembers].some(storesArgument);
+  const isStoredByMember = ([key, position]: [string, number]): boolean =>
+    codeUnder(key, lowest).some(({ storedParameters }) => storedParameters.has(position));
+  return facts.thisUse.isStored || keepsBuilt(facts, lowest) || facts.thisUse.givenToMembers.some(isStoredByMember);
 }
 
-function keepsBuilt({ kept, droppedResults }: Facts, lowest: object | null): boolean {
-  const isBuilt = ({ builders }: Sources): boolean => [...builders].some((name) => !isStore(name, lowest));
+function keepsBuilt(facts: Facts, lowest: object | null): boolean {
+  if (isOfEventEmitter(facts, lowest)) return false;
+  const { kept, droppedResults } = facts;
   return (
-    isBuilt(kept) ||
-    someResult(kept.members, lowest, (code) => code === NO_SOURCE || isBuilt(code.returned.sources)) ||
+    isBuilt(kept, lowest) ||
+    givesBuilt(kept.members, lowest) ||
     someResult(droppedResults, lowest, (code) => code.returned.isInstance)
   );
+}
+
+const EMITTER = builtInModule('node:events')?.prototype;
+
+/** Node's `emit` passes on what a listener returns, only to report its rejection. Its listeners must get the view. */
+function isOfEventEmitter(facts: Facts, lowest: object | null): boolean {
+  const isEmitter = EMITTER !== undefined && chainOf(lowest).includes(EMITTER);
+  return isEmitter && classesOf(EMITTER)[0]?.code.includes(facts) === true;
+}
+
+const isBuilt = ({ builders }: Sources, lowest: object | null): boolean =>
+  [...builders].some((name) => !isStore(name, lowest));
+
+const givesBuilt = (members: Iterable<string>, lowest: object | null): boolean =>
+  someResult(members, lowest, (code) => code === NO_SOURCE || isBuilt(code.returned.sources, lowest));
+
+const factories = new WeakMap<object, Set<Key>>();
+
+/** Whether a member builds a value over `this` that its class then keeps, as `makeLine` does above. */
+export function isKeptFactory(key: Key, start: object | null): boolean {
+  const find = (): Set<Key> => {
+    const keys = new Set(classesOf(start).flatMap(({ code }) => code.flatMap(({ kept }) => [...kept.members])));
+    const passedOn = (name: string): string[] =>
+      codeUnder(name, start).flatMap((code) => [...code.returned.sources.members]);
+    for (const name of keys) for (const next of passedOn(name)) keys.add(next);
+    return new Set([...keys].filter((name) => givesBuilt([name], start)));
+  };
+  return cached(factories, start ?? NO_PROTOTYPE, find).has(key);
 }
 
 /** A compiler reads a private field as `helper(this, store)`, which builds nothing. */

@@ -18,10 +18,12 @@ const MOST_STEPS = 3;
 /** Whether a method looks for `this` where the view is held, and its original is not. No getter is run. */
 export function looksForListedView(view: View, method: Method): boolean {
   const { thisUse, valueUse } = factsOf(method.fn);
-  if (!thisUse.isCompared) return false;
+  if (!thisUse.isCompared && valueUse.givenThis.size === 0) return false;
   const keys = keysNamedBy(view, method);
   // `this.folder.remove(this)` does not name the list.
-  const askedToFind = [...valueUse.givenThis].map((key) => realOwn(view.original, key)?.value).filter(isObject);
+  const isBehindGetter = [...valueUse.givenThis].some((key) => findProperty(view.original, key)?.descriptor.get);
+  const asked = isBehindGetter ? keys : [...valueUse.givenThis];
+  const askedToFind = asked.map((key) => realOwn(view.original, key)?.value).filter(isObject);
   const found = askedToFind.flatMap((holder) => partsOf(holder));
   let holders: object[] = [view.original];
   for (let step = 0; step < MOST_STEPS; step++) {

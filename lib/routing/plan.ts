@@ -40,8 +40,9 @@ export function planCall(view: View, method: Method, known?: Route): CallPlan {
 function runsOnOriginal(view: View, method: Method, route: Route, keys: readonly Key[]): boolean {
   const { place } = route;
   const isListed = route !== ROUTES.exclusive && route !== ROUTES.deep && looksForListedView(view, method);
-  if (isListed && place === 'original' && !onlySearches(route, method)) throw cannotFindView(view, method);
-  if (isListed) return false;
+  if (isListed && (place !== 'original' || onlySearches(route, method))) return false;
+  // `this.parent.changed(this)` may look for nothing, so only a search that is seen is refused.
+  if (isListed && factsOf(method.fn).thisUse.isCompared) throw cannotFindView(view, method);
   if (place !== 'original if lendable') return place === 'original';
   const { execution, thisUse } = factsOf(method.fn);
   const lookup = lookupIn(view);

@@ -97,8 +97,10 @@ class ThisUse {
   isStored = false;
   /** Other code can call it later: `child.parent = this`, `bus.on('x', () => this.m())` */
   isKeptByOthers = false;
-  /** `m` in `this.m(this)` and `this.m(() => this.n())` */
-  readonly givenToMembers = new Set<string>();
+  /** `m` and the position in `this.m(this)` and `this.m(() => this.n())` */
+  readonly givenToMembers: [key: string, position: number][] = [];
+  /** `this.a.remove(this)`, but not `this.a.emit('x', this)` */
+  isGivenToField = false;
   /** `Object.freeze(this)` */
   isFrozen = false;
   /** For each use that the reader cannot follow: `store` for `helper(this, store)`, and otherwise ''. */
@@ -126,6 +128,8 @@ class Returned {
   readonly fromMembers = new Set<string>();
   /** `async m() {}` and `return job.then(f)`, but not `return load()`, which may have kept its promise */
   isAlwaysNew = false;
+  /** Other code may have its promise too: `return job.promise`, `jobs.push(sent); return sent` */
+  isShared = false;
 }
 
 /** Can a callback get `this`? Each set has the positions of parameters, such as that of `f` in the examples. */
@@ -152,8 +156,8 @@ export class Facts {
   readonly kept = new Sources();
   /** `m` in `this.m();` */
   readonly droppedResults = new Set<string>();
-  /** `m(item) { this.items.push(item) }` */
-  storesArgument = false;
+  /** The position of `item` in `m(item) { this.items.push(item) }` */
+  readonly storedParameters = new Set<number>();
   readonly callbackUse = new CallbackUse();
 
   constructor(kind: FunctionKind) {

@@ -39,7 +39,7 @@ export function readConstructor(node: AnyNode, className: string | undefined): C
     stores: registering.filter(putsData).flatMap((call) => registryOf(code, call)),
     registries: registering.flatMap((call) => registryOf(code, call)),
     fields: storesIn(code, holders).flatMap(({ key, value }): [string, Facts][] =>
-      key !== undefined && holders.mayHold([value]) ? [[key, factsOfCode(new Code(value))]] : [],
+      key !== undefined && holders.mayHold([value]) ? [[key, factsOfCode(new Code(value, false, code))]] : [],
     ),
   };
 }

@@ -37,10 +37,14 @@ export function readKept(code: Code, holders: Holders, stores: Store[], facts: F
     storesReceiver ||
     givenThis.some(({ name }) => LISTENING.has(name)) ||
     [...holders.within([...valuesOf(storedForOthers), ...handedOver])].some(isTied);
-  for (const { receiver, name } of givenThis) if (code.isSelf(receiver)) thisUse.givenToMembers.add(name);
+  for (const { name, args } of givenThis.filter(({ receiver }) => code.isSelf(receiver))) {
+    thisUse.givenToMembers.push([name, args.findIndex(isTied)]);
+  }
   const { root } = code.tree;
   const surelyStored = holders.within(valuesOf(stores));
-  facts.storesArgument = isFunctionNode(root) && root.params.some((parameter) => surelyStored.has(parameter));
+  for (const [at, parameter] of (isFunctionNode(root) ? root.params : []).entries()) {
+    if (parameter.type === 'Identifier' && surelyStored.has(parameter)) facts.storedParameters.add(at);
+  }
 
   const mayKeep = code.calls.filter((call) => !holders.isPure(call) && !onlyHolds(code, call) && !answers(code, call));
   const passed = mayKeep.flatMap(({ args }) => args.filter((node) => !code.isSelf(node)));

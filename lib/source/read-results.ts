@@ -1,7 +1,7 @@
 import type { AnyNode } from 'acorn';
 import type { Facts } from './facts.js';
 import { CHAINING, FORWARDING, dropsCallback } from './names.js';
-import type { Call, Code } from './syntax/code.js';
+import { type Call, type Code, isStoreCall, literalAround } from './syntax/code.js';
 import { Holders } from './syntax/holders.js';
 import { isFunctionNode } from './syntax/parse.js';
 
@@ -33,12 +33,27 @@ function readResult(code: Code, holders: Holders, identified: AnyNode[], facts: 
   const callResults = new Set(code.calls.filter(makesPromise).map(({ node }) => node));
   const isAsync = 'async' in code.tree.root && code.tree.root.async;
   facts.returned.isAlwaysNew = isAsync || results.every((node) => callResults.has(node));
+  facts.returned.isShared = !isAsync && results.some((node) => isShared(code, node));
   // A compiler's helper for a private field takes the field's store too.
   const isHelper = ({ args, name }: Call): boolean =>
     !FORWARDING.has(name) && !args.some((node) => code.closureName(node));
   const held = holders.within(made);
   facts.returned.isFromHelper = holders.builders.some((call) => held.has(call.node) && isHelper(call));
   for (const { node, name } of ownCalls) if (isGivenAway(node)) facts.returned.fromMembers.add(name);
+}
+
+/** Whether a result is anything but a literal, or the result of a call that nothing else gets. */
+function isShared(code: Code, result: AnyNode): boolean {
+  const isUsed = (node: AnyNode): boolean => {
+    const parent = code.tree.parentOf(node);
+    const isStored = parent?.type === 'AssignmentExpression' && parent.left.type === 'MemberExpression';
+    return isStored || parent?.type === 'MemberExpression' || !!(code.callGiven(node) ?? literalAround(code, node));
+  };
+  return code.flow.originsOf(result).some((origin) => {
+    const call = code.callAt(origin);
+    if (call === undefined) return origin.type !== 'Literal' && origin.type !== 'UnaryExpression';
+    return isStoreCall(call) || [...code.flow.from([origin])].some(isUsed);
+  });
 }
 
 function readCallback(code: Code, holders: Holders, aliases: Set<AnyNode>, index: number, facts: Facts): void {

@@ -21,8 +21,11 @@ export function readThis(code: Code, facts: Facts): void {
   const isOtherCode = (call: Call): boolean => !code.isGeneric(call) && !SEARCHING.has(call.name);
   const givenThis = code.calls.filter((call) => isOtherCode(call) && call.args.some((node) => carriers.has(node)));
   facts.thisUse.reachesOtherCode = givenThis.length > 0;
-  const givenFirst = givenThis.filter(({ name, args }) => code.isSelf(args[0]) && !FORWARDING.has(name));
-  facts.valueUse.givenThis = code.keysFlowingInto(givenFirst.flatMap(({ receiver }) => receiver ?? []));
+  const keysGivenThis = (calls: Call[]): Set<string> =>
+    code.keysFlowingInto(calls.flatMap(({ receiver }) => receiver ?? []));
+  const given = givenThis.filter(({ name, args }) => args.some((node) => code.isSelf(node)) && !FORWARDING.has(name));
+  facts.valueUse.givenThis = keysGivenThis(given);
+  facts.thisUse.isGivenToField = keysGivenThis(given.filter(({ args }) => code.isSelf(args[0]))).size > 0;
 }
 
 function readCallGivenThis(code: Code, call: Call, facts: Facts): void {

@@ -43,13 +43,15 @@ export class Code {
   readonly #callsByNode = new Map<AnyNode, Call>();
   readonly #callsByArgument = new Map<AnyNode, Call>();
 
-  constructor(root: AnyNode, isConstructor = false) {
+  /** `outer` is the code that the root is a part of, which knows what stands for `this` there. */
+  constructor(root: AnyNode, isConstructor = false, outer?: Code) {
     const tree = (this.tree = new Tree(root));
     this.scopes = new Scopes(tree);
     this.flow = new Flow(tree, this.scopes);
     this.accesses = tree.all('MemberExpression', 'ObjectPattern').flatMap(accessesIn);
     const calls = tree.all('CallExpression', 'NewExpression', 'TaggedTemplateExpression').map(readCall);
-    this.selves = this.flow.from([...tree.all('ThisExpression'), ...(isConstructor ? this.#parentResults(calls) : [])]);
+    const selves = tree.nodes.filter((node) => node.type === 'ThisExpression' || outer?.selves.has(node));
+    this.selves = this.flow.from([...selves, ...(isConstructor ? this.#parentResults(calls) : [])]);
     this.calls = calls.map((call) => (this.#isImportedHelper(call) ? { ...call, receiver: undefined } : call));
     this.closures = this.flow.from(tree.nodes.filter((node) => this.closureName(node) !== undefined));
     for (const node of tree.nodes) cached(this.#results, this.functionReturning(node), () => []).push(node);

@@ -15,6 +15,8 @@ forEachBuild('aggregates', source, (built) => {
   it("keep no user's view in a child", async () => {
     const wrong = [];
     for (const [at, Team] of built.teams.entries()) {
+      // For ES5, Babel moves the body of an async method where it cannot be read. The limits name that.
+      if (/apply\(this, ?arguments\)/.test(Team.prototype.hire)) continue;
       const team = new Team();
       const [ann, bob] = [1, 2].map((bonus) => createView(team, { bonus: () => bonus }));
       await ann.hire();
