@@ -1,19 +1,20 @@
 import type { View } from '../contract/level.js';
 import { viewOf } from '../contract/registry.js';
-import { markWrapper } from '../contract/wrapped.js';
+import { markWrapper, unwrap } from '../contract/wrapped.js';
 import { ViewError, quote } from '../errors.js';
 import { cover, isLent } from '../lending/cover.js';
 import { heldCalls, holdForCall, isRunning, releaseCalls } from '../lending/holds.js';
 import { isStepped, wrapSteps } from '../lending/iterators.js';
 import { loanFor } from '../lending/loan.js';
-import { afterSettling, isNativePromise } from '../lending/promises.js';
+import { afterSettling, isNativePromise, silence } from '../lending/promises.js';
 import { hasAsyncContext } from '../lending/scopes/context.js';
 import { followFakeTimers } from '../lending/scopes/fake-timers.js';
 import { insideLoan, outsideLoan } from '../lending/scopes/scope.js';
 import { watchForWork } from '../lending/scopes/work.js';
-import { classNameOf } from '../objects/prototypes.js';
+import { type Method, classNameOf, findProperty } from '../objects/prototypes.js';
 import { PairCache } from '../objects/tables.js';
 import { type Key, isObject } from '../objects/values.js';
+import { mayShareResult } from '../routing/call-values.js';
 import type { LoanPlan } from '../routing/loan-plans.js';
 import { asLentView } from './lent-view.js';
 
@@ -39,8 +40,8 @@ export function assertAsyncContext(view: View, { member, keys, isRequired }: Loa
   throw new ViewError(
     'NO_ASYNC_CONTEXT',
     `Cannot keep the overrides in force for ${quote(member)} of ${classNameOf(view.original)}: it goes on after it ` +
-      `returns, and there is no async context here, as in a browser or under zone.js. ` +
-      view.needs().wayOut(member),
+      'returns, and there is no async context here, as in a browser, in an edge sandbox or under zone.js. ' +
+      `${view.needs().wayOut(member)} lend: 'exclusive' needs no async context.`,
     member,
   );
 }
@@ -116,6 +117,16 @@ const followers = new PairCache<Promise<unknown>>();
 function follow(view: View, promise: Promise<unknown>, convert: Convert, done: () => void): Promise<unknown> {
   if (followers.get(view, promise) !== undefined) void watch(promise, done);
   return followers.of(view, promise, () => markWrapper(afterSettling(promise, convert, done), promise));
+}
+
+/**
+ * Keeps the promise that follows a method's own from being reported as unhandled, where the class may have handled its
+ * own. A subclass would report nothing there, and a report ends the process.
+ */
+export function quietIfShared(result: unknown, method: Method, self: object): unknown {
+  const isFollower = isNativePromise(result) && unwrap(result) !== result;
+  if (isFollower && mayShareResult(method, (key) => findProperty(self, key))) silence(result);
+  return result;
 }
 
 /** A generator runs more of its member's code at each step, so each step is run as the call was. */

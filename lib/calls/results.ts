@@ -13,7 +13,7 @@ import { hidesState, isContainer, mayHoldObject, partsOf } from '../routing/fiel
 import { factsOf } from '../source/functions.js';
 import { ITERATING } from '../source/names.js';
 import { isGeneric } from '../source/natives.js';
-import { type Run, lendEachStep } from './lend.js';
+import { type Run, lendEachStep, quietIfShared } from './lend.js';
 
 /** Deep enough for a list of objects of closures. */
 const MOST_DEPTH = 3;
@@ -84,7 +84,8 @@ export class ResultWrapper {
     const convert = (value: unknown): unknown => this.convert(value, likelihood);
     const real = (value: unknown): unknown => (isFunction(value) ? value : unwrap(value));
     const result = this.#run(() => Reflect.apply(fn, real(self), args.map(real)), convert);
-    return lendEachStep(this.#view, this.#run, '', result, convert);
+    const holder = Object(real(self)) as object;
+    return lendEachStep(this.#view, this.#run, '', quietIfShared(result, { fn, key: '', holder }, holder), convert);
   }
 
   #wrapFunction(fn: Fn, isInherited = false): Fn {

@@ -11,7 +11,7 @@ import { ROUTES, type Route } from '../routing/routes.js';
 import { callbacksGivenThis, isSelfContained } from '../routing/uses.js';
 import { factsOf } from '../source/functions.js';
 import { isPlainFunction } from '../source/natives.js';
-import { type Convert, type Run, lendEachStep, withLoan, withoutLoan } from './lend.js';
+import { type Convert, type Run, lendEachStep, quietIfShared, withLoan, withoutLoan } from './lend.js';
 import { ResultWrapper } from './results.js';
 
 /** A method that has a route. Each call asks routing for a plan, and carries it out. */
@@ -82,7 +82,8 @@ export class RoutedMethod {
       return wrap(value, (this.#likelihood ??= likelihoodOfResults(view, this.method)));
     };
     this.#convertForCallbacks(args, (value) => wrap(value, 'sure'));
-    return lendEachStep(view, run, this.method.key, run(call, convert), convert);
+    const result = quietIfShared(run(call, convert), this.method, view.original);
+    return lendEachStep(view, run, this.method.key, result, convert);
   }
 
   #argumentFor(view: View, argument: unknown): unknown {

@@ -28,6 +28,5 @@ export const NO_NEEDS: Needs = {
   wrapsEveryMethod: false,
   missesNoOverride: false,
   wayOut: (member) =>
-    `Override ${quote(member)} itself, or pass lend: 'never' to run it without the overrides. ` +
-    "lend: 'exclusive' needs no async context.",
+    `Override ${quote(member)} itself, without super, or pass lend: 'never' to run it without the overrides.`,
 };

@@ -37,3 +37,14 @@ export function afterSettling(
   }
   return follower;
 }
+
+const quiet = new WeakSet<object>();
+
+/** Keeps a promise from being reported as unhandled. */
+export function silence(promise: Promise<unknown>): void {
+  quiet.add(promise);
+  promise.catch(() => {});
+}
+
+/** Whether a promise has been silenced, so that one which follows it must not be reported either. */
+export const isSilenced = (promise: object): boolean => quiet.has(promise);

@@ -56,7 +56,7 @@ export interface DoublePlan {
 
 const wayOut = (member: Key): string =>
   `Make the object with doubleClass(), which needs no loan, or stub ${quote(member)} itself. ` +
-  "lend: 'exclusive' needs no async context, and lend: 'never' runs it without the stubs.";
+  "lend: 'never' runs it without the stubs.";
 
 /** A double of an object that exists already: a view whose overrides are its stubs. */
 export class ViewDouble extends ViewLevel implements Doubled {

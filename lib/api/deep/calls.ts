@@ -1,4 +1,4 @@
-import { type Convert, type Run, lendEachStep, withLoan } from '../../calls/lend.js';
+import { type Convert, type Run, lendEachStep, quietIfShared, withLoan } from '../../calls/lend.js';
 import type { View } from '../../contract/level.js';
 import { markWrapper } from '../../contract/wrapped.js';
 import { isStepped } from '../../lending/iterators.js';
@@ -69,7 +69,7 @@ function runLent(call: LentCall, action: () => unknown, convert: Convert): unkno
     return markWrapper(afterSettling(result, convertStep), result);
   };
   const result = run(action, (value) => (isStepped(value, key) ? value : convert(value)));
-  return lendEachStep(view, run, key, result, convert);
+  return lendEachStep(view, run, key, quietIfShared(result, method, method.holder), convert);
 }
 
 /** An SDK's promise may start its work, or read its response, only when it is awaited. So that is a lent call too. */

@@ -1,6 +1,6 @@
 import { viewOf } from '../../contract/registry.js';
 import { markWrapper, unwrap } from '../../contract/wrapped.js';
-import { afterSettling, isNativePromise } from '../../lending/promises.js';
+import { afterSettling, isNativePromise, isSilenced } from '../../lending/promises.js';
 import { cached } from '../../objects/tables.js';
 import type { Fn, Key } from '../../objects/values.js';
 import { factsOf } from '../../source/functions.js';
@@ -131,7 +131,7 @@ export class CallRecord {
       void promise.then(note('resolved'), note('rejected'));
       // A lent member's promise already follows the original's.
       const isNew = unwrap(promise) !== promise || factsOf(unwrap(fn) as Fn).returned.isAlwaysNew;
-      const given = isNew ? markWrapper(afterSettling(promise), promise) : promise;
+      const given = isNew && !isSilenced(promise) ? markWrapper(afterSettling(promise), promise) : promise;
       this.#settlements.set(given, settlement);
       return given;
     });
