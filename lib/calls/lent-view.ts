@@ -2,6 +2,9 @@ import type { View } from '../contract/level.js';
 import { hidden } from '../contract/members.js';
 import { viewOf } from '../contract/registry.js';
 import { markWrapper, unwrap } from '../contract/wrapped.js';
+import { realPrototype } from '../lending/cover.js';
+import { isNativePromise } from '../lending/promises.js';
+import { isFactory } from '../routing/kept.js';
 import { lentViewOf } from '../lending/dispatch/whose-call.js';
 import { bindToScope, outsideLoan, scopeOf } from '../lending/scopes/scope.js';
 import { noteWork } from '../lending/scopes/work.js';
@@ -60,14 +63,15 @@ class LentViewAdapter implements LentView {
   #callableFor(key: Key, fn: Fn): Fn {
     return cached(this.#callable, fn, () => {
       if (isClass(fn)) return fn;
-      if (buildsForOriginal(this.#view, key, unwrap(fn) as Fn)) return this.#onOriginal(fn);
       // A method that the view only watches stays part of the lent call.
-      return this.overrides(key) ? this.#onView(fn) : fn;
+      const isWatched = !this.overrides(key);
+      if (isWatched) return isFactory(key, realPrototype(this.original)) ? this.#onOriginal(fn) : fn;
+      return buildsForOriginal(this.#view, key, unwrap(fn) as Fn) ? this.#onOriginal(fn) : this.#onView(fn);
     });
   }
 
   #onOriginal(fn: Fn): Fn {
-    return new Proxy(fn, { apply: (_, self: unknown, args: unknown[]) => unwrap(Reflect.apply(fn, self, args)) });
+    return new Proxy(fn, { apply: (_, self: unknown, args: unknown[]) => unwrapResult(Reflect.apply(fn, self, args)) });
   }
 
   /** An override runs on its view, outside the loan. A closure that it is given is still part of the lent call. */
@@ -117,6 +121,9 @@ class LentViewAdapter implements LentView {
     return this.#view.isRevoked();
   }
 }
+
+/** A child that the original's own code may keep comes without its wrapper. A promise must stay the one that is watched. */
+const unwrapResult = (result: unknown): unknown => (isNativePromise(result) ? result : unwrap(result));
 
 /** Whether a function uses nothing but what is written in it, and so runs the same anywhere. */
 function isConstant(fn: Fn): boolean {

@@ -5,7 +5,7 @@ import { type Key, isObject } from '../objects/values.js';
 import { loanCounts } from './counts.js';
 import { exclusive } from './dispatch/whose-call.js';
 import { LentOriginal, exclusivePrototypes } from './lent-original.js';
-import { innermostScope, scopeOf } from './scopes/scope.js';
+import { innermostScope } from './scopes/scope.js';
 import type { LentView } from './types.js';
 
 const lentOriginals = new WeakMap<object, LentOriginal>();
@@ -54,5 +54,5 @@ export function realPrototype(original: object): object | null {
 export function lentViewBehind(receiver: object): LentView | undefined {
   const loans = chainOf(receiver).map((link) => exclusive.get(exclusivePrototypes.get(link) ?? link));
   const scope = innermostScope();
-  return loans.find(isObject)?.lentView ?? (scope?.suspended ? scope : scopeOf(receiver))?.loan.lentView;
+  return loans.find(isObject)?.lentView ?? (scope?.suspended ? scope.loan.lentView : undefined);
 }

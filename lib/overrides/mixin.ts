@@ -1,5 +1,6 @@
 import type { View } from '../contract/level.js';
 import type { Members } from '../contract/members.js';
+import { viewOf } from '../contract/registry.js';
 import { ViewError, mention, quote } from '../errors.js';
 import { ownKeys, unlisted } from '../objects/descriptors.js';
 import { chainOf, classOf, inherit, nearestClassOf } from '../objects/prototypes.js';
@@ -58,6 +59,8 @@ function apply(mixin: Fn, prototype: object | null): Members {
 /** Applies a mixin to a class. Gives the subclass, and the prototypes that it adds, nearest first. */
 export function extend(Base: Fn, mixin: Fn): { Mixed: Fn; added: object[] } {
   const Mixed = mixin(Base);
+  if (viewOf(Mixed) !== undefined)
+    refuse('Cannot take what defineView() returned as overrides. Call it with the object.');
   const chain = isFunction(Mixed) ? chainOf(Object(Mixed.prototype) as object) : [];
   const count = chain.indexOf(Base.prototype as object);
   if (isFunction(Mixed) && count >= 0) return { Mixed, added: chain.slice(0, count) };

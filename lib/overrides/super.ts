@@ -4,13 +4,14 @@ import { register, viewBehind, viewOf } from '../contract/registry.js';
 import { markWrapper } from '../contract/wrapped.js';
 import { ViewError, quote } from '../errors.js';
 import { loanCounts } from '../lending/counts.js';
-import { lentViewBehind } from '../lending/cover.js';
+import { lentViewBehind, realPrototype } from '../lending/cover.js';
 import { isStepped, wrapSteps } from '../lending/iterators.js';
 import { Context } from '../lending/scopes/context.js';
 import { bindToScope, insideLoan, scopeOf } from '../lending/scopes/scope.js';
 import { chainOf, findProperty, prototypeOf } from '../objects/prototypes.js';
 import { PairCache, newTable } from '../objects/tables.js';
 import { type Bag, type Fn, type Key, isFunction, isObject } from '../objects/values.js';
+import { isFactory } from '../routing/kept.js';
 import { factsOf } from '../source/functions.js';
 import { isPlainFunction } from '../source/natives.js';
 
@@ -30,7 +31,16 @@ export function readSuper(resolver: object, fallback: object, key: Key, receiver
   if (!isLent) return rememberInherited(top, key, level.below.read(key, receiver, top));
   // An override runs outside the loan, but what it passes on to `super` is still part of the lent call.
   const value = insideLoan(scope, () => level.below.read(key, receiver, top));
-  return isPlainFunction(value) ? markWrapper(bindToScope(scope, value), value) : value;
+  if (!isPlainFunction(value)) return value;
+  const fn = isFactory(key, realPrototype(top.original)) ? buildingOverOriginal(top, value) : value;
+  return markWrapper(bindToScope(scope, fn), value);
+}
+
+/** The original's own code has called the override, and may keep the child that it gets. That must not hold the view. */
+function buildingOverOriginal(view: View, factory: Fn): Fn {
+  const apply = (_: Fn, self: unknown, args: unknown[]): unknown =>
+    view.toView(Reflect.apply(factory, view.toOriginal(self), args));
+  return new Proxy(factory, { apply });
 }
 
 /** `super[key]`, where it is a method that a view has used before and the original still has. */

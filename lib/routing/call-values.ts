@@ -5,7 +5,7 @@ import { realOwn } from '../objects/real-properties.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { classesOf } from '../source/classes.js';
 import { factsOf } from '../source/functions.js';
-import { isKeptFactory, sharesInstances } from './kept.js';
+import { isFactory, sharesInstances } from './kept.js';
 import { isMadeByClass } from './fields.js';
 import { missesNoOverride } from './loan-plans.js';
 import { type Lookup, givesThisAway, lookupIn, someCodeBehindResult, someCodeReached } from './uses.js';
@@ -23,17 +23,16 @@ export function mustBindClosure(view: View, closure: Fn): boolean {
 }
 
 /**
- * Whether an override must get the original as `this` when the original's own code calls it. It stands in for a factory
- * whose result that code keeps, and the view must not end up in that.
+ * Whether an override must get the original as `this` when the original's own code calls it. It builds a child in place
+ * of a factory, and that code may keep the child.
  */
 export function buildsForOriginal({ original }: View, key: Key, override: Fn): boolean {
-  if (!isKeptFactory(key, realPrototype(original))) return false;
+  if (!isFactory(key, realPrototype(original))) return false;
   const { keyUse, privateUse, thisUse, returned } = factsOf(override);
-  const mayBuild = returned.sources.builders.size + returned.sources.members.size > 0;
+  const builds = returned.sources.builders.size > 0 && keyUse.onSuper.size === 0 && !thisUse.isForwarded;
   const hasStateOnView = privateUse.hasNames || privateUse.isKeyedByThis || [...thisUse.escapes].some(Boolean);
   // `original(this).make()` would call the override again.
-  const callsItself = keyUse.onAnyObject.has(key as string) && !keyUse.onSuper.has(key as string);
-  return mayBuild && !hasStateOnView && !callsItself;
+  return builds && !hasStateOnView && !keyUse.onAnyObject.has(key as string);
 }
 
 /** Whether a method that runs on the original must get the original of a view that is passed to it. */

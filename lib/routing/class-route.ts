@@ -12,7 +12,7 @@ import { type ClassFacts, classesOf, isPlatformClass } from '../source/classes.j
 import type { Facts } from '../source/facts.js';
 import { NO_SOURCE, factsOf } from '../source/functions.js';
 import { isClass, isGeneric } from '../source/natives.js';
-import { keepsThis, sharesInstances } from './kept.js';
+import { keepsThis, passesOnKeeper, sharesInstances } from './kept.js';
 import { ROUTES, type Route } from './routes.js';
 
 // Step 1 of routing: what the source of a method and of its class says. The answer holds for every instance.
@@ -114,6 +114,8 @@ function usesStoreOf(holder: object, { privateUse }: Facts): boolean {
 function routeByIdentity(facts: Facts, lowest: object | null): Route | undefined {
   if (facts.thisUse.isCompared) return ROUTES.compares;
   if (keepsThis(facts, lowest)) return ROUTES.stores;
+  const runsListeners = facts.thisUse.isForwarded || facts.thisUse.isPassed;
+  if (runsListeners && sharesInstances(lowest) && passesOnKeeper(lowest)) return ROUTES.stores;
   if ([...facts.keyUse.assigned].some((key) => isInheritedMethod(lowest, key))) return ROUTES.replaces;
   const isLookedUp = facts.thisUse.reachesOtherCode && someClass(lowest, (found) => found.opensStateToOthers);
   if (isLookedUp) return ROUTES.escapes;

@@ -1,5 +1,5 @@
 import { builtInModule } from '../lending/host.js';
-import { chainOf, methodsIn } from '../objects/prototypes.js';
+import { chainOf, methodsIn, methodsOf } from '../objects/prototypes.js';
 import { realOwn } from '../objects/real-properties.js';
 import { NO_PROTOTYPE, cached } from '../objects/tables.js';
 import type { Key } from '../objects/values.js';
@@ -14,6 +14,12 @@ export function keepsThis(facts: Facts, lowest: object | null): boolean {
   const isStoredByMember = ([key, position]: [string, number]): boolean =>
     codeUnder(key, lowest).some(({ storedParameters }) => storedParameters.has(position));
   return facts.thisUse.isStored || keepsBuilt(facts, lowest) || facts.thisUse.givenToMembers.some(isStoredByMember);
+}
+
+/** Whether a class passes on a method that keeps `this`, as in `this.on('add', this.onAdd)`. `emit` then runs that. */
+export function passesOnKeeper(lowest: object | null): boolean {
+  const keys = classesOf(lowest).flatMap(({ code }) => code.flatMap(({ valueUse }) => [...valueUse.passedOn]));
+  return keys.some((key) => methodsOf(lowest, key).some(({ fn }) => keepsBuilt(factsOf(fn), lowest)));
 }
 
 function keepsBuilt(facts: Facts, lowest: object | null): boolean {
@@ -40,18 +46,12 @@ const isBuilt = ({ builders }: Sources, lowest: object | null): boolean =>
 const givesBuilt = (members: Iterable<string>, lowest: object | null): boolean =>
   someResult(members, lowest, (code) => code === NO_SOURCE || isBuilt(code.returned.sources, lowest));
 
-const factories = new WeakMap<object, Set<Key>>();
+const factories = new WeakMap<object, Map<Key, boolean>>();
 
-/** Whether a member builds a value over `this` that its class then keeps, as `makeLine` does above. */
-export function isKeptFactory(key: Key, start: object | null): boolean {
-  const find = (): Set<Key> => {
-    const keys = new Set(classesOf(start).flatMap(({ code }) => code.flatMap(({ kept }) => [...kept.members])));
-    const passedOn = (name: string): string[] =>
-      codeUnder(name, start).flatMap((code) => [...code.returned.sources.members]);
-    for (const name of keys) for (const next of passedOn(name)) keys.add(next);
-    return new Set([...keys].filter((name) => givesBuilt([name], start)));
-  };
-  return cached(factories, start ?? NO_PROTOTYPE, find).has(key);
+/** Whether a member builds a value over `this` that its class may keep, as `makeLine` does above. */
+export function isFactory(key: Key, start: object | null): boolean {
+  const byKey = cached(factories, start ?? NO_PROTOTYPE, () => new Map<Key, boolean>());
+  return cached(byKey, key, () => sharesInstances(start) && givesBuilt([key as string], start));
 }
 
 /** A compiler reads a private field as `helper(this, store)`, which builds nothing. */
@@ -72,7 +72,7 @@ function someResult(members: Iterable<string>, lowest: object | null, test: (cod
 
 /** The code that any class of a chain has for a key, since `super` may reach that of a base. */
 function codeUnder(key: string, lowest: object | null): Facts[] {
-  if (key.startsWith('#')) return classesOf(lowest).flatMap((found) => found.codeBehind(key));
+  if (String(key).startsWith('#')) return classesOf(lowest).flatMap((found) => found.codeBehind(key));
   if (key === 'constructor') return [];
   const methods = chainOf(lowest).flatMap((holder) =>
     methodsIn({ holder, descriptor: realOwn(holder, key) ?? {} }, key),

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { createView, explain, isView } from 'selfview';
+import { createView, defineView, explain, isView } from 'selfview';
 import { refused } from '../support/helpers.mjs';
 
 const helper = (value) => value;
@@ -158,9 +158,50 @@ describe('an override of a factory whose results are kept', () => {
     });
   }
 
+  it('leaves no view in the child if the factory is called by a computed key', () => {
+    class Indirect extends Order {
+      add(key = 'makeLine') {
+        this.lines.push(this[key]());
+      }
+    }
+    const order = new Indirect();
+    createView(order, OVERRIDES['calls super']).add();
+    expect(isView(order.lines[0].order)).to.equal(false);
+  });
+
   it('builds over the view for its own caller', () => {
     const view = createView(new Order(), OVERRIDES['builds its own']);
     expect(view.makeLine().order).to.equal(view);
+  });
+});
+
+describe('a method that its class has made a listener', () => {
+  it('leaves no view in the child that it keeps', () => {
+    class Order {
+      lines = [];
+      listeners = [];
+      constructor() {
+        this.on(this.onAdd);
+      }
+      on(listener) {
+        this.listeners.push(listener);
+      }
+      emit() {
+        for (const listener of this.listeners) listener.call(this);
+      }
+      onAdd() {
+        this.lines.push(new Line(this));
+      }
+    }
+    const order = new Order();
+    createView(order, { discount: () => 1 }).emit();
+    expect(isView(order.lines[0].order)).to.equal(false);
+  });
+});
+
+describe('a definition in place of overrides', () => {
+  it('is refused', () => {
+    refused(() => createView({}, defineView({ a: 1 })), 'INVALID_MIXIN', /defineView/);
   });
 });
 

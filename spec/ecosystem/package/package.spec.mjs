@@ -138,11 +138,14 @@ describe('the packed package', () => {
   async function bundleWithVite(contents) {
     const input = join(cwd, 'entry.mjs');
     writeFileSync(input, contents);
+    // Vite sets NODE_ENV for the whole process, and other specs would inherit it.
+    const { NODE_ENV } = process.env;
     const { output } = await build({
       root: cwd,
       logLevel: 'error',
       build: { write: false, rolldownOptions: { input, preserveEntrySignatures: 'strict' } },
     });
+    if (NODE_ENV === undefined) delete process.env.NODE_ENV;
     return output[0].code;
   }
 
