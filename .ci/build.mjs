@@ -4,13 +4,15 @@ import { spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'rolldown';
+import { intrinsics, smallAcorn } from './build-plugins.mjs';
 
 const DEPENDENCIES = ['acorn', 'fastest-levenshtein', 'reflect-metadata'];
 
 const bundle = (extension, output, options) => ({
   platform: 'neutral',
   external: DEPENDENCIES,
-  transform: { target: 'es2022' },
+  transform: { target: 'es2022', inject: intrinsics.inject },
+  plugins: [intrinsics.plugin],
   output: { dir: 'dist', entryFileNames: `[name].${extension}`, chunkFileNames: `engine.${extension}`, ...output },
   ...options,
 });
@@ -39,12 +41,12 @@ await build([
   // Under Node, `import` reaches that same build through three small wrappers.
   bundle('mjs', { format: 'esm' }, { input: entries('mts'), external: ['./index.js'] }),
   // Bundlers take ES modules. They leave out whole files best, so each file of lib/ stays a file.
-  bundle('mjs', { format: 'esm', ...fileByFile }, { input: entries('ts'), plugins: [keepCommonJS] }),
   bundle(
-    'cjs',
-    { format: 'cjs', ...fileByFile },
-    { input: ['lib/source/syntax/acorn.cts', 'lib/policy/rules/reflect-metadata.cts'] },
+    'mjs',
+    { format: 'esm', ...fileByFile },
+    { input: entries('ts'), plugins: [intrinsics.plugin, smallAcorn, keepCommonJS] },
   ),
+  bundle('cjs', { format: 'cjs', ...fileByFile }, { input: ['lib/policy/rules/reflect-metadata.cts'] }),
 ]);
 
 if (withTypes) {
