@@ -1,7 +1,7 @@
 import { watchStack } from '../calls/exclusive.js';
 import { withLoan } from '../calls/lend.js';
 import type { View } from '../contract/level.js';
-import { requireView } from '../contract/registry.js';
+import { requireView, viewOf } from '../contract/registry.js';
 import { ViewError, mention, quote } from '../errors.js';
 import { cover } from '../lending/cover.js';
 import { hasAsyncContext } from '../lending/scopes/context.js';
@@ -9,16 +9,17 @@ import { outsideLoan } from '../lending/scopes/scope.js';
 import { tagOf } from '../objects/built-ins.js';
 import { classNameOf } from '../objects/prototypes.js';
 import { type Key, isFunction, isThenable } from '../objects/values.js';
-import { planOptionalLoan } from '../routing/loan-plans.js';
+import { closedKeys, planOptionalLoan } from '../routing/loan-plans.js';
 import type { Target } from './types.js';
 
-/** Runs an action for which the view's original has the overrides, until its promise settles. Others see no change. */
-export function runWith<R>(view: Target, action: () => PromiseLike<R>): Promise<R>;
-/** Runs an action for which the view's original has the overrides. Other code sees no change. */
-export function runWith<R>(view: Target, action: () => R): R;
+/** Runs an action for which the originals of some views have the overrides, until its promise settles. */
+export function runWith<R>(views: Target | readonly Target[], action: () => PromiseLike<R>): Promise<R>;
+/** Runs an action for which the originals of some views have the overrides. Other code sees no change. */
+export function runWith<R>(views: Target | readonly Target[], action: () => R): R;
 export function runWith(given: unknown, action: unknown): unknown {
-  const view = requireView(given, 'runWith');
-  view.assertLive();
+  const isList = Array.isArray(given) && viewOf(given) === undefined;
+  const views = Array.from(isList ? (given as unknown[]) : [given], (value) => requireView(value, 'runWith'));
+  for (const view of views) view.assertLive();
   if (!isFunction(action)) {
     throw new ViewError(
       'INVALID_OPTION',
@@ -26,10 +27,31 @@ export function runWith(given: unknown, action: unknown): unknown {
       'action',
     );
   }
-  if (view.settings.lend === 'exclusive') return outsideLoan(view.original, action);
-  assertLendable(view);
-  if (tagOf(action) === 'AsyncFunction') assertAsyncContext();
+  assertOneForEach(views);
+  for (const view of views.filter(({ settings }) => settings.lend !== 'exclusive')) {
+    assertLendable(view);
+    assertCovered(view, closedKeys(view.original, view.lentKeys()));
+    if (tagOf(action) === 'AsyncFunction') assertAsyncContext();
+  }
+  const start = (): unknown => {
+    const result = action();
+    return views.length === 0 && isThenable(result) ? Promise.resolve(result) : result;
+  };
+  return views.reduceRight((inner, view) => () => runWithOne(view, inner), start)();
+}
 
+function assertOneForEach(views: View[]): void {
+  const twin = views.find((view, at) => views.findIndex(({ original }) => original === view.original) < at);
+  if (twin === undefined) return;
+  throw new ViewError(
+    'INVALID_OPTION',
+    `runWith() cannot lend two views of one ${classNameOf(twin.original)}. Stack them: make one a view of the other.`,
+    'views',
+  );
+}
+
+function runWithOne(view: View, action: () => unknown): unknown {
+  if (view.settings.lend === 'exclusive') return outsideLoan(view.original, action);
   const keys = [...view.lentKeys()];
   const run = withLoan(view, planOptionalLoan(view, 'runWith', keys));
   const stopWatching = watchStack(view, () => {

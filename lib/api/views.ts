@@ -4,6 +4,7 @@ import type { Lend, Settings } from '../contract/settings.js';
 import { assertOverrides, buildView } from './build.js';
 import { readLocals, readViewOptions } from './options.js';
 import type {
+  DataOf,
   Disposal,
   Lacking,
   Mixed,
@@ -45,6 +46,11 @@ export function createView(target: unknown, overrides?: unknown, options?: unkno
   return buildView(target, overrides, settings, locals).self;
 }
 
+/** Defines a kind of view from a mixin, whose `this` has locals that each view must be given. */
+export function defineView<T extends Target = never, Locals extends object = never>(
+  mixin: [Locals] extends [never] ? never : NoInfer<Mixin<T & Locals, T>>,
+  options?: NoInfer<ViewOptions<T, Partial<Locals>>>,
+): ViewDefinition<T, Locals, DataOf<Locals>, Partial<Locals>>;
 /** Defines a kind of view from a mixin. */
 export function defineView<T extends Target, M, Defaults extends object = None, Reach extends Lend = Lend>(
   mixin: Mixin<T, M>,

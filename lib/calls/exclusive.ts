@@ -62,11 +62,10 @@ export function lendExclusively(view: View): void {
   const lentView = asLentView(view);
   const keys = new Set<Key>();
   // Only `revoke` ends this loan, so it is none of those that the end of a test cancels.
-  const loan = new Loan({ original, isDouble: false });
+  const loan = new Loan(original);
   exclusive.set(original, { lentView, keys });
   loan.open(lentView);
   loan.tally.noteDisplaced();
-  loan.tally.hasExclusiveDouble = lentView.isDouble;
 
   function coverAll(): Key[] {
     const lent = view.lentKeys().filter((key) => !disposers.has(view.overrideOf(key)?.value as object));
@@ -78,7 +77,6 @@ export function lendExclusively(view: View): void {
   function end(): void {
     stopWatching();
     exclusive.delete(original);
-    loan.tally.hasExclusiveDouble = false;
     loan.end();
   }
 

@@ -8,7 +8,6 @@ import { isStepped, wrapSteps } from '../lending/iterators.js';
 import { loanFor } from '../lending/loan.js';
 import { afterSettling, isNativePromise, silence } from '../lending/promises.js';
 import { hasAsyncContext } from '../lending/scopes/context.js';
-import { followFakeTimers } from '../lending/scopes/fake-timers.js';
 import { insideLoan, outsideLoan } from '../lending/scopes/scope.js';
 import { watchForWork } from '../lending/scopes/work.js';
 import { type Method, classNameOf, findProperty } from '../objects/prototypes.js';
@@ -52,11 +51,12 @@ export function withLoan(view: View, plan: LoanPlan): Run {
   const { member, keys, isRequired, freezes } = plan;
   if (plan.outlivesCall) assertAsyncContext(view, plan);
   const lentView = asLentView(view);
-  const first = loanFor(lentView, plan.duration);
+  const { keeper } = view.needs();
+  const first = loanFor(lentView, plan.duration, keeper);
 
   return (action, convert) => {
-    // A double's lasting loan may have been cancelled since the first step.
-    const loan = plan.duration === 'call' ? first : loanFor(lentView, plan.duration);
+    // A lasting loan may have been cancelled since the first step.
+    const loan = plan.duration === 'call' ? first : loanFor(lentView, plan.duration, keeper);
     const release = (): void => loan.release();
     const mark = heldCalls();
     // An inner step of a running call leaves to the outer one what needs doing only once.
@@ -67,10 +67,7 @@ export function withLoan(view: View, plan: LoanPlan): Run {
       const unlent = freezes ? keys : cover(original, keys);
       if (unlent.length > 0 && isRequired(unlent)) throw loanImpossible(view, member, unlent);
       if (loan.duration === 'work' && !loan.isKept && !isInner) leftWork = watchForWork();
-      if (loan.isOfDouble) {
-        loan.noteCall(keys);
-        followFakeTimers();
-      }
+      if (!isInner) keeper?.onCall(loan, keys);
       const result = insideLoan({ tally: loan.tally, loan, keys }, action);
       if (!isPending(view, result)) return convert(result);
       assertAsyncContext(view, plan);

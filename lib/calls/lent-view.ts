@@ -16,20 +16,17 @@ import { mayHoldObject } from '../routing/fields.js';
 import { factsOf } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
 
-const lentViews = new WeakMap<View, LentViewAdapter>();
-
 const boundClosures = new PairCache<Fn>();
 
 /** A view as its original sees it during a loan. */
 export function asLentView(view: View): LentView {
-  return lentViews.get(view) ?? cached(lentViews, view, () => new LentViewAdapter(view));
+  return (view.lentView ??= new LentViewAdapter(view));
 }
 
 /** Values that pass from the original to the view have the original swapped for the view, and the other way round. */
 class LentViewAdapter implements LentView {
   readonly original: object;
   readonly self: object;
-  readonly isDouble: boolean;
   readonly #view: View;
   readonly #callable = new WeakMap<Fn, Fn>();
 
@@ -37,7 +34,6 @@ class LentViewAdapter implements LentView {
     this.#view = view;
     this.original = view.original;
     this.self = view.self;
-    this.isDouble = view.needs().missesNoOverride;
   }
 
   read(key: Key, receiver: unknown, real: unknown): unknown {
@@ -88,7 +84,8 @@ class LentViewAdapter implements LentView {
     const apply = (_: Fn, receiver: unknown, given: unknown[]): unknown => {
       const self = viewOf(receiver)?.original === view.original ? view.self : view.toView(receiver);
       const args = given.map(argumentFor);
-      return view.toOriginal(outsideLoan(view.original, () => Reflect.apply(fn, self, args)));
+      const call = (): unknown => outsideLoan(view.original, () => Reflect.apply(fn, self, args));
+      return view.settings.deep ? view.settings.deep.runOverride(view, args, call) : view.toOriginal(call());
     };
     return new Proxy(fn, { apply });
   }
@@ -113,6 +110,10 @@ class LentViewAdapter implements LentView {
     return view.overrideOf(key) !== undefined || view.needs().viewsEveryObject;
   }
 
+  forwarderFor(key: Key, real: Fn): Fn {
+    return forwarderFor(this.original, key, real);
+  }
+
   hides(key: Key): boolean {
     return this.#view.overrideOf(key)?.value === hidden;
   }
@@ -122,7 +123,7 @@ class LentViewAdapter implements LentView {
   }
 }
 
-/** A child that the original's own code may keep comes without its wrapper. A promise must stay the one that is watched. */
+/** A child that the original's code may keep comes without its wrapper. A promise must stay the watched one. */
 const unwrapResult = (result: unknown): unknown => (isNativePromise(result) ? result : unwrap(result));
 
 /** Whether a function uses nothing but what is written in it, and so runs the same anywhere. */
@@ -151,6 +152,7 @@ function forwarderFor(original: object, key: Key, real: Fn): Fn {
     apply: (_, self: unknown, args: unknown[]) => Reflect.apply(current(self), self, args),
     construct: (_, args: unknown[]) => Reflect.construct(current(), args) as object,
     get: (_, name): unknown => Reflect.get(current(), name),
+    has: (_, name) => name in current(),
   });
   byKey.set(key, markWrapper(forwarder, real));
   return forwarder;

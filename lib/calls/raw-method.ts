@@ -47,7 +47,7 @@ function mayRunRawMethod({ original }: View, key: Key, override: Fn): boolean {
 function misuse(key: Key, cause: unknown): ViewError {
   return new ViewError(
     'INVALID_OVERRIDES',
-    `The override of ${quote(key)} ran a method of the class with the view as this, and that method needs the original. ` +
+    `The override of ${quote(key)} ran the class's own method on the view, and that method needs the original. ` +
       `Reach it by super, or in a mixin by Base.prototype[key].apply(this, args).`,
     key,
     { cause },

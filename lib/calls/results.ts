@@ -6,17 +6,21 @@ import { isStepped } from '../lending/iterators.js';
 import { isNativePromise } from '../lending/promises.js';
 import { type Descriptor, describeOwn, ownKeys } from '../objects/descriptors.js';
 import { findProperty, inherit, isPlainData, prototypeOf } from '../objects/prototypes.js';
+import { contentsOf, isContainer, someWithin } from '../objects/search.js';
 import { PairCache, cached } from '../objects/tables.js';
 import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
-import type { Likelihood } from '../routing/call-values.js';
-import { hidesState, isContainer, mayHoldObject, partsOf } from '../routing/fields.js';
+import type { ResultFacts } from '../routing/call-values.js';
+import { fieldsOf, hidesState, mayHoldObject } from '../routing/fields.js';
 import { factsOf } from '../source/functions.js';
 import { ITERATING } from '../source/names.js';
 import { isGeneric } from '../source/natives.js';
 import { type Run, lendEachStep, quietIfShared } from './lend.js';
 
-/** Deep enough for a list of objects of closures. */
-const MOST_DEPTH = 3;
+/** For a value that is known to be built over the original, such as a query that a query has made. */
+export const BUILT: ResultFacts = { isBuilt: true, mayHoldThis: true, mayBeClosure: true, mayBeObservable: true };
+
+/** For a value that may be anything. */
+const UNKNOWN: ResultFacts = { ...BUILT, isBuilt: false };
 
 const wrappers = new PairCache<object>();
 
@@ -40,37 +44,40 @@ export class ResultWrapper {
   }
 
   /** A value as the caller gets it. */
-  convert(value: unknown, likelihood: Likelihood): unknown {
+  convert(value: unknown, facts: ResultFacts): unknown {
     const view = this.#view;
-    if (!isObject(value) || value === view.original) return view.toView(value);
-    if (likelihood === 'none' || viewOf(value) !== undefined || unwrap(value) !== value) return value;
+    const shown = view.toView(value);
+    if (!isObject(value) || shown !== value) return shown;
+    if (!facts.mayBeObservable || viewOf(value) !== undefined || unwrap(value) !== value) return value;
     if (isNativePromise(value) || isStepped(value)) return value;
     const known = wrappers.get(view, value);
-    if (known !== undefined || !this.#holdsOriginal(value, likelihood, MOST_DEPTH)) return known ?? value;
-    if (likelihood !== 'sure' && this.#isStateOfOriginal(value)) return value;
+    if (known !== undefined || !this.#holdsOriginal(value, facts)) return known ?? value;
+    if (!facts.isBuilt && this.#isStateOfOriginal(value)) return value;
     this.#holders.add(value);
     this.#holderClasses.add(prototypeOf(value));
-    const wrapper = isFunction(value) ? this.#wrapFunction(value) : this.#wrapObject(value, likelihood);
+    const wrapper = isFunction(value) ? this.#wrapFunction(value) : this.#wrapObject(value, facts);
     return wrappers.of(view, value, () => markWrapper(wrapper, value));
   }
 
-  /** Whether a value may call the original later. `depth` is how much further the search may go. */
-  #holdsOriginal(value: unknown, likelihood: Likelihood, depth: number): boolean {
-    if (!isObject(value)) return false;
-    if (this.#holders.has(value) || isObservable(value)) return true;
-    if (likelihood === 'if an observable') return false;
-    const isResultItself = depth === MOST_DEPTH;
-    if (isFunction(value)) return (isResultItself || likelihood === 'sure') && mayHoldObject(value);
-    if (depth === 0 || likelihood === 'if a function' || viewOf(value) !== undefined) return false;
-    const inSomePart = (): boolean => partsOf(value).some((part) => this.#holdsOriginal(part, likelihood, depth - 1));
-    if (isContainer(value)) return inSomePart();
-    if (this.#isLikeHolder(value)) return true;
-    return likelihood === 'sure' && !this.#isCopyOfOriginal(value) && (hidesState(value) || inSomePart());
+  /** Whether a value may call the original later. */
+  #holdsOriginal(value: object, { isBuilt, mayHoldThis, mayBeClosure }: ResultFacts): boolean {
+    if (isFunction(value)) return mayBeClosure && mayHoldObject(value);
+    if (!mayHoldThis) return isObservable(value);
+    const isNew = (object: object): boolean => viewOf(object) === undefined && !this.#isCopyOfOriginal(object);
+    const isLink = (object: object): boolean => {
+      if (this.#holders.has(object) || isObservable(object)) return true;
+      if (isFunction(object)) return isBuilt && mayHoldObject(object);
+      if (viewOf(object) !== undefined || isContainer(object)) return false;
+      return this.#isLikeHolder(object) || (isBuilt && isNew(object) && hidesState(object));
+    };
+    const enters = (object: object): boolean =>
+      !isFunction(object) && viewOf(object) === undefined && (isContainer(object) || (isBuilt && isNew(object)));
+    return someWithin(value, isLink, enters);
   }
 
   /** Whether an instance has a known holder in a field, or may have one in private, as another of its class did. */
   #isLikeHolder(instance: object): boolean {
-    if (partsOf(instance).some((part) => this.#holders.has(part))) return true;
+    if (contentsOf(instance).some((value) => this.#holders.has(value))) return true;
     return hidesState(instance) && this.#holderClasses.has(prototypeOf(instance));
   }
 
@@ -79,9 +86,9 @@ export class ResultWrapper {
     return prototypeOf(instance) === realPrototype(this.#view.original);
   }
 
-  #call(fn: Fn, self: unknown, args: unknown[], likelihood: Likelihood): unknown {
+  #call(fn: Fn, self: unknown, args: unknown[], facts: ResultFacts): unknown {
     this.#view.assertLive();
-    const convert = (value: unknown): unknown => this.convert(value, likelihood);
+    const convert = (value: unknown): unknown => this.convert(value, facts);
     const real = (value: unknown): unknown => (isFunction(value) ? value : unwrap(value));
     const result = this.#run(() => Reflect.apply(fn, real(self), args.map(real)), convert);
     const holder = Object(real(self)) as object;
@@ -90,11 +97,11 @@ export class ResultWrapper {
 
   #wrapFunction(fn: Fn, isInherited = false): Fn {
     // `query.where()` returns another query, which holds the original too. `query.first()` may return anything.
-    const likelihood = factsOf(fn).returned.holdsThis || factsOf(fn).kind === 'native' ? 'sure' : 'possible';
+    const facts = factsOf(fn).returned.holdsThis || factsOf(fn).kind === 'native' ? BUILT : UNKNOWN;
     const apply = (_: Fn, self: unknown, args: unknown[]): unknown => {
       const givesItems = isInherited && ITERATING.has(fn.name) && isFunction(args[0]);
       const given = givesItems ? [this.#convertingArguments(args[0] as Fn), ...args.slice(1)] : args;
-      return this.#call(fn, self, given, likelihood);
+      return this.#call(fn, self, given, facts);
     };
     // A closure may refer to itself, as `end.dispose = end` does.
     const get = (_: Fn, key: Key): unknown => {
@@ -106,22 +113,22 @@ export class ResultWrapper {
   }
 
   #convertingArguments(callback: Fn): Fn {
-    const convert = (value: unknown): unknown => this.convert(value, 'sure');
+    const convert = (value: unknown): unknown => this.convert(value, BUILT);
     return new Proxy(callback, {
       apply: (_, self: unknown, args: unknown[]) => callback.apply(self, args.map(convert)),
     });
   }
 
-  #wrapObject(object: object, likelihood: Likelihood): object {
+  #wrapObject(object: object, facts: ResultFacts): object {
     const methods = new WeakMap<Fn, Fn>();
     const read = (key: Key): unknown => {
       const property = findProperty(object, key);
       const getter = property?.descriptor.get;
-      if (getter !== undefined) return this.#call(getter, object, [], 'possible');
+      if (getter !== undefined) return this.#call(getter, object, [], UNKNOWN);
       const value: unknown = Reflect.get(object, key);
       const isInherited = isFunction(value) && property !== undefined && property.holder !== object;
       if (!isInherited)
-        return this.#isStateOfOriginal(value) ? value : this.convert(value, isFunction(value) ? 'sure' : likelihood);
+        return this.#isStateOfOriginal(value) ? value : this.convert(value, isFunction(value) ? BUILT : facts);
       // An array's methods work through the wrapper, and so give its items converted.
       if (key === 'constructor' || (isGeneric(value, key, property.holder) && factsOf(value).kind === 'native'))
         return value;
@@ -140,15 +147,15 @@ export class ResultWrapper {
   #isStateOfOriginal(value: unknown): boolean {
     const { original } = this.#view;
     const holds = (part: unknown): boolean => part === value || (Array.isArray(part) && part.includes(value));
-    return typeof value === 'object' && value !== original && partsOf(original).some(holds);
+    return typeof value === 'object' && value !== original && fieldsOf(original).some(holds);
   }
 }
 
 /** Whether an object is an observable with operators, whose closures run at `subscribe`. A bare subject has none. */
-function isObservable(object: unknown, depth = MOST_DEPTH): boolean {
-  const hasMethod = (key: Key): boolean => isFunction(findProperty(object as object, key)?.descriptor.value);
-  if (!isObject(object) || depth === 0 || !hasMethod('subscribe') || !hasMethod('pipe')) return false;
-  return partsOf(object).some((part) => isFunction(part) || isObservable(part, depth - 1));
+function isObservable(object: object): boolean {
+  const canSubscribe = (one: object): boolean =>
+    ['subscribe', 'pipe'].every((key) => isFunction(findProperty(one, key)?.descriptor.value));
+  return canSubscribe(object) && someWithin(object, isFunction, canSubscribe);
 }
 
 function isPermanent(descriptor: Descriptor | undefined): boolean {

@@ -4,7 +4,7 @@ import { unwrap } from '../contract/wrapped.js';
 import { describeOwn } from '../objects/descriptors.js';
 import type { Method } from '../objects/prototypes.js';
 import { isFunction, isObject } from '../objects/values.js';
-import { type Likelihood, likelihoodOfResults, takesOriginalOf } from '../routing/call-values.js';
+import { type ResultFacts, resultFactsOf, takesOriginalOf } from '../routing/call-values.js';
 import { planArgumentLoan } from '../routing/loan-plans.js';
 import { type CallPlan, planCall } from '../routing/plan.js';
 import { ROUTES, type Route } from '../routing/routes.js';
@@ -12,7 +12,7 @@ import { callbacksGivenThis, isSelfContained } from '../routing/uses.js';
 import { factsOf } from '../source/functions.js';
 import { isPlainFunction } from '../source/natives.js';
 import { type Convert, type Run, lendEachStep, quietIfShared, withLoan, withoutLoan } from './lend.js';
-import { ResultWrapper } from './results.js';
+import { BUILT, ResultWrapper } from './results.js';
 
 /** A method that has a route. Each call asks routing for a plan, and carries it out. */
 export class RoutedMethod {
@@ -24,7 +24,7 @@ export class RoutedMethod {
   readonly #isSelfContained: boolean;
   /** The positions of the callbacks that it may give `this`. */
   readonly #callbacks: number[];
-  #likelihood: Likelihood | undefined;
+  #results: ResultFacts | undefined;
 
   constructor(method: Method, route: Route | undefined) {
     this.method = method;
@@ -75,13 +75,13 @@ export class RoutedMethod {
 
   /** `self` is the `this` of the call, if a result or a callback's argument that holds it must be wrapped. */
   #run(view: View, run: Run, call: () => unknown, args: unknown[], self: object | undefined): unknown {
-    const wrap = (value: unknown, likelihood: Likelihood): unknown =>
-      self === undefined ? view.toView(value) : new ResultWrapper(view, run, self).convert(value, likelihood);
+    const wrap = (value: unknown, facts: ResultFacts): unknown =>
+      self === undefined ? view.toView(value) : new ResultWrapper(view, run, self).convert(value, facts);
     const convert = (value: unknown): unknown => {
       if (!isObject(value) || self === undefined || args.includes(value)) return view.toView(value);
-      return wrap(value, (this.#likelihood ??= likelihoodOfResults(view, this.method)));
+      return wrap(value, (this.#results ??= resultFactsOf(view, this.method)));
     };
-    this.#convertForCallbacks(args, (value) => wrap(value, 'sure'));
+    this.#convertForCallbacks(args, (value) => wrap(value, BUILT));
     const result = quietIfShared(run(call, convert), this.method, view.original);
     return lendEachStep(view, run, this.method.key, result, convert);
   }

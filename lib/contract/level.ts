@@ -1,3 +1,4 @@
+import type { LentView } from '../lending/types.js';
 import type { Descriptor } from '../objects/descriptors.js';
 import type { Method } from '../objects/prototypes.js';
 import type { Table } from '../objects/tables.js';
@@ -53,6 +54,11 @@ export interface View extends Level {
   /** On the lowest view: a cache of the methods that `super` gave unwrapped. Any change empties it. */
   inherited: Table<Fn> | undefined;
 
+  /** The view as its original sees it during a loan, from the first loan on. */
+  lentView?: LentView;
+  /** For a deep view: the `Membrane` of its parts, from the first part on. */
+  membrane?: object;
+
   /** `view[key]`. */
   get(key: Key, receiver?: unknown): unknown;
   /** `view[key] = value`. */
@@ -75,10 +81,10 @@ export interface View extends Level {
   toView(value: unknown): unknown;
   /** The original if the value is this view, and otherwise the value. */
   toOriginal(value: unknown): unknown;
-  /** For a part: the view that it was read from, and the key. A call on the part is lent for that view too. */
-  readonly within?: { readonly holder: View; readonly key: Key } | undefined;
+  /** For a part: the deep view that it belongs to, and the view and the key by which it was first reached. */
+  readonly within?: { readonly root: View; readonly holder: View; readonly key: Key } | undefined;
   /** Makes the part for an object under a key, if this level wants parts of its own kind. */
-  makePart?(real: object, holder: View, key: Key): View;
+  makePart?(real: object, within: NonNullable<View['within']>): View;
   /** What `console.log` shows for `top`, if this level wants to decide that. */
   printed?(top: View, args: unknown[]): unknown;
 

@@ -1,4 +1,5 @@
 import { quote } from '../errors.js';
+import type { LoanKeeper } from '../lending/types.js';
 import type { Key } from '../objects/values.js';
 
 /** What the levels of a stack ask of the core. A level that only has overrides asks for nothing. */
@@ -13,10 +14,12 @@ export interface Needs {
   /** A level wraps every method. Code that passes a method on should pass the wrapper, so it runs on the view. */
   readonly wrapsEveryMethod: boolean;
   /**
-   * No override may be missed, whatever that costs. Loans then follow fake timers, and a call is refused where the
-   * source suggests that it needs a loan which it cannot have.
+   * No override may be missed, whatever that costs. A loan then lasts as long as its work, and a call is refused where
+   * the source suggests that it needs a loan which it cannot have.
    */
   readonly missesNoOverride: boolean;
+  /** What a level adds to each of its loans. */
+  readonly keeper?: LoanKeeper;
   /** The last sentence of an error for a member that cannot be lent: what the user can do instead. */
   readonly wayOut: (member: Key) => string;
 }

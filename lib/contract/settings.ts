@@ -1,6 +1,6 @@
 import type { Descriptor } from '../objects/descriptors.js';
 import type { Table } from '../objects/tables.js';
-import type { Key } from '../objects/values.js';
+import type { Fn, Key } from '../objects/values.js';
 
 /** How long the overrides stay in force on the original. */
 export type Lend = 'call' | 'lifetime' | 'exclusive' | 'never';
@@ -24,6 +24,10 @@ export interface Deep {
   partOf(view: object, key: Key, value: unknown): unknown;
   /** Calls a view of a function. */
   call(view: object, self: unknown, args: unknown[]): unknown;
+  /** Runs an override that the object's own code has called with these arguments, and gives what that code gets. */
+  runOverride(view: object, args: unknown[], call: () => unknown): unknown;
+  /** The function that an override gets as `super.method`. */
+  forSuper(view: object, method: Fn): Fn;
   /** A value as the object's own code gets it, with no part in it. */
   toReal(view: object, value: unknown): unknown;
 }

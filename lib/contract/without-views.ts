@@ -2,11 +2,15 @@ import { ViewError, quote } from '../errors.js';
 import { collectionOf, refill } from '../objects/built-ins.js';
 import { describeOwn } from '../objects/descriptors.js';
 import { classNameOf, inherit, isPlainData, prototypeOf } from '../objects/prototypes.js';
+import { contentsOf } from '../objects/search.js';
 import { cached } from '../objects/tables.js';
 import { type Key, isObject, sameItems } from '../objects/values.js';
 
 /** The copy that was last made of an object, and what was put in it. */
 export type Copies = WeakMap<object, { copy: object; contents: unknown[] }>;
+
+/** The objects that are known to hold no view. */
+export type Clean = Pick<WeakSet<object>, 'has'> & { add(object: object): unknown };
 
 /** What to store in place of an object, and whether views may lie in that. */
 export type Unwrapping = (object: object) => { stored: unknown; mayHoldViews: boolean };
@@ -15,9 +19,10 @@ export type Unwrapping = (object: object) => { stored: unknown; mayHoldViews: bo
  * A value that is fit to store: it holds originals wherever the given one holds views. An array, Map, Set or plain
  * object that holds any is copied, so that the writer's own still shows views. An instance of a class cannot be copied,
  * and is changed. What is stored again unchanged has the same copy, so that one object in two places is still one.
- * `clean` collects the objects that hold no view, for a caller that stores many values with shared parts.
+ * Without `earlier`, nothing is copied that can be changed. `clean` collects the objects that hold no view, for a
+ * caller that stores many values with shared parts.
  */
-export function withoutViews(value: unknown, unwrapping: Unwrapping, earlier: Copies, clean?: Set<object>): unknown {
+export function withoutViews(value: unknown, unwrapping: Unwrapping, earlier?: Copies, clean?: Clean): unknown {
   if (!isObject(value)) return value;
   const found = findViews(value, unwrapping, clean);
   if (found.direct.size === 0) return value;
@@ -27,7 +32,7 @@ export function withoutViews(value: unknown, unwrapping: Unwrapping, earlier: Co
     return copies.get(stored as object) ?? stored;
   };
   for (const instance of instances) assertChangeable(instance, replace);
-  renewCopies(copies, found.holders, replace, earlier);
+  renewCopies(copies, found.holders, replace, earlier ?? new WeakMap());
   for (const instance of instances) fill(instance, instance, replace);
   return replace(value);
 }
@@ -42,11 +47,11 @@ interface Found {
   readonly direct: Set<object>;
 }
 
-function findViews(value: object, unwrapping: Unwrapping, clean: Set<object> | undefined): Found {
+function findViews(value: object, unwrapping: Unwrapping, clean: Clean | undefined): Found {
   const found: Found = { stored: new Map(), holders: new Map(), direct: new Set() };
   const queue = new Set<object>([[value]]);
   for (const holder of queue) {
-    for (const part of partsOf(holder).filter(isObject)) {
+    for (const part of contentsOf(holder).filter(isObject)) {
       const { stored, mayHoldViews } = unwrapping(part);
       if (stored !== part) {
         found.stored.set(part, stored);
@@ -63,11 +68,12 @@ function findViews(value: object, unwrapping: Unwrapping, clean: Set<object> | u
 /** An object that gets a copy makes its own holders need one. An instance is changed in place, which ends that. */
 function holdersToChange(
   { direct, holders }: Found,
-  earlier: Copies,
+  earlier: Copies | undefined,
 ): { copies: Map<object, object>; instances: object[] } {
   const [stale, copies] = [new Set(direct), new Map<object, object>()];
   for (const holder of stale) {
-    const copy = earlier.get(holder)?.copy ?? emptyCopy(holder);
+    if (earlier === undefined && !Object.isFrozen(holder)) continue;
+    const copy = earlier?.get(holder)?.copy ?? emptyCopy(holder);
     if (copy === undefined) continue;
     copies.set(holder, copy);
     for (const above of holders.get(holder) ?? []) stale.add(above);
@@ -79,9 +85,9 @@ type Replace = (part: unknown) => unknown;
 
 /** Makes and fills a new copy of each object that has changed since its last one, and of those that hold it. */
 function renewCopies(copies: Map<object, object>, holders: Found['holders'], replace: Replace, earlier: Copies): void {
-  const contentsOf = (holder: object): unknown[] => [...keysOf(holder), ...partsOf(holder).map(replace)];
+  const snapshotOf = (holder: object): unknown[] => [...keysOf(holder), ...contentsOf(holder).map(replace)];
   const changed = new Set(
-    [...copies.keys()].filter((holder) => !sameItems(contentsOf(holder), earlier.get(holder)?.contents)),
+    [...copies.keys()].filter((holder) => !sameItems(snapshotOf(holder), earlier.get(holder)?.contents)),
   );
   for (const holder of changed) {
     copies.set(holder, emptyCopy(holder) as object);
@@ -90,7 +96,7 @@ function renewCopies(copies: Map<object, object>, holders: Found['holders'], rep
   for (const holder of changed) {
     const copy = copies.get(holder) as object;
     fill(holder, copy, replace);
-    earlier.set(holder, { copy, contents: contentsOf(holder) });
+    earlier.set(holder, { copy, contents: snapshotOf(holder) });
   }
 }
 
@@ -101,10 +107,6 @@ function keysOf(holder: object): Key[] {
 /** What is in a Map or a Set, of any realm or subclass. A Set's entry is its value twice. */
 function entriesOf(holder: object): [unknown, unknown][] {
   return [...(collectionOf(holder)?.entries ?? [])];
-}
-
-function partsOf(holder: object): unknown[] {
-  return [...keysOf(holder).map((key) => describeOwn(holder, key)?.value), ...entriesOf(holder).flat()];
 }
 
 function emptyCopy(holder: object): object | undefined {

@@ -7,10 +7,6 @@ export const loanCounts = { originals: 0, displaced: 0 };
 /** The count of one original's loans. It does not hold the original, so a scope or a finalizer may keep it. */
 export class Tally {
   loans = 0;
-  /** A double has the original exclusively. */
-  hasExclusiveDouble = false;
-  /** How many calls of doubles have begun. */
-  doubleCalls = 0;
   #isDisplaced = false;
 
   addLoan(): void {

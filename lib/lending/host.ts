@@ -29,3 +29,6 @@ export function builtInModule<Name extends keyof Modules>(name: Name): Modules[N
     return undefined;
   }
 }
+
+/** Taken now, before a test can fake it. */
+export const setImmediate = builtInModule('node:timers')?.setImmediate;

@@ -22,7 +22,7 @@ export const exclusivePrototypes = new WeakMap<object, object>();
 
 /** A loan in an original's list. One that outlives its calls is held weakly, so that it can end when it is dropped. */
 export interface LoanEntry {
-  readonly loan: LoanInForce | WeakRef<LoanInForce>;
+  loan: LoanInForce | WeakRef<LoanInForce>;
   /** Its position in the list, so that removing it needs no search. */
   at: number;
 }
@@ -121,7 +121,7 @@ export class LentOriginal implements DispatchOwner {
   }
 
   /**
-   * A double lends each bound method at each call, so the dispatch for a function is kept while that stays the same.
+   * A level may lend each bound method at each call, so the dispatch for a function is kept while that stays the same.
    */
   #dispatchFor(key: Key, own: Descriptor): Dispatch {
     const prototype = this.prototype();

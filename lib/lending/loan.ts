@@ -1,11 +1,10 @@
 import { cached } from '../objects/tables.js';
 import type { Key } from '../objects/values.js';
 import type { Tally } from './counts.js';
-import { isLent, lentOriginalOf } from './cover.js';
-import { type DoubleLoan, doubleLoans } from './double-loans.js';
+import { cover, isLent, lentOriginalOf } from './cover.js';
 import type { LentOriginal, LoanEntry } from './lent-original.js';
 import { restWhenIdle, scopeOf } from './scopes/scope.js';
-import type { LentView } from './types.js';
+import type { LentView, LoanInForce, LoanKeeper, Scope } from './types.js';
 
 /**
  * How long a loan lasts. `'call'` ends with its last call, and `'lifetime'` when its view is revoked or collected.
@@ -14,26 +13,27 @@ import type { LentView } from './types.js';
 export type Duration = 'call' | 'work' | 'lifetime';
 
 /** One view's overrides in force on its original. */
-export class Loan implements DoubleLoan {
+export class Loan implements LoanInForce {
   lentView: LentView | undefined;
   holds = 0;
   readonly tally: Tally;
   readonly duration: Duration;
-  /** The loan does not end with its last call, but once nothing can reach it. */
-  isKept = false;
-  readonly isOfDouble: boolean;
-  keys: readonly Key[] = NO_KEYS;
-  lastCall = 0;
-  readonly #entry: LoanEntry;
-  /** For a double's loan: how `doubleLoans` holds it. */
-  readonly #reference: WeakRef<Loan> | undefined;
+  readonly keeper: LoanKeeper | undefined;
+  companions: Map<Tally, Scope> | undefined;
+  /** While the loan does not end with its last call, but once nothing can reach it: the function that ends it then. */
+  endDropped: (() => void) | undefined;
+  /** For a companion: the loan that it ends with. */
+  #host: Loan | undefined;
+  readonly #entry: LoanEntry = { loan: this, at: -1 };
 
-  constructor({ original, isDouble }: Pick<LentView, 'original' | 'isDouble'>, duration: Duration = 'call') {
+  constructor(original: object, duration: Duration = 'call', keeper?: LoanKeeper) {
     this.tally = lentOriginalOf(original).tally;
     this.duration = duration;
-    this.isOfDouble = isDouble;
-    this.#entry = { loan: duration === 'call' ? this : new WeakRef(this), at: -1 };
-    this.#reference = isDouble ? new WeakRef(this) : undefined;
+    this.keeper = keeper;
+  }
+
+  get isKept(): boolean {
+    return this.endDropped !== undefined;
   }
 
   /** Starts the loan, unless it is open. */
@@ -42,24 +42,33 @@ export class Loan implements DoubleLoan {
     lentOriginalOf(lentView.original).addLoan(this.#entry);
     this.tally.addLoan();
     this.lentView = lentView;
-    if (this.#reference !== undefined) doubleLoans.set(this.#reference, undefined);
     if (this.duration === 'lifetime') this.keep();
   }
 
-  /** Notes that a call of a double begins, so that left-over work can find the newest. */
-  noteCall(keys: readonly Key[]): void {
-    this.lastCall = ++this.tally.doubleCalls;
-    if (keys.length >= this.keys.length) this.keys = keys;
+  /** Lends another original too, wherever this loan is in force and for as long. */
+  accompany(lentView: LentView, keys: readonly Key[]): void {
+    if (this.#host !== undefined) return this.#host.accompany(lentView, keys);
+    if (this.lentView === undefined) return;
+    const { tally } = lentOriginalOf(lentView.original);
+    const known = (this.companions ??= new Map<Tally, Scope>()).get(tally)?.loan as Loan | undefined;
+    const loan = known?.lentView === lentView ? known : new Loan(lentView.original);
+    if (loan !== known) known?.end();
+    loan.#host = this;
+    loan.holds ||= 1;
+    loan.open(lentView);
+    if (this.isKept) loan.keep();
+    this.companions.set(tally, { tally, loan, keys, suspended: false, outer: undefined });
+    cover(lentView.original, keys);
   }
 
-  /** Lets an open loan outlive its calls. */
+  /** Lets an open loan outlive its calls. From now on only its view, or the async context of its work, holds it. */
   keep(): void {
     if (this.isKept || this.lentView === undefined) return;
-    const lent = new WeakRef(lentOriginalOf(this.lentView.original));
-    const end = endOfDropped(this.tally, lent, this.#entry, this.#reference);
-    finalizer()?.register(this, end, this);
-    if (this.#reference !== undefined) doubleLoans.set(this.#reference, end);
-    this.isKept = true;
+    if (this.#entry.loan === this) this.#entry.loan = new WeakRef(this);
+    this.endDropped = endOfDropped(this.tally, new WeakRef(lentOriginalOf(this.lentView.original)), this.#entry);
+    finalizer()?.register(this, this.endDropped, this);
+    for (const { loan } of this.companions?.values() ?? []) (loan as Loan).keep();
+    this.keeper?.onChange(this);
   }
 
   /** Gives up one of `holds`. */
@@ -68,13 +77,25 @@ export class Loan implements DoubleLoan {
     this.holds--;
   }
 
+  /** Takes `keep` back, so that the loan ends with its last call. */
+  letGo(): void {
+    if (this.holds === 0) return this.end();
+    this.#stopKeeping();
+  }
+
+  #stopKeeping(): void {
+    if (this.isKept) finalizer()?.unregister(this);
+    this.endDropped = undefined;
+  }
+
   end(): void {
     if (this.lentView === undefined) return;
-    if (this.isKept) finalizer()?.unregister(this);
-    this.isKept = false;
+    for (const { loan } of this.companions?.values() ?? []) (loan as Loan).end();
+    this.companions = undefined;
+    this.#stopKeeping();
     close(this.tally, lentOriginalOf(this.lentView.original), this.#entry);
-    if (this.#reference !== undefined) doubleLoans.delete(this.#reference);
     this.lentView = undefined;
+    this.keeper?.onChange(this);
     restWhenIdle();
   }
 
@@ -85,8 +106,6 @@ export class Loan implements DoubleLoan {
   }
 }
 
-const NO_KEYS: readonly Key[] = [];
-
 /** After the last loan, the original is as it would have been without any. */
 function close(tally: Tally, lent: LentOriginal | undefined, entry: LoanEntry): void {
   if (tally.loans === 1) lent?.undo();
@@ -95,15 +114,12 @@ function close(tally: Tally, lent: LentOriginal | undefined, entry: LoanEntry): 
 }
 
 /** How to end a loan once it is collected. The original is held weakly too, since it may hold the view. */
-function endOfDropped(
-  tally: Tally,
-  lent: WeakRef<LentOriginal>,
-  entry: LoanEntry,
-  ofDouble?: WeakRef<Loan>,
-): () => void {
+function endOfDropped(tally: Tally, lent: WeakRef<LentOriginal>, entry: LoanEntry): () => void {
+  let hasEnded = false;
   return () => {
-    // `restoreDoubles` may have come before the finalizer.
-    if (ofDouble !== undefined && !doubleLoans.delete(ofDouble)) return;
+    // A keeper may have come before the finalizer.
+    if (hasEnded) return;
+    hasEnded = true;
     close(tally, lent.deref(), entry);
     restWhenIdle();
   };
@@ -121,10 +137,11 @@ function finalizer(): FinalizationRegistry<() => void> | undefined {
 const lastingLoans = new WeakMap<LentView, Loan>();
 
 /** The loan for a call. Each outermost call gets a new `'call'` loan. A view has just one loan of a longer kind. */
-export function loanFor(lentView: LentView, duration: Duration): Loan {
-  if (duration !== 'call') return cached(lastingLoans, lentView, () => new Loan(lentView, duration));
+export function loanFor(lentView: LentView, duration: Duration, keeper: LoanKeeper | undefined): Loan {
+  const make = (): Loan => new Loan(lentView.original, duration, keeper);
+  if (duration !== 'call') return cached(lastingLoans, lentView, make);
   const { loan, isAdopted } = scopeOf(lentView.original) ?? {};
-  return loan instanceof Loan && loan.lentView === lentView && !isAdopted ? loan : new Loan(lentView);
+  return loan instanceof Loan && loan.lentView === lentView && !isAdopted ? loan : make();
 }
 
 /** Ends those loans of an original that pass a test, whatever still holds them. */
@@ -135,15 +152,3 @@ export function endLoans(original: object, shouldEnd: (loan: Loan) => boolean): 
     if (loan instanceof Loan && shouldEnd(loan)) loan.end();
   }
 }
-
-/**
- * Keeps the loan of the running call open, until the result is called. That result does not keep the original alive.
- */
-export function holdLoanOf(original: object): () => void {
-  const loan = scopeOf(original)?.loan as Loan;
-  const reference = new WeakRef(loan);
-  loan.holds++;
-  return releaseOf(reference);
-}
-
-const releaseOf = (reference: WeakRef<Loan>) => (): void => reference.deref()?.release();

@@ -1,4 +1,4 @@
-import type { Key } from '../objects/values.js';
+import type { Fn, Key } from '../objects/values.js';
 import type { Tally } from './counts.js';
 
 /** A view, as the original sees it during a loan. */
@@ -6,13 +6,13 @@ export interface LentView {
   readonly original: object;
   /** The object that the user holds. */
   readonly self: object;
-  /** It is a double, or lies on one. Its overrides are a test's stubs. */
-  readonly isDouble: boolean;
   /** `real` is the value that the original has without the loan. */
   read(key: Key, receiver: unknown, real: unknown): unknown;
   write(key: Key, value: unknown, receiver: unknown): boolean;
-  /** Whether the view overrides a key. A double also lends the methods that it only records. */
+  /** Whether the view overrides a key. A level may also lend keys that it only watches. */
   overrides(key: Key): boolean;
+  /** A function that runs the view's method where this view is in force, and otherwise the real one. */
+  forwarderFor(key: Key, real: Fn): Fn;
   hides(key: Key): boolean;
   isRevoked(): boolean;
 }
@@ -23,8 +23,19 @@ export interface LoanInForce {
   readonly lentView: LentView | undefined;
   /** The number of its calls that have not yet returned or settled. */
   readonly holds: number;
-  /** It is, or was, the loan of a double. */
-  readonly isOfDouble: boolean;
+  readonly keeper: LoanKeeper | undefined;
+  /** The loans of other originals that are in force wherever this one is. */
+  readonly companions: ReadonlyMap<Tally, Scope> | undefined;
+}
+
+/** What a level adds to its loans, where a test must be able to end them all. */
+export interface LoanKeeper {
+  /** A call is about to begin. */
+  onCall(loan: LoanInForce, keys: readonly Key[]): void;
+  /** The loan has been kept beyond its calls, or has ended. */
+  onChange(loan: LoanInForce): void;
+  /** The scope for work that goes on when the loan has no call in flight. */
+  scopeOfWork(scope: Scope): Scope | undefined;
 }
 
 /** A loan, and the keys that its view answers for in one call. */

@@ -14,9 +14,18 @@ export interface Displacement {
   displaced(object: object, current: Descriptor): Descriptor | undefined;
 }
 
+/** The dispatches that are methods and no accessors. The table is made for the first. */
+let methods: WeakMap<object, Displacement> | undefined;
+
+/** Notes that a function is a dispatch. */
+export function noteDispatchMethod(method: object, displacement: Displacement): void {
+  (methods ??= new WeakMap()).set(method, displacement);
+}
+
 function displacementOf(descriptor: Descriptor | undefined): Displacement | undefined {
   const getter = descriptor?.get;
-  return getter && (describeOwn(getter, DISPLACEMENT)?.value as Displacement | undefined);
+  if (getter === undefined) return methods?.get(descriptor?.value as object);
+  return describeOwn(getter, DISPLACEMENT)?.value as Displacement | undefined;
 }
 
 /** Whether a property is the dispatch of a loan. */
@@ -25,7 +34,7 @@ export const isDispatch = (descriptor: Descriptor | undefined): boolean => displ
 /** An own property as it would be without loans. */
 export function realOwn(object: object, key: Key): Descriptor | undefined {
   const descriptor = describeOwn(object, key);
-  return descriptor?.get === undefined ? descriptor : withoutDispatches(object, descriptor);
+  return descriptor?.get === undefined && methods === undefined ? descriptor : withoutDispatches(object, descriptor);
 }
 
 function withoutDispatches(object: object, descriptor: Descriptor | undefined): Descriptor | undefined {

@@ -25,18 +25,24 @@ interface Caller {
 export function readSuper(resolver: object, fallback: object, key: Key, receiver: unknown): unknown {
   const caller = callerOf(resolver, receiver, key);
   if (caller === undefined) return Reflect.get(belowLayer(resolver, receiver) ?? fallback, key, receiver);
-  const { level, top } = caller;
+  const value = readBelow(caller, key, receiver);
+  const { deep } = caller.top.settings;
+  return deep !== undefined && isPlainFunction(value) ? deep.forSuper(caller.top, value) : value;
+}
+
+function readBelow({ level, top }: Caller, key: Key, receiver: unknown): unknown {
   const scope = loanCounts.originals > 0 ? scopeOf(top.original) : undefined;
   const isLent = scope?.suspended === true && scope.loan.lentView?.self === top.self;
   if (!isLent) return rememberInherited(top, key, level.below.read(key, receiver, top));
   // An override runs outside the loan, but what it passes on to `super` is still part of the lent call.
   const value = insideLoan(scope, () => level.below.read(key, receiver, top));
   if (!isPlainFunction(value)) return value;
-  const fn = isFactory(key, realPrototype(top.original)) ? buildingOverOriginal(top, value) : value;
+  const fn =
+    !top.settings.deep && isFactory(key, realPrototype(top.original)) ? buildingOverOriginal(top, value) : value;
   return markWrapper(bindToScope(scope, fn), value);
 }
 
-/** The original's own code has called the override, and may keep the child that it gets. That must not hold the view. */
+/** The original's code has called the override, and may keep the child that it gets. That must not hold the view. */
 function buildingOverOriginal(view: View, factory: Fn): Fn {
   const apply = (_: Fn, self: unknown, args: unknown[]): unknown =>
     view.toView(Reflect.apply(factory, view.toOriginal(self), args));

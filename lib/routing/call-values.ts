@@ -57,16 +57,26 @@ export function mayShareResult(method: Method, lookup: Lookup): boolean {
   return someCodeBehindResult(method, lookup, ({ returned }) => returned.isShared);
 }
 
-/** How likely it is that a result holds the original and was made for this caller, as a query builder is. */
-export type Likelihood = 'sure' | 'possible' | 'if a function' | 'if an observable' | 'none';
+/** What the source says of a method's results. It decides how closely one is looked at. */
+export interface ResultFacts {
+  /** The method builds its result over `this`, which may lie in a closure or in a private field there. */
+  readonly isBuilt: boolean;
+  /** It gives `this` to other code, which may put that in a field of the result. */
+  readonly mayHoldThis: boolean;
+  /** The result may be a closure over `this`. */
+  readonly mayBeClosure: boolean;
+  /** The result may be an observable whose operators are closures over `this`. */
+  readonly mayBeObservable: boolean;
+}
 
-/** The likelihood for the results of a method. */
-export function likelihoodOfResults(view: View, method: Method): Likelihood {
+/** Those facts for a method. */
+export function resultFactsOf(view: View, method: Method): ResultFacts {
   const lookup = lookupIn(view);
-  if (someCodeBehindResult(method, lookup, ({ returned }) => returned.holdsThis)) return 'sure';
-  if (someCodeBehindResult(method, lookup, ({ returned }) => returned.isFromHelper)) return 'possible';
-  const makesClosures = (): boolean => someCodeReached(method, lookup, ({ execution }) => execution.runsLater);
-  if (!givesThisAway(method, lookup)) return makesClosures() ? 'if an observable' : 'none';
+  const isBuilt = someCodeBehindResult(method, lookup, ({ returned }) => returned.holdsThis);
+  const isFromHelper = someCodeBehindResult(method, lookup, ({ returned }) => returned.isFromHelper);
+  const mayBeClosure = isBuilt || givesThisAway(method, lookup);
   // The result may be a child that the original keeps, and a wrapper would not be `===` that child.
-  return sharesInstances(realPrototype(view.original)) ? 'if a function' : 'possible';
+  const mayHoldThis = isBuilt || isFromHelper || (mayBeClosure && !sharesInstances(realPrototype(view.original)));
+  const mayBeObservable = mayBeClosure || someCodeReached(method, lookup, ({ execution }) => execution.runsLater);
+  return { isBuilt, mayHoldThis, mayBeClosure: mayBeClosure || isFromHelper, mayBeObservable };
 }

@@ -5,7 +5,7 @@ import { type Method, classNameOf, findProperty } from '../objects/prototypes.js
 import { realOwn } from '../objects/real-properties.js';
 import { isFunction, isObject } from '../objects/values.js';
 import { factsOf } from '../source/functions.js';
-import { partsOf } from './fields.js';
+import { fieldsOf } from './fields.js';
 import { ROUTES, type Route } from './routes.js';
 import { type Lookup, codeReached } from './uses.js';
 
@@ -24,7 +24,7 @@ export function looksForListedView(view: View, method: Method): boolean {
   const isBehindGetter = [...valueUse.givenThis].some((key) => findProperty(view.original, key)?.descriptor.get);
   const asked = isBehindGetter ? keys : [...valueUse.givenThis];
   const askedToFind = asked.map((key) => realOwn(view.original, key)?.value).filter(isObject);
-  const found = askedToFind.flatMap((holder) => partsOf(holder));
+  const found = askedToFind.flatMap(fieldsOf);
   let holders: object[] = [view.original];
   for (let step = 0; step < MOST_STEPS; step++) {
     const values = holders.flatMap((holder) => keys.map((key) => realOwn(holder, key)?.value));

@@ -92,16 +92,13 @@ function usedKeys(view: View, method: Method, keys: readonly Key[]): readonly Ke
   return used === undefined ? keys : keys.filter((key) => used.has(key));
 }
 
-/**
- * The loan for a view that lends every call, whatever its route. Undefined where the source proves that the method
- * runs nothing but the original's own members, and is done when it returns. A missing method may do anything.
- */
-export function planEveryCall(view: View, member: Key, method: Method | undefined): LoanPlan | undefined {
+/** The loan for a view that lends every call, whatever its route. Undefined if its settings forbid one. */
+export function planEveryCall(view: View, member: Key): LoanPlan | undefined {
   const { lend, runOn } = view.settings;
   // A level that views every object hides members, which the original's own code must keep.
   const canLend = view.value === view.original && !view.needs().viewsEveryObject;
   const mayBeLent = canLend && lend !== 'never' && lend !== 'exclusive';
-  if (!mayBeLent || runOn?.get(member) === 'view' || (method && isClosed(method, lookupIn(view)))) return undefined;
+  if (!mayBeLent || runOn?.get(member) === 'view') return undefined;
   return { ...planOptionalLoan(view, member, view.lentKeys()), keepsPromise: true };
 }
 
@@ -120,7 +117,8 @@ export function planDeepCall(view: View, method: Method): LoanPlan {
   return { ...planOptionalLoan(view, key, view.lentKeys()), isRequired, freezes, outlivesCall: execution.isAsync };
 }
 
-function isClosed(method: Method, lookup: Lookup): boolean {
+/** Whether the source proves that a method runs nothing but the original's own members, and is done when it returns. */
+export function needsNoLoan(method: Method, lookup: Lookup): boolean {
   if (isSelfContained(method)) return true;
   const goesOn = ({ execution }: Facts): boolean => execution.isAsync || execution.runsLater;
   return allKeysUsed(method, lookup, true) !== undefined && !someCodeReached(method, lookup, goesOn);

@@ -138,6 +138,8 @@ class CallbackUse {
   readonly all = new Set<number>();
   /** `f(this)` */
   readonly givenThis = new Set<number>();
+  /** `list.push(f)`, `f === other` */
+  readonly identified = new Set<number>();
   /** `this.m(f)` */
   readonly passedOn = new Set<number>();
 }

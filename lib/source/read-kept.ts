@@ -75,7 +75,7 @@ function onlyHolds(code: Code, { constructs, name, receiver }: Call): boolean {
   return constructs || name === 'concat' || (receiver !== undefined && isLocalCollection(code, receiver));
 }
 
-/** Whether a call gives the caller an answer, as `return` does: by the caller's callback, or by a promise's `resolve`. */
+/** Whether a call answers the caller, as `return` does: by the caller's callback, or by a promise's `resolve`. */
 function answers(code: Code, { callee }: Call): boolean {
   const isAnswering = (origin: AnyNode): boolean => {
     const fn = code.tree.parentOf(origin);

@@ -15,7 +15,8 @@ export function readResults(code: Code, holders: Holders, identified: AnyNode[],
   const parameters = isFunctionNode(root) ? root.params.slice(0, MOST_PARAMETERS) : [];
   for (const [index, parameter] of parameters.entries()) {
     const aliases = code.flow.from([parameter]);
-    if (!identified.some((node) => aliases.has(node))) readCallback(code, holders, aliases, index, facts);
+    if (identified.some((node) => aliases.has(node))) facts.callbackUse.identified.add(index);
+    else readCallback(code, holders, aliases, index, facts);
   }
 }
 

@@ -64,7 +64,7 @@ export function doubleClass(Class: unknown, stubs?: unknown, options?: unknown):
 export function calls<T extends Target, K extends DottedKey>(
   double: T,
   key: K & NoInfer<IfPath<T extends RecordsFor<infer C> ? InstanceOf<C> : T, K>>,
-): PartCall[];
+): PartCall<T extends RecordsFor<infer C> ? InstanceOf<C> : T, K>[];
 /** The constructions of a class of doubles. */
 export function calls<C>(Class: RecordsFor<C>, key: 'new'): Construction<C>[];
 /** The finished calls made on all the instances of a class of doubles, to one method. */
@@ -75,8 +75,7 @@ export function calls<C>(Class: RecordsFor<C>): (Construction<C> | Call<Instance
 export function calls<T extends Target, K extends MethodKey<T> = MethodKey<T>>(double: T, key?: K): Call<T, K>[];
 export function calls(double: unknown, key?: PropertyKey): unknown[] {
   const recorder = requireRecorder(double, 'calls');
-  const wanted = key === undefined || typeof key === 'symbol' ? key : String(key);
-  if (wanted !== undefined) recorder.assertMember(wanted, 'list the calls to');
+  const wanted = key === undefined ? key : firstKeyOf(recorder, typeof key === 'symbol' ? key : String(key));
   const finished = entriesOf(recorder).filter(({ call }) => call.outcome !== undefined);
   return finished
     .map(({ path, depth, call: { key, args, outcome, value } }) => ({
@@ -87,6 +86,12 @@ export function calls(double: unknown, key?: PropertyKey): unknown[] {
       value,
     }))
     .filter((call) => wanted === undefined || call.key === wanted);
+}
+
+/** A call is recorded under the first key by which its object was reached. Any other key finds it too. */
+function firstKeyOf(recorder: Recorder, key: Key): Key {
+  const found = recorder.assertMember(key, 'list the calls to');
+  return found === undefined ? key : dotted(found.recorder.path.slice(recorder.path.length), found.key);
 }
 
 /** A double's calls as an indented tree, one on each line. With `settled`, a promise shows what it has come to. */

@@ -15,7 +15,7 @@ import { realOwn } from '../objects/real-properties.js';
 import { NO_PROTOTYPE, cached } from '../objects/tables.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { copyMetadata } from '../overrides/metadata.js';
-import { holdsAny } from '../routing/fields.js';
+import { someWithin } from '../objects/search.js';
 import { classesOf } from '../source/classes.js';
 import { Facts } from '../source/facts.js';
 import { factsOf } from '../source/functions.js';
@@ -97,5 +97,7 @@ export function ownCode(object: object): Facts[] {
 export function holdsObject(object: object, key: Key, value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return false;
   const code = classesOf(realPrototype(object)).flatMap((found) => found.code);
-  return code.some(({ valueUse }) => valueUse.boundToThis.has(key as string)) || holdsAny(value, [object]);
+  return (
+    code.some(({ valueUse }) => valueUse.boundToThis.has(key as string)) || someWithin(value, (held) => held === object)
+  );
 }

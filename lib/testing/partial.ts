@@ -2,12 +2,14 @@ import { assertOverrides } from '../api/build.js';
 import type { None } from '../api/types.js';
 import { ViewError, quote } from '../errors.js';
 import type { Key } from '../objects/values.js';
-import type { PartialOf, StubsFor } from './types.js';
+import type { LooseStubs, PartialOf, StubsFor } from './types.js';
 
 const stubsByMarker = new WeakMap<object, { stubs: unknown }>();
 
 /** As the value of a stub: makes a double of that part of the real object, with these stubs. */
-export function partial<Part, S = None>(stubs: StubsFor<Part, S, None>): PartialOf<Part, NoInfer<S>>;
+export function partial<Part, S = None>(
+  stubs: StubsFor<Part, S, None> & (unknown extends Part ? LooseStubs<S> : unknown),
+): PartialOf<Part, NoInfer<S>>;
 export function partial(stubs: unknown): unknown {
   assertOverrides(stubs);
   const marker = new Proxy({}, { get: refuseUse });

@@ -1,7 +1,7 @@
-import { revokeView } from '../calls/exclusive.js';
+import { revokeView, watchStack } from '../calls/exclusive.js';
 import type { View } from '../contract/level.js';
-import { cancelDoubleLoans } from '../lending/double-loans.js';
-import { releaseFakeTimers } from '../lending/scopes/fake-timers.js';
+import { releaseFakeTimers } from './loans/fake-timers.js';
+import { cancelLoans, noteExclusivelyDoubled } from './loans/keeper.js';
 
 /** The exclusive doubles that have not been revoked. Each is held by its original, and is collected with that. */
 const exclusiveDoubles = new Set<WeakRef<View>>();
@@ -10,7 +10,13 @@ const exclusiveDoubles = new Set<WeakRef<View>>();
 export function noteExclusive(double: View): void {
   const reference = new WeakRef(double);
   exclusiveDoubles.add(reference);
-  double.watch(() => double.isRevoked() && exclusiveDoubles.delete(reference));
+  noteExclusivelyDoubled(double.original, true);
+  const stop = watchStack(double, () => {
+    if (!double.isRevoked()) return;
+    stop();
+    exclusiveDoubles.delete(reference);
+    noteExclusivelyDoubled(double.original, false);
+  });
 }
 
 /**
@@ -23,6 +29,6 @@ export function restoreDoubles(): void {
     if (double !== undefined) revokeView(double);
   }
   exclusiveDoubles.clear();
-  cancelDoubleLoans();
+  cancelLoans();
   releaseFakeTimers();
 }

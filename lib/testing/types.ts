@@ -1,6 +1,7 @@
 import type { Mixin, Overrides } from '../api/types.js';
 
 declare const part: unique symbol;
+declare const unchecked: unique symbol;
 declare const doubled: unique symbol;
 
 type AnyFunction = (...args: never[]) => unknown;
@@ -8,7 +9,22 @@ type AnyFunction = (...args: never[]) => unknown;
 /** What `partial` returns. It remembers the type of the part, and of its stubs. */
 export interface PartialOf<Part, S = unknown> {
   readonly [part]: { fits: (part: Part) => void; stubs: S };
+  /** One that is kept in a variable knows no part, and so is checked where it is used. */
+  readonly [unchecked]?: { keys: unknown extends Part ? keyof S : never; stubs: unknown extends Part ? S : never };
 }
+
+/** The stubs of a partial that knows no part yet. */
+export type LooseStubs<S> = S &
+  Record<PropertyKey, ((...args: never[]) => unknown) | NonNullable<unknown> | null | undefined>;
+
+/** What such stubs must be for a part. As for an overloaded method, what one resolves to may lack keys. */
+type CheckedLate<Part> = {
+  [K in keyof Overrides<Part>]?:
+    | Overrides<Part>[K]
+    | (K extends keyof Part ? LooseStub<NonNullable<Part[K]>> | PartialFor<NonNullable<Part[K]>> : never);
+};
+
+type LooseStub<F> = F extends AnyFunction ? ReturnsLike<F> | IfManyTypes<F, AnyFunction> : never;
 
 /** The stubs that a double of `T` may have. */
 type Stubs<T, S> = {
@@ -56,7 +72,12 @@ type OneOf<V> = { [K in keyof V]-?: Required<Pick<V, K>> }[keyof V];
 type ReturnsLike<F> = (...args: never) => Loosely<Overloads<F>>[1];
 
 /** A mere function has no members to stub. */
-type PartialFor<Part> = [keyof Part] extends [never] ? never : PartialOf<Part>;
+type PartialFor<Part> = [keyof Part] extends [never] ? never : CheckedPartial<Part>;
+
+interface CheckedPartial<Part> {
+  readonly [part]: { fits: (part: Part) => void };
+  readonly [unchecked]?: { keys: keyof Part; stubs: CheckedLate<Part> };
+}
 
 /**
  * It changes no type. But while `S` is being inferred it hides a method's type from a mock that is made in place,
@@ -74,7 +95,7 @@ type StubsObject<T, S, L> = Stubs<T, S> &
 
 /** Of a stub: itself if it is a mock, which is a function with members; the mocks in it if it is partial. */
 type MocksIn<Stub> =
-  Stub extends PartialOf<never, infer S>
+  Stub extends { readonly [part]: { stubs: infer S } }
     ? Mocks<S>
     : Stub extends AnyFunction
       ? [keyof Stub] extends [never]
@@ -170,14 +191,37 @@ type Under<T, K extends string> = string extends K
     : never;
 
 /** One recorded call to a method of a part, whose key is dotted. */
-export type PartCall = CallTo<`${string}.${string}`, [unknown[], unknown]>;
+export type PartCall<T, K extends string> = CallTo<DottedKey, SignatureAt<T, K>>;
+
+type SignatureAt<T, K extends string> = unknown extends T
+  ? [unknown[], unknown]
+  : K extends `${infer First}.${infer Rest}`
+    ? SignatureAt<Under<T, First>, Rest>
+    : unknown extends Under<T, K>
+      ? [unknown[], unknown]
+      : Overloads<Extract<Under<T, K>, AnyFunction>>;
+
+/** A name for `real`: a dotted key, or `'part.*'`. */
+type IfAllowed<T, K extends string> = K extends `${infer Path}.*`
+  ? LeadsToPart<T, Path> extends true
+    ? K
+    : never
+  : IfPath<T, K>;
+
+type LeadsToPart<T, K extends string> = unknown extends T
+  ? true
+  : K extends `${infer First}.${infer Rest}`
+    ? LeadsToPart<Under<T, First>, Rest>
+    : [Under<T, K>] extends [never]
+      ? false
+      : true;
 
 /** The options that both kinds of double take. */
 export interface DoubleOptions<T, Real extends string = DottedKey> {
   /** `vi.fn`, `jest.fn`, `sinon.spy` or `mock.fn`: makes each method one of the runner's mocks. */
   spy?: (implementation: never) => unknown;
-  /** The methods that may run for real. Any other without a stub throws `NOT_STUBBED`. A part's keys are dotted. */
-  real?: readonly (MethodKey<T> | (Real & NoInfer<IfPath<T, Real>>))[];
+  /** The methods that may run for real, as `'m'`, `'part.m'` or `'part.*'`. Any other without a stub throws. */
+  real?: readonly (MethodKey<T> | (Real & NoInfer<IfAllowed<T, Real>>))[];
 }
 
 /** Any class, even an abstract one. */

@@ -1,5 +1,6 @@
 import { buildView } from '../api/build.js';
 import { DEEP } from '../api/deep/deep.js';
+import { membraneOf } from '../api/deep/membrane.js';
 import { revokeView } from '../calls/exclusive.js';
 import type { View } from '../contract/level.js';
 import { NO_NEEDS, type Needs } from '../contract/needs.js';
@@ -8,6 +9,8 @@ import { DEFAULTS, type Deep, type Locals, type Settings } from '../contract/set
 import { markWrapper, unwrap } from '../contract/wrapped.js';
 import { ViewError, mention, quote } from '../errors.js';
 import { realPrototype } from '../lending/cover.js';
+import { exclusive } from '../lending/dispatch/whose-call.js';
+import type { Loan } from '../lending/loan.js';
 import { scopeOf } from '../lending/scopes/scope.js';
 import { tagOf } from '../objects/built-ins.js';
 import { type Descriptor, unlisted } from '../objects/descriptors.js';
@@ -17,31 +20,30 @@ import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
 import { classesOf } from '../source/classes.js';
 import { factsOf } from '../source/functions.js';
 import { type LevelParts, ViewLevel } from '../view/view.js';
-import { type Relatives, endDefaultLoan, runnerFor, runnerForParts } from './loans.js';
+import { type Family, mayHaveMethods } from './loans/family.js';
+import { keeperWith } from './loans/keeper.js';
+import { type Runner, endDefaultLoan, lending, ownScopeOf, runnerForStub } from './loans/runners.js';
+import { WatchedKeys } from './loans/watched-keys.js';
 import { CALL, assertMember, holdsObject, isMethod, ownCode } from './members.js';
 import type { DoubleSettings } from './options.js';
 import { partialOf } from './partial.js';
 import { mustReadBack } from './recording/mocks.js';
-import { type Doubled, type PartPlace, Recorder, type Runner } from './recording/recorder.js';
+import { type Doubled, type PartPlace, Recorder } from './recording/recorder.js';
 import { noteExclusive } from './restore.js';
-import { WatchedKeys } from './watched-keys.js';
 
 /** Makes a double of an object, or of a part of one, and checks its stubs at every depth. */
 export function buildDouble(real: unknown, stubs: unknown, plan: DoublePlan, locals?: Locals): ViewDouble {
-  const double = buildView(real, stubs, plan.view, locals, (...parts) => new ViewDouble(parts, plan));
+  const double = buildView(real, stubs, plan.view, locals, (...parts) => new ViewDouble(parts, plan)) as ViewDouble;
   if (plan.view.lend === 'exclusive') noteExclusive(double);
-  if (plan.within === undefined) assertRealMembers(double as ViewDouble);
-  return double as ViewDouble;
-}
-
-/** A dotted name is checked by reading its parts, which takes a finished double. So a refused one is revoked. */
-function assertRealMembers(double: ViewDouble): void {
+  // Reading the parts takes a finished double. So a refused one is revoked.
   try {
-    double.recorder.assertRealMembers();
+    double.addParts();
+    if (plan.place === undefined) double.recorder.assertRealMembers();
   } catch (error) {
     revokeView(double);
     throw error;
   }
+  return double;
 }
 
 /** All that a double is made with, besides its object and its stubs. */
@@ -49,9 +51,9 @@ export interface DoublePlan {
   readonly view: Settings;
   readonly double: DoubleSettings;
   /** For a part: the double that it is a part of. */
-  readonly within?: PartPlace;
-  /** For a part that `deep` or `real` has made, and not `partial`: the view that it was read from. */
-  readonly readFrom?: View;
+  readonly place?: PartPlace;
+  /** For a part that `deep` or `real` has made, and not `partial`: where it was first reached. */
+  readonly within?: View['within'];
 }
 
 const wayOut = (member: Key): string =>
@@ -64,31 +66,36 @@ export class ViewDouble extends ViewLevel implements Doubled {
   readonly within: View['within'];
   /** It is a part that has no stubs, and was made when it was read. */
   readonly isImplied: boolean;
-  /** The doubles that this one is a part of, nearest first. */
-  readonly #wholes: ViewDouble[];
-  readonly #relatives: Relatives;
+  readonly #family: Family;
   readonly #defined = new WeakSet<Fn>();
-  readonly #watched = new WatchedKeys(
-    this,
-    (key, value) => this.#isMethod(key, value) || this.#toWhole(value) !== value,
-  );
+  readonly #watched = new WatchedKeys(this, (key, value) => this.#isWatched(key, value));
   #needs: Needs | undefined;
 
-  constructor(parts: LevelParts, { double, within, readFrom }: DoublePlan) {
+  constructor(parts: LevelParts, { double, place, within }: DoublePlan) {
     super(...parts);
-    const whole = within?.whole.doubled;
-    this.#wholes = whole instanceof ViewDouble ? [whole, ...whole.#wholes] : [];
-    const holder = readFrom ?? this.#wholes[0];
-    this.within = holder && within && { holder, key: within.key };
-    this.isImplied = readFrom !== undefined;
-    this.#relatives = { wholes: this.#wholes, parts: () => this.#stubbedParts() };
-    this.recorder = new Recorder(this, double, { within });
+    this.recorder = new Recorder(this, double, { within: place });
+    this.#family = this.recorder.family;
+    const holder = place?.whole.doubled;
+    const isPartOfView = holder instanceof ViewDouble && place !== undefined;
+    this.within =
+      within ?? (isPartOfView ? { root: holder.within?.root ?? holder, holder, key: place.key } : undefined);
+    this.isImplied = within !== undefined;
+    if (place === undefined) this.#family.root = this;
     const addedBelow = (): Key[] => this.lower?.stack().flatMap((level) => level.overriddenKeys()) ?? [];
-    for (const [key, { value }] of this.stubs) {
-      assertMember(this.original, addedBelow, key, 'stub');
-      if (partialOf(value) !== undefined)
-        assertPart(key, this.#partFor(key, Reflect.get(this.lower?.self ?? this.original, key)));
+    for (const key of this.stubs.keys()) assertMember(this.original, addedBelow, key, 'stub');
+  }
+
+  /** Makes the parts that `partial` names, and under an exclusive loan those that the object's own code may reach. */
+  addParts(): void {
+    for (const key of [...this.stubs.keys()].filter((name) => this.#isPartial(name))) {
+      assertPart(key, this.#partFor(key, this.#readBelow(key)));
     }
+    if (this.settings.lend === 'exclusive' && this.#family.root === this) this.#family.accompany(this, undefined);
+  }
+
+  #readBelow(key: Key): unknown {
+    const isOwnLoan = this.settings.lend === 'exclusive' && this.lower === undefined;
+    return isOwnLoan ? this.below.read(key, this.self, this) : Reflect.get(this.lower?.self ?? this.original, key);
   }
 
   get stubs(): ReadonlyMap<Key, Descriptor> {
@@ -103,22 +110,30 @@ export class ViewDouble extends ViewLevel implements Doubled {
     return fn === this.replaced?.[key];
   }
 
-  #partFor(key: Key, real: unknown): unknown {
+  #partFor(key: Key, value: unknown): unknown {
     const { deep } = this.settings;
-    return partFor(this.recorder, key, deep ? unwrap(real) : real, this.#settingsOfParts(deep));
+    const real = deep ? unwrap(value) : value;
+    return isObject(real) ? partFor(this.recorder, key, real, this.#settingsOfPart(real, deep)) : real;
   }
 
-  #settingsOfParts(deep: Deep | undefined): Settings {
-    return { ...DEFAULTS, deep, lend: this.settings.lend === 'exclusive' ? undefined : this.settings.lend };
+  /** A part's stubs reach as far as its whole's. One that cannot be lent exclusively is lent for each call. */
+  #settingsOfPart(real: object, deep: Deep | undefined): Settings {
+    const { lend } = (this.#family.root ?? this).settings;
+    const canBeExclusive = Object.isExtensible(real) && !exclusive.has(real) && viewOf(real) === undefined;
+    return { ...DEFAULTS, deep, lend: lend === 'exclusive' && !canBeExclusive ? undefined : lend };
   }
 
-  makePart(real: object, readFrom: View, key: Key): View {
-    const [view, within] = [this.#settingsOfParts(DEEP), { whole: this.recorder, key }];
-    return buildDouble(real, undefined, { view, double: this.recorder.settings, within, readFrom });
+  makePart(real: object, within: NonNullable<View['within']>): View {
+    const settings = this.#settingsOfPart(real, DEEP);
+    const isLent = this.#family.isDeep && mayHaveMethods(within.key, real) && !isBuiltInCollection(real);
+    const view = settings.lend === 'exclusive' && !isLent ? { ...settings, lend: undefined } : settings;
+    const plan = { view, double: this.recorder.settings, place: { whole: this.recorder, key: within.key }, within };
+    return this.#family.stubbed.get(real) ?? buildDouble(real, undefined, plan);
   }
 
   partUnder(key: string): Recorder | undefined {
-    const part = this.isRevoked() ? undefined : viewOf(this.get(key));
+    const value = this.isRevoked() ? undefined : this.get(key);
+    const part = viewOf(value) ?? (isFunction(value) ? membraneOf(this).known(unwrap(value)) : undefined);
     return part instanceof ViewDouble && part !== this ? part.recorder : undefined;
   }
 
@@ -136,19 +151,35 @@ export class ViewDouble extends ViewLevel implements Doubled {
     return hasImpliedParts ? args.map((value) => (isImplied(value) ? unwrap(value) : value)) : args;
   }
 
-  /** The parts that `partial` names, at any depth. Of a key that has held several, the latest. */
-  #stubbedParts(): ViewDouble[] {
-    const parts = [...this.recorder.parts.keys()].flatMap((key) => partialsUnder(this.recorder, key).slice(-1));
-    return parts.flatMap((part) => [part, ...part.#stubbedParts()]);
-  }
-
   #isPartial(key: Key): boolean {
     return partialOf(this.override(key)?.value) !== undefined;
   }
 
-  /** Where a part refers to the real whole, it gets the whole's double, so that it sees the whole's stubs. */
-  #toWhole(value: unknown): unknown {
-    return isObject(value) ? (this.#wholes.find(({ original }) => original === value)?.self ?? value) : value;
+  /** Whether the object's own code must come back to the double when it reads a key. */
+  #isWatched(key: Key, value: unknown): boolean {
+    if (this.#isMethod(key, value)) return true;
+    if (this.#family.isDeep) return mayHaveMethods(key, value) && value !== this.#family.root?.original;
+    return value !== this.original && this.#family.doubleOf(value) !== value;
+  }
+
+  /** A part that the object's code reads is lent, to record its calls. A test may give one's mocks an answer. */
+  #noteRead(value: unknown): void {
+    const part = this.#family.isDeep ? viewOf(value) : undefined;
+    if (!(part instanceof ViewDouble) || !part.isImplied || isFunction(part.original)) return;
+    const loan = ownScopeOf(this)?.loan as Loan | undefined;
+    if (loan !== undefined || this.settings.lend === 'exclusive') this.#family.reach(part, loan);
+    const mayGetMocks = this.recorder.settings.mocks !== undefined && !this.#isInCall();
+    if (mayGetMocks) this.#family.stubbed.set(part.original, part);
+  }
+
+  override replace(key: Key, descriptor: Descriptor): boolean {
+    if (this.isImplied) this.#family.stubbed.set(this.original, this);
+    return super.replace(key, descriptor);
+  }
+
+  override toView(value: unknown): unknown {
+    const shown = super.toView(value);
+    return shown === value && !this.settings.deep ? this.#family.doubleOf(value) : shown;
   }
 
   override needs(): Needs {
@@ -158,12 +189,13 @@ export class ViewDouble extends ViewLevel implements Doubled {
       seesEveryRead: true,
       wrapsEveryMethod: true,
       missesNoOverride: true,
+      keeper: keeperWith((loan) => this.#family.accompany(this, loan)),
       wayOut: below.wayOut === NO_NEEDS.wayOut ? wayOut : below.wayOut,
     });
   }
 
   override isRevoked(): boolean {
-    return super.isRevoked() || this.within?.holder.isRevoked() === true;
+    return super.isRevoked() || this.within?.root.isRevoked() === true;
   }
 
   override revoke(): void {
@@ -174,7 +206,8 @@ export class ViewDouble extends ViewLevel implements Doubled {
   override read(key: Key, receiver: unknown, top: View): unknown {
     if (this.#isPartial(key)) return this.#partFor(key, this.below.read(key, receiver, top));
     const read = (): unknown => super.read(key, receiver, top);
-    const value = this.#toWhole(this.#accessing(key, 'get', read));
+    const value = this.#family.doubleOf(this.#accessing(key, 'get', read));
+    this.#noteRead(value);
     return this.#isMethod(key, value) ? this.#wrap(key, value) : this.#toPartIfHolder(key, value, top);
   }
 
@@ -256,10 +289,16 @@ export class ViewDouble extends ViewLevel implements Doubled {
     return this.#runnerFor(key, unwrap(fn) as Fn);
   }
 
-  /** A deep double's own functions are lent as parts are. */
   #runnerFor(key: Key, fn: Fn): Runner | undefined {
-    const isDeep = this.settings.deep !== undefined && this.override(key) === undefined;
-    return isDeep ? runnerForParts(this.#relatives, key) : runnerFor(this, this.#relatives, key, fn);
+    if (this.override(key) !== undefined) return runnerForStub(this, key, fn);
+    // A deep double's own functions are lent as parts are.
+    if (this.settings.deep !== undefined) return undefined;
+    const need = this.#watched.needOf(key, fn);
+    if (need !== 'freezes') return need === 'loan' ? lending(this, key) : undefined;
+    // Freezing the original would make a loan's dispatches permanent.
+    endDefaultLoan(this, this);
+    const { root = this } = this.#family;
+    return root === this ? undefined : lending(root, key);
   }
 
   /** Runs a read or a write. If the original has an accessor for it, that is lent as a method is. */
@@ -282,9 +321,15 @@ export function partFor(whole: Recorder, key: Key, real: unknown, view = DEFAULT
   const found = partialsUnder(whole, key).find(
     ({ self, lower, original }) => real === self || real === (lower?.self ?? original),
   );
+  if (found !== undefined) return found.self;
   const { stubs } = partialOf(whole.doubled.stubs.get(key)?.value) ?? {};
-  const plan = { view, double: whole.settings, within: { whole, key } };
-  return (found ?? buildDouble(real, stubs, plan)).self;
+  // A getter may make a new part each time, and only the latest is lent.
+  const former = partialsUnder(whole, key).at(-1);
+  if (former !== undefined) whole.family.stubbed.delete(former.original);
+  const part = buildDouble(real, stubs, { view, double: whole.settings, place: { whole, key } });
+  whole.family.stubbed.set(part.original, part);
+  if (part.within !== undefined) membraneOf(part).add(part);
+  return part.self;
 }
 
 /** Refuses a partial stub for a key that holds no object. */

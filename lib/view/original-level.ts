@@ -11,7 +11,7 @@ import type { LentView } from '../lending/types.js';
 import { tagOf } from '../objects/built-ins.js';
 import { type Descriptor, isAccessor, listed } from '../objects/descriptors.js';
 import { type Method, type Property, findProperty, isRootPrototype } from '../objects/prototypes.js';
-import { realOwn } from '../objects/real-properties.js';
+import { isDispatch, realOwn } from '../objects/real-properties.js';
 import { type Bag, type Fn, type Key, isFunction, isObject } from '../objects/values.js';
 import { noteWritten } from '../routing/view-route.js';
 
@@ -138,7 +138,8 @@ function readData(top: View, key: Key, property: Property | undefined, receiver:
 }
 
 function readPastDispatch(original: object, key: Key, receiver: unknown): unknown {
-  return pastDispatch(key, (): unknown => Reflect.get(original, key, receiver));
+  const value = pastDispatch(key, (): unknown => Reflect.get(original, key, receiver));
+  return isDispatch({ value }) ? findProperty(original, key)?.descriptor.value : value;
 }
 
 /** An exclusive loan is for every user of the original, and so for other views of it too. */

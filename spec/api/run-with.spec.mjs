@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { revoke, runWith } from 'selfview';
+import { createView, revoke, runWith } from 'selfview';
 import { Account, labelled } from '../support/classes.mjs';
 import { expectShape, forEachShape, hasAsyncContext, refused, sleep } from '../support/helpers.mjs';
 
@@ -69,6 +69,37 @@ forEachShape('runWith', (view) => {
       for (const action of [async () => expect.fail('it ran'), () => sleep()])
         refused(() => runWith(view(account, labelled('ann')), action), 'NO_ASYNC_CONTEXT', /exclusive/);
       expectShape(account, new Account());
+    });
+  }
+});
+
+describe('runWith and a list of views', () => {
+  const named = () => ({ who: () => 'real' });
+  const as = (name, object) => createView(object, { who: () => name });
+
+  it('lends all of them', () => {
+    const [db, log] = [named(), named()];
+    expect(runWith([as('ann', db), as('bob', log)], () => db.who() + log.who())).to.equal('annbob');
+  });
+
+  it('runs the action if the list is empty', () => expect(runWith([], () => 7)).to.equal(7));
+
+  it('takes a view of an array for one view', () => {
+    const list = [1];
+    expect(runWith(createView(list, { join: () => 'ann' }), () => list.join())).to.equal('ann');
+  });
+
+  const BAD = {
+    NOT_A_VIEW: named,
+    LOAN_IMPOSSIBLE: () => as('ann', Object.freeze(named())),
+    INVALID_OPTION: (db) => as('bob', db),
+  };
+  for (const [code, second] of Object.entries(BAD)) {
+    it(`refuses with ${code} before it lends any`, () => {
+      let changes = 0;
+      const db = new Proxy(named(), { defineProperty: (...args) => ++changes && Reflect.defineProperty(...args) });
+      refused(() => runWith([as('ann', db), second(db)], () => {}), code);
+      expect(changes).to.equal(0);
     });
   }
 });

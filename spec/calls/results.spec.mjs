@@ -148,6 +148,27 @@ forEachShape('what a lent member hands back', (view) => {
     it('is the same through a promise', async () => expect((await asAnn().later()).ask()).to.equal('ann'));
 });
 
+describe('a lazy value that a helper builds over a closure', () => {
+  it('keeps the overrides', () => {
+    const lazy = (run) => ({ run });
+    class Shop {
+      #asked = 0;
+      rate() {
+        return 'real';
+      }
+      quote() {
+        this.#asked++;
+        return lazy(() => this.rate());
+      }
+    }
+    expect(
+      createView(new Shop(), { rate: () => 'ann' })
+        .quote()
+        .run(),
+    ).to.equal('ann');
+  });
+});
+
 describe('a closure that a lent member returns', () => {
   it('still refers to itself', () => {
     const withCancel = (fn) => Object.assign(fn, { cancel: fn });

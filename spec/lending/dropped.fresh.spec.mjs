@@ -103,6 +103,41 @@ describe("the loan for an SDK's own promise that nobody awaits", () => {
     user() {}
   }
 
+  it('serves its work although the promise has been collected', async () => {
+    let proceed, user;
+    const gate = new Promise((resolve) => (proceed = resolve));
+    const sdk = {
+      user() {},
+      send() {
+        user = gate.then(() => this.user());
+        return { then() {} };
+      },
+    };
+    (() =>
+      void loadWatched()
+        .createView(sdk, { user: () => 'Ann' }, { deep: true })
+        .send())();
+    for (let round = 0; round < 3; round++) await idle().then(() => gc());
+    proceed();
+    expect(await user).to.equal('Ann');
+  });
+
+  it('ends although the original keeps the result', async () => {
+    const sdk = {
+      user() {},
+      log: new (class {
+        add() {
+          return (leaveWork(), this);
+        }
+      })(),
+    };
+    const view = loadWatched().createView(sdk, { user: () => 'Ann' }, { deep: true });
+    const isLent = () => Object.getOwnPropertyDescriptor(sdk, 'user').get !== undefined;
+    (() => void view.log.add())();
+    expect(isLent()).to.equal(true);
+    await collectUntil(() => !isLent());
+  });
+
   it('ends once that promise is collected', async () => {
     const sdk = new Sdk();
     const view = loadWatched().createView(sdk, { user: () => 'Ann' }, { deep: true });

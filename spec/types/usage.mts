@@ -296,7 +296,7 @@ is<Sdk>()(createDouble(new Sdk(), { api: partial({ customers: partial({ create: 
 is<([id: number] | [name: string, strict: boolean] | [])[]>()(calls(sdk, 'read').map(({ args }) => args));
 is<[path: string][]>()(calls(sdk, 'send').map(({ args }) => args));
 is<[a: number][]>()(calls(createDouble((a: number) => a)).map(({ args }) => args));
-is<unknown[][]>()(calls(sdk, 'api.customers.create').map(({ args }) => args));
+is<[name: string][]>()(calls(sdk, 'api.customers.create').map(({ args }) => args));
 is<string[]>()([...unusedStubs(sdk), formatCalls(sdk, { settled: true })]);
 is<[value: unknown][]>()(calls(sdk, 'echo').map(({ args }) => args));
 export const anyDouble = <T extends object>(real: T, stubs: Overrides<T>): T => createDouble(real, stubs);
@@ -427,3 +427,35 @@ strict.rule(UserModel, { visible: { nmae: true } });
 strict.rule(PostModel, { relations: { author: PostModel } });
 // @ts-expect-error the key holds no row
 strict.rule(PostModel, { relations: { title: UserModel } });
+
+// A partial in a variable is checked where it is used.
+const [fits, wrongResult, misspeltKey] = [
+  partial({ list: () => [''] }),
+  partial({ list: () => 1 }),
+  partial({ list: () => [''], lst() {} }),
+];
+createDouble(new Sdk().api, { customers: fits });
+// @ts-expect-error The result is no list.
+createDouble(new Sdk().api, { customers: wrongResult });
+// @ts-expect-error There is no such method.
+createDouble(new Sdk().api, { customers: misspeltKey });
+createDouble(new Sdk(), {}, { deep: true, real: ['api.*', 'api.customers.*'] });
+// @ts-expect-error There is no such part.
+createDouble(new Sdk(), {}, { deep: true, real: ['api.custmers.*'] });
+
+class Fees {
+  protected fee(): number {
+    return 1;
+  }
+}
+const ForPayer = defineView<Fees, { off: number }>(
+  (Base) =>
+    class extends Base {
+      protected override fee(): number {
+        return super.fee() - this.off;
+      }
+    },
+);
+is<number>()(ForPayer(new Fees(), { off: 1 }).off);
+// @ts-expect-error The locals are required.
+ForPayer(new Fees());

@@ -1,13 +1,13 @@
 import { assertWritten } from '../../errors.js';
-import { type Descriptor, describeOwn, isAccessor } from '../../objects/descriptors.js';
+import { type Descriptor, describeOwn, isAccessor, unlisted } from '../../objects/descriptors.js';
 import { findProperty } from '../../objects/prototypes.js';
-import { DISPLACEMENT, type Displacement, isDispatch } from '../../objects/real-properties.js';
+import { DISPLACEMENT, type Displacement, isDispatch, noteDispatchMethod } from '../../objects/real-properties.js';
 import { NO_PROTOTYPE } from '../../objects/tables.js';
-import { type Bag, type Fn, type Key, isObject } from '../../objects/values.js';
+import { type Bag, type Fn, type Key, isFunction, isObject } from '../../objects/values.js';
 import type { LentView } from '../types.js';
 import { quietly } from './quietly.js';
 import type { RealMember } from './real-member.js';
-import { lentViewOf, takePass } from './whose-call.js';
+import { exclusive, lentViewOf, takePass } from './whose-call.js';
 
 /** What a dispatch needs of the lent original that it was put on. */
 export interface DispatchOwner {
@@ -30,6 +30,8 @@ export class Dispatch implements Displacement {
   #real!: RealMember;
   /** The receiver in a read of the original. A Proxy's trap may pass its target in place of itself. */
   #alias: unknown;
+  /** The function that stands in place of the accessor, if one does. */
+  #method: Fn | undefined;
   #isProbing = false;
 
   constructor(key: Key, prototype: object | null) {
@@ -60,13 +62,27 @@ export class Dispatch implements Displacement {
   putOn(holder: object, owner: DispatchOwner, real: RealMember): boolean {
     this.#owner = owner;
     this.#real = real;
+    this.#method = real.fromTrap === undefined ? this.#methodFor(owner.original) : undefined;
+    if (this.#method !== undefined) {
+      noteDispatchMethod(this.#method, this);
+      return Reflect.defineProperty(holder, this.key, { ...unlisted(this.#method), enumerable: real.isListed });
+    }
     const accessor = { get: this.#get, set: this.#set, enumerable: real.isListed, configurable: true };
     return Reflect.defineProperty(holder, this.key, accessor) && this.#isReachedFrom(owner.original);
   }
 
+  /** An exclusive loan leaves a method that it only watches a method, since Sinon stubs no accessor. */
+  #methodFor(original: object): Fn | undefined {
+    const loan = exclusive.get(original);
+    if (!loan?.keys.has(this.key) || loan.lentView.overrides(this.key)) return undefined;
+    const real = this.#realProperty(original);
+    return isFunction(real?.value) && real.writable ? loan.lentView.forwarderFor(this.key, real.value) : undefined;
+  }
+
   /** Whether an object has the dispatch as its own property. Other code may have deleted or redefined that. */
   isOn(object: object): boolean {
-    if (describeOwn(object, this.key)?.get === this.#get) return true;
+    const own = describeOwn(object, this.key);
+    if (this.#method === undefined ? own?.get === this.#get : own?.value === this.#method) return true;
     return this.#real.fromTrap !== undefined && this.#isReachedFrom(object);
   }
 

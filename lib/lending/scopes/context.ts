@@ -1,10 +1,8 @@
 import type { Fn } from '../../objects/values.js';
 import { evidentKindOf } from '../../source/functions.js';
 import { quietly } from '../dispatch/quietly.js';
-import { type Storage, builtInModule } from '../host.js';
+import { type Storage, builtInModule, setImmediate } from '../host.js';
 
-/** Taken now, before a test can fake it. */
-const setImmediate = builtInModule('node:timers')?.setImmediate;
 const AsyncLocalStorage = builtInModule('node:async_hooks')?.AsyncLocalStorage;
 const isPromise = builtInModule('node:util')?.types.isPromise;
 

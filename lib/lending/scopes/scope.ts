@@ -1,6 +1,5 @@
 import type { Fn } from '../../objects/values.js';
 import { type Tally, loanCounts, tallies } from '../counts.js';
-import { newestInFlight } from '../double-loans.js';
 import type { LentKeys, Scope } from '../types.js';
 import { Context } from './context.js';
 
@@ -20,25 +19,18 @@ export const innermostScope = (): Scope | undefined => scopes.current;
 export function scopeOf(original: object): Scope | undefined {
   const tally = loanCounts.originals === 0 ? undefined : tallies.get(original);
   if (tally === undefined) return undefined;
-  let scope = scopes.current;
-  while (scope !== undefined && scope.tally !== tally) scope = scope.outer;
-  if (scope === undefined) return undefined;
-  if (scope.loan.isOfDouble) return scopeOfDoubleWork(scope);
-  return scope.loan.lentView === undefined ? undefined : scope;
+  for (let scope = scopes.current; scope !== undefined; scope = scope.outer) {
+    if (scope.tally === tally) return inForce(scope);
+    const companion = scope.loan.keeper && inForce(scope)?.loan.companions?.get(tally);
+    if (companion?.loan.lentView !== undefined) return companion;
+  }
+  return undefined;
 }
 
-/**
- * A pooled connection or a server keeps the context of the test that started it. So the work of a double whose loan
- * has ended may well be that of a later test, and takes the newest double with a call in flight.
- */
-function scopeOfDoubleWork(scope: Scope): Scope | undefined {
-  const { tally, loan } = scope;
-  const isOpen = loan.lentView !== undefined;
-  if (isOpen && loan.holds > 0) return scope;
-  if (tally.hasExclusiveDouble) return undefined;
-  if (isOpen) return scope;
-  const newest = newestInFlight(tally);
-  return newest && { ...scope, loan: newest, keys: newest.keys, isAdopted: true };
+function inForce(scope: Scope): Scope | undefined {
+  const { lentView, holds, keeper } = scope.loan;
+  if (keeper !== undefined && (lentView === undefined || holds === 0)) return keeper.scopeOfWork(scope);
+  return lentView === undefined ? undefined : scope;
 }
 
 /** A chain of scopes without that of one original. It is shared as far as possible, and loses its ended loans. */

@@ -44,11 +44,13 @@ export class Holders {
     return this.#code.flow.into(ends, (node) => [...this.#operandsOf(node), ...(this.#given.get(node) ?? [])]);
   }
 
-  /** Whether any of some values is the object, or is a literal, closure or instance that is made over it. */
+  /** Whether any of some values is the object, or is made over it: `[it]`, `new A(it)` or `lazy(() => it)`. */
   mayHold(values: AnyNode[]): boolean {
     const held = this.within(values);
-    const isInstance = ({ constructs, node }: Call): boolean => constructs && held.has(node);
-    return this.builders.some(isInstance) || [...held].some((node) => this.tied.has(node));
+    const isGivenClosure = ({ args }: Call): boolean =>
+      args.some((node) => this.tied.has(node) && this.#resultsOf(node) !== undefined);
+    const isMadeOver = (call: Call): boolean => held.has(call.node) && (call.constructs || isGivenClosure(call));
+    return this.builders.some(isMadeOver) || [...held].some((node) => this.tied.has(node));
   }
 
   /** Whether the language says that a call keeps none of its arguments, other than in its result or its target. */

@@ -1,6 +1,7 @@
 import { assertOverrides } from '../../api/build.js';
 import { identityOf } from '../../contract/registry.js';
 import { markWrapper } from '../../contract/wrapped.js';
+import { ViewError, quote } from '../../errors.js';
 import { type Descriptor, unlisted } from '../../objects/descriptors.js';
 import { findProperty, keysAlong } from '../../objects/prototypes.js';
 import { cached } from '../../objects/tables.js';
@@ -11,6 +12,7 @@ import { extend } from '../../overrides/mixin.js';
 import { unshareResolver } from '../../overrides/resolver.js';
 import { noteLayer } from '../../overrides/super.js';
 import { classesOf } from '../../source/classes.js';
+import { type Runner, lending } from '../loans/runners.js';
 import { NEW, assertMember, copyMethodMetadata, fieldKeys, isMethod, looksMisspelt } from '../members.js';
 import type { DoubleSettings } from '../options.js';
 import { partialOf } from '../partial.js';
@@ -58,6 +60,7 @@ class DoubleClass implements Doubled, ClassMembers {
     this.real = real;
     this.original = Class.prototype as object;
     this.stubs = stubs;
+    this.#assertNoStatics();
     this.#recorder = new Recorder(this, settings);
     this.Subclass = this.#subclassOf(Base);
     this.prototype = this.Subclass.prototype as object;
@@ -71,6 +74,21 @@ class DoubleClass implements Doubled, ClassMembers {
   addedKeys(): Key[] {
     const used = classesOf(this.original).flatMap(({ code }) => code.flatMap(({ keyUse }) => [...keyUse.onThis]));
     return [NEW, ...this.#fields, ...used.filter((key) => !key.startsWith('#'))];
+  }
+
+  #assertNoStatics(): void {
+    const { Class } = this.real;
+    const isStatic = (key: Key): boolean => key in Class && !(key in Function.prototype) && !(key in this.original);
+    const isOfInstances = (key: Key): boolean =>
+      classesOf(this.original).some(({ code }) => code.some(({ keyUse }) => keyUse.onThis.has(key as string)));
+    const key = [...this.stubs.keys()].find((name) => isStatic(name) && !isOfInstances(name));
+    if (key === undefined) return;
+    throw new ViewError(
+      'UNKNOWN_MEMBER',
+      `Cannot stub ${quote(key)} for the instances of ${Class.name}: it is a static. ` +
+        `Stub it with createDouble(${Class.name}, stubs, { lend: 'exclusive' }).`,
+      key,
+    );
   }
 
   #subclassOf(Base: Fn): Fn {
@@ -115,8 +133,14 @@ class DoubleClass implements Doubled, ClassMembers {
     const instance = identityOf(self);
     if (!isObject(instance)) return this.#recorder;
     return cached(this.#instances, instance, () => {
-      const doubled = { original: instance, stubs: this.stubs, addedKeys: () => this.addedKeys() };
-      return new Recorder(doubled, this.#recorder.settings, { ofClass: this.#recorder });
+      // A sibling may hold a part itself, so each call lends the parts' stubs. The loan of one brings the others.
+      const runnerFor = (key: Key): Runner | undefined => {
+        const [part] = recorder.family.stubbed.values();
+        return part && lending(part, key);
+      };
+      const doubled = { original: instance, stubs: this.stubs, addedKeys: () => this.addedKeys(), runnerFor };
+      const recorder: Recorder = new Recorder(doubled, this.#recorder.settings, { ofClass: this.#recorder });
+      return recorder;
     });
   }
 

@@ -29,3 +29,14 @@ export function callingThrough(mock: unknown): unknown {
   if (isFunction(mock) && isJasmineSpy(mock) && !mock.and.isConfigured()) mock.and.callThrough();
   return mock;
 }
+
+/** A mock that gets its implementation back where a reset has taken that away, as Jest's does. */
+export function survivingReset(mock: Fn, implementation: Fn): Fn {
+  const { getMockImplementation, mockImplementation } = mock as Fn & Bag;
+  if (!isFunction(getMockImplementation) || !isFunction(mockImplementation)) return mock;
+  const apply = (_: Fn, self: unknown, args: unknown[]): unknown => {
+    if (getMockImplementation.call(mock) === undefined) mockImplementation.call(mock, implementation);
+    return Reflect.apply(mock, self, args);
+  };
+  return new Proxy(mock, { apply });
+}

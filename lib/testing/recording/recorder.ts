@@ -4,14 +4,16 @@ import type { Descriptor } from '../../objects/descriptors.js';
 import { classNameOf } from '../../objects/prototypes.js';
 import { cached } from '../../objects/tables.js';
 import { type Fn, type Key, isFunction } from '../../objects/values.js';
+import { factsOf } from '../../source/functions.js';
+import { Family } from '../loans/family.js';
+import type { Runner } from '../loans/runners.js';
 import { CALL, assertMember, copyMethodMetadata } from '../members.js';
 import type { DoubleSettings } from '../options.js';
 import { partialOf } from '../partial.js';
-import { isRunnersMock } from './mocks.js';
+import { isRunnersMock, survivingReset } from './mocks.js';
 import { CallRecord, type RecordedCall, dotted, isShowingValue } from './record.js';
 
-/** Runs a call, with whatever must be in force for it. */
-export type Runner = (call: () => unknown) => unknown;
+const ALLOW = 'allow the real';
 
 /** What a recorder needs to know of its double, whichever kind that is. */
 export interface Doubled {
@@ -40,6 +42,7 @@ export class Recorder {
   readonly doubled: Doubled;
   readonly settings: DoubleSettings;
   readonly record: CallRecord;
+  readonly family: Family;
   /** The keys that lead here from the outermost double. */
   readonly path: readonly Key[];
   /** The keys that have been called, whatever has become of the record. */
@@ -47,6 +50,9 @@ export class Recorder {
   /** For each key with a partial stub, the recorders of the values that it has held. */
   readonly parts = new Map<Key, Recorder[]>();
   readonly #ofClass: Recorder | undefined;
+  readonly #whole: Recorder | undefined;
+  /** The keys that `real` names by any path to this object. '*' stands for all, here and below. */
+  readonly #allowed = new Set<Key>();
   readonly #wrappers = new Map<Key, WeakMap<Fn, Fn>>();
   /** For each real method behind a mock: the view's newest wrapper of it. A route can change while the mock stays. */
   readonly #latest = new WeakMap<Fn, Fn>();
@@ -60,6 +66,8 @@ export class Recorder {
     this.doubled = doubled;
     this.settings = settings;
     this.record = within?.whole.record ?? new CallRecord(ofClass?.record);
+    this.family = within?.whole.family ?? new Family();
+    this.#whole = within?.whole;
     this.path = within === undefined ? [] : [...within.whole.path, within.key];
     this.#ofClass = ofClass;
     if (within !== undefined) within.whole.#addPart(within.key, this);
@@ -73,21 +81,28 @@ export class Recorder {
     return this.#ofClass === undefined ? [this] : [this, this.#ofClass];
   }
 
-  /** Refuses a key that is no member. A dotted key names a member of a part. */
-  assertMember(key: Key, action: string): void {
+  /** Refuses a key that is no member. A dotted key names a member of a part. Gives that part, and the key there. */
+  assertMember(key: Key, action: string): { recorder: Recorder; key: Key } | undefined {
     const { original, stubs } = this.doubled;
     const [first = '', ...rest] = String(key).split('.');
     const isDotted = !(key in original) && rest.length > 0;
     const isPartial = isDotted && partialOf(stubs.get(first)?.value) !== undefined;
     const part = isDotted ? (this.parts.get(first)?.at(-1) ?? this.doubled.partUnder?.(first)) : undefined;
+    const namesAll = isDotted && action === ALLOW && rest.join('.') === '*';
+    if (namesAll && part !== undefined) return { recorder: part, key: '*' };
     // A container may inject the part later, and until then its members are unknown.
-    if (isPartial || part !== undefined) part?.assertMember(rest.join('.'), action);
-    else if (key !== CALL || !isFunction(original)) assertMember(original, () => this.doubled.addedKeys(), key, action);
+    if (isPartial || part !== undefined) return part?.assertMember(rest.join('.'), action);
+    const name = isDotted && (namesAll || !(first in original)) ? first : key;
+    if (key !== CALL || !isFunction(original)) assertMember(original, () => this.doubled.addedKeys(), name, action);
+    return name === key ? { recorder: this, key } : undefined;
   }
 
   /** Refuses a name under `real` that is no member. */
   assertRealMembers(): void {
-    for (const key of this.settings.real ?? []) this.assertMember(key, 'allow the real');
+    for (const name of this.settings.real ?? []) {
+      const found = this.assertMember(name, ALLOW);
+      if (found !== undefined) found.recorder.#allowed.add(found.key);
+    }
   }
 
   /** The function that the double shows for a method or a stub. A Proxy leaves a mock's own interface working. */
@@ -98,7 +113,7 @@ export class Recorder {
     const identity = needsMock ? (unwrap(fn) as Fn) : fn;
     if (needsMock) this.#latest.set(identity, fn);
     return cached(wrappers, identity, () => {
-      const refusal = isStub || this.#mayRunForReal(key) ? undefined : this.#refusing(key, fn);
+      const refusal = isStub || this.#mayRunForReal(key, fn) ? undefined : this.#refusing(key, fn);
       const wrapper = needsMock ? this.#mocking(key, fn, refusal) : this.#recording(key, fn, refusal ?? fn);
       wrappers.set(wrapper, wrapper);
       copyMethodMetadata(this.doubled.original, key, unwrap(fn) as Fn, wrapper);
@@ -106,8 +121,17 @@ export class Recorder {
     });
   }
 
-  #mayRunForReal(key: Key): boolean {
-    return this.settings.real?.has(dotted(this.path, key)) ?? true;
+  #mayRunForReal(key: Key, fn: Fn): boolean {
+    const { real } = this.settings;
+    if (real === undefined || this.#allowed.has(key) || real.has(dotted(this.path, key))) return true;
+    // The language's own methods of a part, as those of a Map, need no name.
+    if (this.#whole !== undefined && factsOf(unwrap(fn) as Fn).kind === 'native') return true;
+    return real.has(`${String(dotted(this.path, key))}.*`) || this.#isBelowWildcard(real);
+  }
+
+  #isBelowWildcard(real: ReadonlySet<Key>): boolean {
+    const isNamed = this.#allowed.has('*') || (this.path.length > 0 && real.has(dotted(this.path, '*')));
+    return isNamed || (this.#whole !== undefined && this.#whole.#isBelowWildcard(real));
   }
 
   #refusing(key: Key, fn: Fn): Fn {
@@ -130,7 +154,8 @@ export class Recorder {
     Object.defineProperties(implementation, { name: { value: identity.name }, length: { value: identity.length } });
     const { make, areNative } = this.settings.mocks as NonNullable<DoubleSettings['mocks']>;
     // Outside the mock, the record also has the calls that the mock answers by itself.
-    return areNative ? make(this.#recording(key, fn, implementation)) : this.#recording(key, fn, make(implementation));
+    if (areNative) return make(this.#recording(key, fn, implementation));
+    return this.#recording(key, fn, survivingReset(make(implementation), implementation));
   }
 
   /** `apply` calls the method itself. A helper in between would add a stack frame to every level of a recursion. */

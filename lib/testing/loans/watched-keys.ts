@@ -1,13 +1,14 @@
-import type { View } from '../contract/level.js';
-import { isLent, realPrototype } from '../lending/cover.js';
-import { ownKeys } from '../objects/descriptors.js';
-import { type Method, chainOf, findProperty, isRootPrototype } from '../objects/prototypes.js';
-import { realOwn } from '../objects/real-properties.js';
-import { cached } from '../objects/tables.js';
-import { type Key, isFunction, isObject, sameItems } from '../objects/values.js';
-import { codeReached } from '../routing/uses.js';
-import { mustKeepIdentity } from '../routing/view-route.js';
-import { fieldKeys, ownCode } from './members.js';
+import type { View } from '../../contract/level.js';
+import { isLent, realPrototype } from '../../lending/cover.js';
+import { ownKeys } from '../../objects/descriptors.js';
+import { type Method, chainOf, findProperty, isRootPrototype } from '../../objects/prototypes.js';
+import { realOwn } from '../../objects/real-properties.js';
+import { cached } from '../../objects/tables.js';
+import { type Fn, type Key, isFunction, isObject, sameItems } from '../../objects/values.js';
+import { codeReached } from '../../routing/uses.js';
+import { mustKeepIdentity } from '../../routing/view-route.js';
+import { fieldKeys, ownCode } from '../members.js';
+import { type LoanNeed, loanNeedOf } from './runners.js';
 
 /** An object with more keys than this is searched for new functions only now and then. */
 const MOST_FIELDS = 256;
@@ -25,6 +26,9 @@ export class WatchedKeys {
   /** All that the answers depend on. */
   #members: unknown[] = [];
   #byMethod = new WeakMap<object, readonly Key[]>();
+  #needs = new WeakMap<Fn, LoanNeed>();
+  /** The method that `needOf` has just looked at the members for. */
+  #justAsked: Fn | undefined;
   #fields: Key[] = [];
   #usesUntilSearch = 0;
 
@@ -35,12 +39,22 @@ export class WatchedKeys {
 
   /** The keys for any code, after those that are `overridden`. With a method, those for its step of a lent call. */
   for(method: Method | undefined, overridden: readonly Key[]): readonly Key[] {
-    // The loan for the whole call has just looked at the members.
-    const isFresh =
-      method !== undefined && this.#members[0] === this.#double.bottom.revision && isLent(this.#double.original);
-    if (!isFresh) this.#refresh();
+    // The start of the whole call has just looked at the members.
+    const isInCall = method !== undefined && (method.fn === this.#justAsked || isLent(this.#double.original));
+    if (!isInCall || this.#members[0] !== this.#double.bottom.revision) this.#refresh();
+    this.#justAsked = undefined;
     const make = (): Key[] => [...new Set([...overridden, ...this.#pick(method)])];
     return cached(this.#byMethod, method?.fn ?? this, make);
+  }
+
+  /** What the source says of a method's loan. */
+  needOf(key: Key, fn: Fn): LoanNeed {
+    // Only a method that may need no loan can be wrong about it once a member has changed.
+    const known = this.#needs.get(fn);
+    if (known === 'loan') return known;
+    this.#refresh();
+    this.#justAsked = fn;
+    return cached(this.#needs, fn, () => loanNeedOf(this.#double, key, fn));
   }
 
   #refresh(): void {
@@ -48,8 +62,9 @@ export class WatchedKeys {
     const fields = this.#fieldKeys();
     const members: unknown[] = [bottom.revision, ...fields];
     for (const key of fields) members.push(realOwn(original, key)?.value);
-    for (const link of this.#classes()) members.push(link, Reflect.ownKeys(link).length);
-    if (!sameItems(members, this.#members)) [this.#members, this.#byMethod] = [members, new WeakMap()];
+    for (const link of this.#classes()) members.push(link, ownKeys(link).length);
+    if (sameItems(members, this.#members)) return;
+    [this.#members, this.#byMethod, this.#needs] = [members, new WeakMap(), new WeakMap()];
   }
 
   #classes(): object[] {

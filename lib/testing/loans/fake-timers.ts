@@ -1,11 +1,11 @@
 import { realOwn } from '../../objects/real-properties.js';
 import { type Bag, type Fn, isFunction } from '../../objects/values.js';
 import { evidentKindOf } from '../../source/functions.js';
-import { tallies } from '../counts.js';
-import { builtInModule, host } from '../host.js';
-import { hasAsyncContext } from './context.js';
-import { innermostScope, outsideLoan, resumeScopes } from './scope.js';
-import { noteWork } from './work.js';
+import { tallies } from '../../lending/counts.js';
+import { builtInModule, host } from '../../lending/host.js';
+import { hasAsyncContext } from '../../lending/scopes/context.js';
+import { innermostScope, outsideLoan, resumeScopes } from '../../lending/scopes/scope.js';
+import { noteWork } from '../../lending/scopes/work.js';
 
 // A fake clock runs its callbacks from the test's own code, outside the async context of the call that set them. Any
 // scheduler that is not the runtime's own is taken for one, and is wrapped so that it keeps that context.
