@@ -10,13 +10,12 @@ proxy:    hello, you have 3 eggs; goodbye  (it misses the override)
 
 After basket.eggs = 5, the view has 5.
 After view.eggs = 12, the basket has 12.`,
-  'checkout.ts': `
-place(['eggs', 'milk']) → {paid: 420}
-  total(['eggs', 'milk']) → 420
-    price('eggs') → 300
-    price('milk') → 120
-  charge(420) → {paid: 420}
-Orders in the real checkout: 1`,
+  'shop.mts': `
+Ann adds eggs: {"items":["eggs"],"total":150}
+Bob adds milk: {"items":["eggs","milk"],"total":400}
+Ann looks: {"items":["eggs","milk"],"total":270}
+Bob looks: {"items":["eggs","milk"],"total":400}
+Cy looks: {"items":["eggs","milk"],"total":420}`,
   'named-values.ts': `
 cats: tabby, siamese, manx
 ages: 3

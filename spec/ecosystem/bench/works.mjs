@@ -192,6 +192,50 @@ function preparing(setUp, prepare) {
 const deepViewOf = (shop) => () => createView(shop, flatFee, { deep: true });
 let many, model;
 
+/** Each step passes 2,000 rows in all to an override, in calls of some size, and each row comes with its whole list. */
+function givenRows(size) {
+  let call;
+  return () =>
+    (call ??= (() => {
+      const rows = Array.from({ length: size }, (_, id) => ({ id }));
+      const table = {
+        all(list) {
+          for (const row of list) this.one(row, list);
+        },
+        one() {},
+      };
+      const view = createView(
+        table,
+        {
+          one(row, list) {
+            super.one(row, list);
+          },
+        },
+        { deep: true },
+      );
+      let turn = 0;
+      // One call in 256 does the work, since a step is timed over that many objects.
+      return () => {
+        if (turn++ % 256 === 0) for (let done = 0; done < 2000; done += size) view.all(rows);
+        return 1;
+      };
+    })());
+}
+
+/** A call on the last of a chain of parts of a deep double. */
+function chainOf(length) {
+  let call;
+  return () =>
+    (call ??= (() => {
+      const shop = new Shop(1);
+      for (let at = 0; at < length; at++) shop.link = { next: shop.link, total: () => shop.fee() };
+      const double = createDouble(shop, flatFee, { deep: true });
+      let { link } = double;
+      while (link.next) link = link.next;
+      return () => [link.total(), clearCalls(double)][0];
+    })());
+}
+
 export const contenders = {
   'live, super': (object) => createView(object, feeBySuper),
   'live, stack of two': (object) => createView(createView(object, flatFee), { note: 1 }),
@@ -277,6 +321,18 @@ export const contenders = {
     (rows) => instanceToPlain(rows),
   ),
   deep: (shop) => createView(shop, flatFee, { deep: true }),
+  'lent call': () => {
+    const view = createView(new Till(), flatFee);
+    return { sales: { orders: view } };
+  },
+  'deep, 2,000 rows': givenRows(2000),
+  'deep, 200 rows': givenRows(200),
+  'chain of 600': chainOf(600),
+  'chain of 60': chainOf(60),
+  'live, unrecorded': (till) => {
+    const view = createView(till, flatFee);
+    return () => view.total();
+  },
   'deep, 5 parts': deepViewOf(new Shop(5)),
   'deep, 500 parts': deepViewOf(new Shop(500)),
   'nested Proxies': nestedProxies,
@@ -376,6 +432,7 @@ export const works = {
     },
     (compare) => Object.keys(compare()).length,
   ],
+  'deep call, for 8 rows': [till, (call) => call()],
   'recorded call': [till, (call) => call()],
   'recorded call, 5 bound methods': [service(5), (call) => call()],
   'recorded call, 40 bound methods': [service(40), (call) => call()],
@@ -410,6 +467,8 @@ export const races = {
     ['lent call', 'live, 30 overrides', 'live', 3],
     ['lent call', 'live, bound by a closure', 'live', 1.6],
     ['call through a part', 'deep', 'nested Proxies'],
+    ['call through a part', 'deep', 'lent call', 3],
+    ['deep call, for 8 rows', 'deep, 2,000 rows', 'deep, 200 rows', 2],
     ['create', 'deep, 500 parts', 'deep, 5 parts', 1.2],
     ['await', 'after loans', 'never lent', 1.2],
   ],
@@ -426,6 +485,8 @@ export const races = {
   doubles: [
     ['recorded call', 'createDouble', 'vi.spyOn'],
     ['recorded call', 'createDouble', 'sinon.spy'],
+    ['recorded call', 'createDouble', 'live, unrecorded', 3],
+    ['recorded call', 'chain of 600', 'chain of 60', 2],
     ['recorded call', 'doubleClass', 'vi.spyOn'],
     ['recorded call', 'doubleClass', 'sinon.spy'],
     ['recorded call, 5 bound methods', 'createDouble, no stub', 'sinon.spy of one method', 2],

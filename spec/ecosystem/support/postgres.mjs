@@ -14,7 +14,8 @@ function ownerFor(folder) {
   return { uid, gid };
 }
 
-async function freePort() {
+/** A port of the loopback that nothing listens on. */
+export async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
   await once(server, 'listening');
   const { port } = server.address();
