@@ -10,6 +10,7 @@ import { tagOf } from '../objects/built-ins.js';
 import { classNameOf } from '../objects/prototypes.js';
 import { type Key, isFunction, isThenable } from '../objects/values.js';
 import { closedKeys, planOptionalLoan } from '../routing/loan-plans.js';
+import { Part } from './deep/membrane.js';
 import type { Target } from './types.js';
 
 /** Runs an action for which the originals of some views have the overrides, until its promise settles. */
@@ -18,7 +19,7 @@ export function runWith<R>(views: Target | readonly Target[], action: () => Prom
 export function runWith<R>(views: Target | readonly Target[], action: () => R): R;
 export function runWith(given: unknown, action: unknown): unknown {
   const isList = Array.isArray(given) && viewOf(given) === undefined;
-  const views = Array.from(isList ? (given as unknown[]) : [given], (value) => requireView(value, 'runWith'));
+  const views = Array.from(isList ? (given as unknown[]) : [given], (value) => lenderOf(requireView(value, 'runWith')));
   for (const view of views) view.assertLive();
   if (!isFunction(action)) {
     throw new ViewError(
@@ -39,6 +40,9 @@ export function runWith(given: unknown, action: unknown): unknown {
   };
   return views.reduceRight((inner, view) => () => runWithOne(view, inner), start)();
 }
+
+/** A part has the overrides of its deep view. */
+const lenderOf = (view: View): View => (view instanceof Part ? view.within.root : view);
 
 function assertOneForEach(views: View[]): void {
   const twin = views.find((view, at) => views.findIndex(({ original }) => original === view.original) < at);

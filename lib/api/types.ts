@@ -43,9 +43,6 @@ type Public<T, M> = {
  */
 export type Mixed<T, M> = T & Public<T, M> extends M ? T & Public<T, M> : M;
 
-/** The members that are no methods. A mixin's class has the methods, and cannot know the data. */
-export type DataOf<L> = { [K in keyof L as L[K] extends (...args: never[]) => unknown ? never : K]: L[K] };
-
 type HiddenKeys<O> = { [K in keyof O]-?: [O[K]] extends [Hidden] ? K : never }[keyof O];
 type Added<T, O> = { -readonly [K in keyof O as K extends keyof T | HiddenKeys<O> ? never : K]: O[K] };
 type Without<T, K extends PropertyKey> = [K] extends [never] ? T : Omit<T, K>;

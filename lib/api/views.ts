@@ -4,7 +4,6 @@ import type { Lend, Settings } from '../contract/settings.js';
 import { assertOverrides, buildView } from './build.js';
 import { readLocals, readViewOptions } from './options.js';
 import type {
-  DataOf,
   Disposal,
   Lacking,
   Mixed,
@@ -50,7 +49,13 @@ export function createView(target: unknown, overrides?: unknown, options?: unkno
 export function defineView<T extends Target = never, Locals extends object = never>(
   mixin: [Locals] extends [never] ? never : NoInfer<Mixin<T & Locals, T>>,
   options?: NoInfer<ViewOptions<T, Partial<Locals>>>,
-): ViewDefinition<T, Locals, DataOf<Locals>, Partial<Locals>>;
+): ViewDefinition<
+  T,
+  Locals,
+  // The mixin's class may have the methods, but cannot know the data.
+  { [K in keyof Locals as Locals[K] extends (...args: never[]) => unknown ? never : K]: Locals[K] },
+  Partial<Locals>
+>;
 /** Defines a kind of view from a mixin. */
 export function defineView<T extends Target, M, Defaults extends object = None, Reach extends Lend = Lend>(
   mixin: Mixin<T, M>,

@@ -15,7 +15,8 @@ export const STEP_KEYS: readonly Key[] = ['next', 'return', 'throw'];
  * in place of one.
  */
 export function isStepped(value: unknown, key: Key = ''): boolean {
-  if (!isObject(value)) return false;
+  // Stripe's promise of a list is an iterator too, and `then` needs the promise itself.
+  if (!isObject(value) || 'then' in value) return false;
   const next = findProperty(value, 'next');
   if (!isFunction(next?.descriptor.value)) return false;
   const iterable = ITERATOR_KEYS.some((symbol) => symbol in value);

@@ -35,12 +35,16 @@ export function assertMember(object: object, addedKeys: () => Key[], key: Key, a
   if (added.includes(key) || Reflect.get(object, key) !== undefined) return;
   const nearest = nearestName([...added, ...memberKeys(object)], key);
   const hint = nearest === undefined ? '' : ` Did you mean ${quote(nearest)}?`;
-  const wayOut =
-    action === 'stub' && String(key).includes('.')
-      ? 'To stub a method of a part, use partial(), as in { part: partial({ method }) }.'
-      : 'To add a member, make the double of a view or a subclass that has it.';
-  const message = `Cannot ${action} ${quote(key)}: ${classNameOf(object)} has no such member.${hint} ${wayOut}`;
+  const message = `Cannot ${action} ${quote(key)}: ${classNameOf(object)} has no such member.${hint} ${wayOut(object, key, action)}`;
   throw new ViewError('UNKNOWN_MEMBER', message, key);
+}
+
+function wayOut(object: object, key: Key, action: string): string {
+  if (isFunction(object) && key in Object(object.prototype)) return 'For a method of instances, double the prototype.';
+  if (['deep', 'lend', 'real', 'spy'].includes(key as string)) return 'Options come third, after the stubs.';
+  if (!String(key).includes('.')) return 'To add a member, make the double of a view or a subclass that has it.';
+  if (action !== 'stub') return 'A dotted key needs deep: true, or partial().';
+  return 'To stub a method of a part, use partial(), as in { part: partial({ method }) }.';
 }
 
 function nearestName(keys: Key[], key: Key): string | undefined {

@@ -125,7 +125,9 @@ export class ViewDouble extends ViewLevel implements Doubled {
 
   makePart(real: object, within: NonNullable<View['within']>): View {
     const settings = this.#settingsOfPart(real, DEEP);
-    const isLent = this.#family.isDeep && mayHaveMethods(within.key, real) && !isBuiltInCollection(real);
+    // The double that `partial` makes of this object is the one to have the exclusive loan.
+    const isCovered = this.#family.isDeep && mayHaveMethods(within.key, real) && !isBuiltInCollection(real);
+    const isLent = isCovered && !this.#isPartial(within.key);
     const view = settings.lend === 'exclusive' && !isLent ? { ...settings, lend: undefined } : settings;
     const plan = { view, double: this.recorder.settings, place: { whole: this.recorder, key: within.key }, within };
     return this.#family.stubbed.get(real) ?? buildDouble(real, undefined, plan);
@@ -223,6 +225,7 @@ export class ViewDouble extends ViewLevel implements Doubled {
   }
 
   override write(key: Key, value: unknown, top: View): boolean {
+    if (partialOf(value) !== undefined) throw partialAssigned(key);
     if (this.#isPartial(key)) return this.below.write(key, value, top);
     if (isFunction(value) && this.#isStubbing(key, value)) {
       return super.define(key, { ...unlisted(value), enumerable: this.describe(key, top)?.enumerable ?? false }, top);
@@ -340,6 +343,11 @@ export function assertPart(key: Key, part: unknown): void {
     `Cannot make a partial double of ${quote(key)}: it holds ${mention(part)}. Give it a plain stub instead.`,
     key,
   );
+}
+
+function partialAssigned(key: Key): ViewError {
+  const message = `Cannot assign partial() to ${quote(key)}: it would be stored in the real object.`;
+  return new ViewError('INVALID_OVERRIDES', `${message} Pass it among the stubs, or make a double of that part.`, key);
 }
 
 /** Whether an object's own code assigns to a key after its construction. */

@@ -63,6 +63,16 @@ describe("a part's stub", () => {
     expect([during, cards.charge()]).to.deep.equal(['stub', 'real']);
   });
 
+  it('holds for every caller of a deep double under an exclusive loan', () => {
+    const client = new Client();
+    createDouble(client, stubs(), { lend: 'exclusive', deep: true });
+    expect(client.cards.charge()).to.equal('stub');
+  });
+
+  it('is refused if it is assigned as a partial', () => {
+    refused(() => Object.assign(createDouble(new Client()), stubs()), 'INVALID_OVERRIDES', /among the stubs/);
+  });
+
   it('holds if a test assigns it to a part of a deep double', () => {
     const double = createDouble(new Client(), {}, { deep: true });
     double.cards.charge = () => 'stub';

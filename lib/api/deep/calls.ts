@@ -14,7 +14,7 @@ import { ADDING, CHAINING, LISTENING, findsArgument } from '../../source/names.j
 import { isPlainFunction } from '../../source/natives.js';
 import { isPlainPromise } from './kinds.js';
 import { type Membrane, Part, membraneOf } from './membrane.js';
-import { endingWork, keepingForWork } from './work.js';
+import { endWork, endingWork, keepingForWork } from './work.js';
 
 // A function of a deep view runs on real objects, with the overrides on loan, as the action of `runWith` does. So in
 // `view.chat.create()`, `this` is the real `chat`. Only what goes back to the caller becomes a part again.
@@ -51,7 +51,7 @@ export function callLent(view: View, given: unknown, givenArgs: unknown[]): unkn
   const call: LentCall = { membrane, holder, method: { fn, key, holder: isObject(self) ? self : fn } };
   // The object's own code calls a function of the view when a loan gives it one, and its `this` is real then.
   if (receiver === undefined && isObject(given) && isLentNow(membrane.root)) {
-    return lending(call, () => Reflect.apply(fn, self, givenArgs), false);
+    return lending(call, () => Reflect.apply(fn, self, givenArgs));
   }
   if (isThenable(self) && CHAINING.has(key as string)) {
     return Reflect.apply(Reflect.get(Promise.prototype, key) as Fn, awaitLent(call, self), givenArgs);
@@ -106,12 +106,12 @@ function needsLoan(view: View): boolean {
 }
 
 /** Runs an action with the overrides of the roots and of the holder. */
-function lending({ membrane, holder, method }: LentCall, action: () => unknown, keepsForWork: boolean): unknown {
+function lending({ membrane, holder, method }: LentCall, action: (lenders: View[]) => unknown): unknown {
   const views = membrane.roots.includes(holder) ? membrane.roots : [...membrane.roots, holder];
   const lenders: View[] = [];
   const lendFrom = (at: number): unknown => {
     const view = views[at];
-    if (view === undefined) return keepsForWork ? keepingForWork(lenders, method, action) : action();
+    if (view === undefined) return action(lenders);
     if (!needsLoan(view)) return lendFrom(at + 1);
     lenders.push(view);
     // A loan would follow any native promise, and so lose its members. In a list it stays as it is.
@@ -127,11 +127,17 @@ function lending({ membrane, holder, method }: LentCall, action: () => unknown, 
 
 function runLent(call: LentCall, action: () => unknown, convert: Convert): unknown {
   const { holder, method } = call;
+  let iterator: object | undefined;
   const run: Run = (step, convertStep) => {
-    const result = lending(call, step, true);
-    return isPlainPromise(result) ? markWrapper(afterSettling(result, convertStep), result) : convertStep(result);
+    const result = lending(call, (lenders) => keepingForWork(lenders, method, step, iterator));
+    const settle = (value: unknown): unknown => {
+      if (iterator !== undefined && (value as IteratorResult<unknown> | undefined)?.done) endWork(iterator);
+      return convertStep(value);
+    };
+    return isPlainPromise(result) ? markWrapper(afterSettling(result, settle), result) : convertStep(result);
   };
   const result = run(action, (value) => (isStepped(value, method.key) ? value : convert(value)));
+  if (isStepped(result, method.key)) iterator = result as object;
   return lendEachStep(holder, run, method.key, quietIfShared(result, method, method.holder), convert);
 }
 

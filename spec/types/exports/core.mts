@@ -77,3 +77,4 @@ export const explained = explain(added);
 export const ran = runWith(added, async () => added);
 export const map = new KeyMap([[added, 1]]);
 export const code = new ViewError('REVOKED', '').code;
+export const WithLocals = defineView<Shop, { off: number }>((Base) => class extends Base {});
