@@ -1,8 +1,10 @@
+import { isPlainData } from '../objects/prototypes.js';
 import { NO_PROTOTYPE } from '../objects/tables.js';
 import { type Bag, isFunction, isObject } from '../objects/values.js';
 import { isCollection, isRecord, itemsOf } from './rules/kinds.js';
 import { OTHERS } from './rules/rule.js';
 import { ABSENT, Masked, StrictAccess } from './strict/access.js';
+import { DataKeys } from './strict/data-keys.js';
 import { type StrictPlace, placeOfItems } from './strict/place.js';
 import type { StoredValues } from './strict/writes/stored.js';
 import type { KeyExplanation } from './types.js';
@@ -34,9 +36,8 @@ function keysOf(access: StrictAccess): string[] {
   const rules = [access.rules, ...access.rules.narrowing].flatMap(({ all }) => all);
   const parts = rules.flatMap((rule) => [rule.visible, rule.writable, rule.creatable, rule.accepts, rule.relations]);
   const named = parts.flatMap((part) => [...part.keys()]);
-  const keys = [...Object.keys(access.object), ...access.candidates(), ...named].filter(
-    (key) => typeof key === 'string',
-  );
+  const dataKeys = isPlainData(access.object) ? Object.keys(access.object) : new DataKeys(access.object, true).all();
+  const keys = [...dataKeys, ...access.candidates(), ...named].filter((key) => typeof key === 'string');
   // `'meta.*'` is explained as `meta`.
   return [...new Set(keys.map((key) => key.split(`.${OTHERS}`, 1)[0] as string))].filter((key) => key !== OTHERS);
 }
@@ -44,7 +45,7 @@ function keysOf(access: StrictAccess): string[] {
 function readOf(stored: StoredValues, access: StrictAccess, [key = '', ...rest]: string[]): Read {
   if (!access.lists(key, 'visible')) return 'unlisted';
   if (!access.checker.passesVisibleIf(access)) return 'denied';
-  if (!access.has(key)) return 'unselected';
+  if (!access.isSelected(key)) return 'unselected';
   const found = access.show(key);
   if (found === ABSENT) return isFunction((access.source as Bag)[key]) ? 'unlisted' : 'denied';
   if (found instanceof Masked) return 'masked';

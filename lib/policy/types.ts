@@ -48,23 +48,32 @@ interface Schema {
   readonly '~standard': { readonly version: 1; readonly validate: (value: unknown) => unknown };
 }
 
+/** Every literal inherits these methods, and the compiler would take them for entries that do not fit. */
+type Inherited<K> = K extends 'toString' | 'valueOf' | 'toLocaleString' ? CallableFunction : never;
+
+type ByKey<Keys extends PropertyKey, V> = { [K in Keys]?: V | Inherited<K> };
+
 /** Who may see, change and call the keys of a `T`, and what its views override. `'*'` covers the keys not listed. */
 export interface Rule<Viewer, T, Result = Answer> {
   /** Whether the viewer may know of the object at all. */
   visibleIf?: boolean | ((viewer: Viewer, object: T) => Result);
-  visible?: Partial<Record<KeyOrPath<T> | '*', Grant<Viewer, T, Result>>>;
+  visible?: ByKey<KeyOrPath<T> | '*', Grant<Viewer, T, Result>>;
   /** What is shown for a key where `visible` says no. */
-  masks?: Partial<Record<KeyOrPath<T>, (viewer: Viewer, object: T) => unknown>>;
-  writable?: Partial<Record<KeyOrPath<T> | '*', Grant<Viewer, T, Result>>>;
+  masks?: ByKey<KeyOrPath<T>, (viewer: Viewer, object: T) => unknown>;
+  writable?: ByKey<KeyOrPath<T> | '*', Grant<Viewer, T, Result>>;
   /** In a strict policy: the keys that the body of a new row may have. A permission gets that row. */
-  creatable?: Partial<Record<Exclude<KeyOrPath<T>, `*${string}`>, Grant<Viewer, T, Result>>>;
+  creatable?: ByKey<Exclude<KeyOrPath<T>, `*${string}`>, Grant<Viewer, T, Result>>;
   /** An allowed method runs with no guard, and its result is viewed. */
-  callable?: Partial<Record<CallableKey<T> | '*', Grant<Viewer, T, Result>>>;
+  callable?: ByKey<CallableKey<T> | '*', Grant<Viewer, T, Result>>;
   overrides?: (Overrides<T> & ThisType<T & SeenBy<Viewer>>) | Mixin<T, T>;
   /** In a strict policy: whether a key may get a new value. The value comes from a client, so it may be anything. */
-  accepts?: Partial<Record<KeyOrPath<T> | '*', ((viewer: Viewer, value: unknown, object: T) => Result) | Schema>>;
+  accepts?: ByKey<KeyOrPath<T> | '*', ((viewer: Viewer, value: unknown, object: T) => Result) | Schema>;
+  /** In a strict policy: whether the row that a write would leave is valid. A new row has no `before`. */
+  acceptsRow?: ((viewer: Viewer, next: T, before: T | undefined) => Result) | Schema;
   /** In a strict policy: the model or class of the row, or of the rows, under a key. */
-  relations?: { [K in keyof T]?: RelationFor<T[K]> } & { [path: `${string}.${string}`]: Model | ClassOf<object> };
+  relations?: { [K in keyof T]?: RelationFor<T[K]> | Inherited<K> } & {
+    [path: `${string}.${string}`]: Model | ClassOf<object>;
+  };
 }
 
 /** What `assign` takes: some keys of a `T`, which may be dotted. */
@@ -93,11 +102,16 @@ export type KeyExplanation = {
 /** Nothing, unless a rule `R` has a part or a key that `Allowed` lacks. A generic parameter would take any. */
 type NoOtherKeys<R, Allowed> = {
   [Part in keyof R]: Part extends keyof Allowed
-    ? Part extends 'visibleIf' | 'overrides'
+    ? Part extends 'visibleIf' | 'overrides' | 'acceptsRow'
       ? unknown
       : Record<Exclude<keyof R[Part], keyof NonNullable<Allowed[Part]>>, never>
     : never;
 };
+
+/** The same, but a rule that is declared as one, and a part whose keys are just `string`, are taken on trust. */
+type NoMisspeltKeys<R, Allowed> = keyof Allowed extends keyof R
+  ? unknown
+  : NoOtherKeys<{ [Part in keyof R as string extends keyof NonNullable<R[Part]> ? never : Part]: R[Part] }, Allowed>;
 
 /** Nothing, unless a row in `T` is a type parameter. Code that is generic in its rows gets the plain `Snapshot<T>`. */
 type NotGeneric<T, As> = [Reached<T, As>] extends [never] ? never : unknown;
@@ -124,7 +138,10 @@ export interface Policy<Viewer, Result = boolean | null | undefined> {
     rule: R & NoInfer<NoOtherKeys<R, Rule<Viewer, T, Result>>>,
   ): Policy<Viewer, Result> & Knowing<KnownRules<this> | Summary<T, R>>;
   /** Adds a rule for a model, or for a class and its subclasses. */
-  rule<T extends object>(type: ClassOf<T> | Model<T>, rule: NoInfer<Rule<Viewer, T, Result>>): this;
+  rule<T extends object, R = Rule<Viewer, T, Result>>(
+    type: ClassOf<T> | Model<T>,
+    rule: R & NoInfer<Rule<Viewer, T, Result>> & NoInfer<NoMisspeltKeys<R, Rule<Viewer, T, Result>>>,
+  ): this;
   /** Adds a rule for the objects that a predicate accepts. */
   ruleWhen<T extends object = Record<string, unknown>>(
     predicate: (value: T) => unknown,

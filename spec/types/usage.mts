@@ -459,3 +459,17 @@ const ForPayer = defineView<Fees, { off: number }>(
 is<number>()(ForPayer(new Fees(), { off: 1 }).off);
 // @ts-expect-error The locals are required.
 ForPayer(new Fees());
+
+class Tag {
+  name = '';
+  toString(): string {
+    return this.name;
+  }
+}
+definePolicy({ strict: true }).rule(Tag, {
+  visible: { name: true },
+  acceptsRow: (_, next, before) => next.name !== before?.name,
+});
+const sharedTypo = { '*': true, nmae: false } as const;
+// @ts-expect-error There is no such key.
+definePolicy({ strict: true }).rule(Tag, { visible: sharedTypo });

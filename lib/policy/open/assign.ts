@@ -6,6 +6,7 @@ import { type Bag, type Key, isFunction, isObject } from '../../objects/values.j
 import { followPath } from '../guards/paths.js';
 import { NOT_ALLOWED, writeRefused } from '../guards/refusals.js';
 import { kindOf } from '../rules/kinds.js';
+import { isSameJSON } from '../snapshots/json.js';
 import type { OpenGuard } from './contract.js';
 
 interface Change {
@@ -60,20 +61,9 @@ function isMergeable(part: OpenGuard, value: unknown): boolean {
 function isUnchanged(shown: unknown, value: unknown): boolean {
   if (Object.is(identityOf(shown), identityOf(value))) return true;
   if (!isObject(shown) || (isObject(value) && !['plain', 'list', 'date'].includes(kindOf(value)))) return false;
-  try {
-    const text = JSON.stringify(value, inOrder);
-    return text !== undefined && text === JSON.stringify(shown, inOrder);
-  } catch {
-    // `JSON.stringify` throws on a cycle. A client cannot have sent one, so count the value as changed.
-    return false;
-  }
-}
-
-/** A replacer that sorts keys, and lists the contents of a Map or a Set, which JSON would drop. */
-function inOrder(_key: string, value: unknown): unknown {
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
-  if (Symbol.iterator in value) return [...(value as Iterable<unknown>)];
-  return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
+  const listed = (data: unknown): unknown =>
+    isObject(data) && Symbol.iterator in data ? [...(data as Iterable<unknown>)] : data;
+  return isSameJSON(listed(shown), listed(value));
 }
 
 function isWriteOnly({ guard, key }: Change): boolean {

@@ -68,6 +68,7 @@ function assertUsable(rule: CheckedRule, earlier: readonly CheckedRule[]): void 
   for (const part of ['relations', 'accepts', 'creatable'] as const) {
     if (rule[part].size > 0) throw strictOnly(part, 'INVALID_RULE', part);
   }
+  if (rule.acceptsRow !== undefined) throw strictOnly('acceptsRow', 'INVALID_RULE', 'acceptsRow');
   const lists = (name: Key): boolean => [rule, ...earlier].some(({ visible }) => visible.has(name));
   assertMaskable(rule, (key) => [...keysCovering(key), OTHERS].some(lists));
 }

@@ -7,7 +7,6 @@ import { type Bag, type Key, isObject } from '../../objects/values.js';
 import { factsOf } from '../../source/functions.js';
 import { isSameJSON } from '../snapshots/json.js';
 import type { Reached } from '../strict/access.js';
-import { hasColumn } from '../strict/checked-row.js';
 import { holdsParts } from '../strict/place.js';
 import type { StrictPolicySession } from '../strict/session.js';
 import { PatchComparison, type Write, refuseValue } from './compare.js';
@@ -21,7 +20,7 @@ export function assignStrictly(session: StrictPolicySession, reached: Reached, p
   const writes = comparison.writesFor(reached, patch);
   assertNoConflict(writes);
   for (const write of writes) assertAssignable(write, comparison.refusals);
-  comparison.refusals.throwPostponed();
+  comparison.finish();
   const ordered = writes.toSorted((a, b) => undoCostOf(a) - undoCostOf(b));
   session.viewingErrors(() => applyAll(ordered));
 }
@@ -43,7 +42,7 @@ function propertyOf({ access: { source, object }, key }: Write): Descriptor | un
 function assertAssignable(write: Write, refusals: Refusals): void {
   const property = propertyOf(write);
   assertWritten(isAssignable(write.access.object, property), write.key);
-  const isUnselected = write.access.rules.hasModel && !hasColumn(write.access.source, write.key);
+  const isUnselected = write.access.rules.hasModel && !write.access.isSelected(write.key);
   if (isUnselected && holdsParts(write.at.place)) refuseAt(write.at, CAUSES.notSelected);
   // Only a setter can turn text into a value object.
   if (write.needsConversion && property?.set === undefined) refuseValue(refusals, write, CAUSES.otherKind);

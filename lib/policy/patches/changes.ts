@@ -18,7 +18,7 @@ export function changedColumns(session: StrictPolicySession, row: object, patch:
   session.checker.assertMayKnow(access.object, place);
   const writes = comparison.writesFor(access, patch);
   for (const write of writes) assertColumn(write, access, comparison);
-  comparison.refusals.throwPostponed();
+  comparison.finish();
   return Object.fromEntries(writes.map(({ key, value }) => [key, value]));
 }
 
@@ -28,7 +28,7 @@ function assertColumn(write: Write, row: StrictAccess, { stored, refusals }: Pat
   const isRelation = at.place.as !== undefined && (value === null || Array.isArray(value));
   if (isRelation || stored.holdsChild(value, at.place)) refuseAt(at, RELATED_ROW);
   const current = row.has(key) ? (row.source as Bag)[key] : undefined;
-  if (current === undefined && holdsParts(at.place)) refuseAt(at, CAUSES.notSelected);
+  if (!row.isSelected(key) && holdsParts(at.place)) refuseAt(at, CAUSES.notSelected);
   if (stored.holdsChild(current, at.place)) refuseValue(refusals, write, RELATED_ROW);
   if (at.place.isJSON) return;
   if (row.rules.isJSON(key) === false) {

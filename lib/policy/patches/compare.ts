@@ -4,7 +4,7 @@ import { findProperty, isPlainData } from '../../objects/prototypes.js';
 import { realOwn } from '../../objects/real-properties.js';
 import { CompositeKeys, cached } from '../../objects/tables.js';
 import { type Bag, isFunction, isObject } from '../../objects/values.js';
-import { isLeaf, isRecord, kindOf } from '../rules/kinds.js';
+import { isLeaf, isMethodOf, isRecord, kindOf } from '../rules/kinds.js';
 import { put } from '../snapshots/builder.js';
 import { isSameJSON } from '../snapshots/json.js';
 import { ABSENT, Masked, type Reached, StrictAccess } from '../strict/access.js';
@@ -13,7 +13,9 @@ import { ONE_ITEM_NAMED, namesOneItem } from '../strict/opaque.js';
 import { startsWithStar } from '../strict/paths.js';
 import { ownersOf } from '../strict/place.js';
 import type { StrictPolicySession } from '../strict/session.js';
-import { LOSES_HIDDEN, NOT_ACCEPTED, REPLACE_WHOLE } from '../strict/writes/causes.js';
+import { IS_MASK, LOSES_HIDDEN, NOT_ACCEPTED, NOT_DATA, REPLACE_WHOLE } from '../strict/writes/causes.js';
+import { parseKeepingHidden } from '../strict/writes/hidden-parts.js';
+import { assertRowAccepted } from '../strict/writes/rows.js';
 import { parse } from '../strict/writes/schemas.js';
 import { StoredValues } from '../strict/writes/stored.js';
 import { ListComparison, sentIdOf, visibleIdOf } from './lists.js';
@@ -22,6 +24,7 @@ import { Refusals } from './refusals.js';
 import { Replacing, refuseInstance } from './replacing.js';
 import {
   DottedPatch,
+  asDateLike,
   assertBody,
   entriesOfPatch,
   isEmptyObject,
@@ -29,9 +32,8 @@ import {
   isSamePrimitive,
   isSentAsJSON,
   isTextForValueObject,
-  parseDate,
 } from './sent.js';
-import { type Comparison, type Slot, asSeenAfter, isAsSeen, isWhole, withoutHiddenDefaults } from './slots.js';
+import { type Comparison, type Slot, asSeenAfter, isAsSeen, isWhole } from './slots.js';
 
 /** A key of an object that is to get a new value. */
 export interface Write {
@@ -61,6 +63,7 @@ export class PatchComparison implements Comparison {
   /** The last result for each pair of a stored and a sent object, so that shared parts are compared once. */
   readonly #results = new Map<object, { at: Position; result: unknown }>();
   readonly copiesData: boolean;
+  readonly #placeholders: number;
   /** It only finds out whether the viewer may make a change, and so asks nothing under `accepts`. */
   readonly #isTrial: boolean;
 
@@ -71,10 +74,11 @@ export class PatchComparison implements Comparison {
     this.stored = new StoredValues(session);
     this.#replacing = new Replacing(this);
     this.#session = session;
+    this.#placeholders = session.checker.placeholders;
     this.copiesData = copiesData;
   }
 
-  /** The writes for a patch of an object. The caller must call `refusals.throwPostponed` before it uses them. */
+  /** The writes for a patch of an object. The caller must call `finish` before it uses them. */
   writesFor(reached: Reached, patch: object, part: Position['part'] = 'writable'): Write[] {
     assertBody(patch);
     const { rules, place } = reached;
@@ -86,6 +90,17 @@ export class PatchComparison implements Comparison {
     this.#writeInPlace(access, patch, at);
     if (!access.isRuled && place.isReplacedWhole && this.#writes.length > 0) refuseAt(at, REPLACE_WHOLE);
     return this.#writes;
+  }
+
+  /** Throws the refusals that have waited, and then asks about each row that the writes would leave. */
+  finish(): void {
+    this.refusals.throwPostponed();
+    // A pending answer leaves values that are not the ones to judge.
+    if (this.stored.checker.placeholders > this.#placeholders) return;
+    const rows = new Map<object, [StrictAccess, Bag]>();
+    for (const { access, key, value } of this.#writes)
+      put(cached(rows, access.object, (): [StrictAccess, Bag] => [access, {}])[1], key, value);
+    for (const [access, changes] of rows.values()) assertRowAccepted(this.stored, access, changes);
   }
 
   #writeInPlace(access: StrictAccess, patch: object, at: Position): void {
@@ -104,7 +119,7 @@ export class PatchComparison implements Comparison {
       const at = positionOfKey(access, key, above);
       const found = this.#session.viewingErrors(() => access.read(key));
       const isSeen = found !== ABSENT && !(found instanceof Masked) && this.stored.isSeen(found, at.place);
-      if (isClassMember(access, key, sent)) refuseAt(at, CAUSES.notData);
+      if (isClassMember(access, key, sent)) refuseAt(at, NOT_DATA);
       if (isSeen && this.#isRevisited(access, key, sent, at)) return [];
       const value = this.#acceptedValue({ access, key, found, isSeen, at }, sent);
       if (value === UNCHANGED) return [];
@@ -144,13 +159,16 @@ export class PatchComparison implements Comparison {
     const { access, key, at } = slot;
     if (!this.#isAllowedChange(slot, sent)) return undefined;
     const input = asSeenAfter(this.stored, slot, sent);
-    const output = this.refusals.outputOf(parse(access, key, input, at.path), at);
-    return isObject(slot.found) ? withoutHiddenDefaults(this.stored, input, output, at.place) : output;
+    const parsed = isObject(slot.found)
+      ? parseKeepingHidden(this.stored, access, key, input, at.path)
+      : parse(access, key, input, at.path);
+    return this.refusals.outputOf(parsed, at);
   }
 
   /** Whether a sent value is a change. It throws for one that the viewer may not make. */
   #isAllowedChange(slot: Slot, sent: unknown): boolean {
     if (isAsSeen(this.stored, slot, sent)) return false;
+    if (slot.found instanceof Masked && slot.access.isOwnMask(slot.key, sent)) refuseAt(slot.at, IS_MASK);
     if (isWhole(this.stored, slot, sent)) {
       assertWritableAt(slot.at);
       return true;
@@ -199,7 +217,8 @@ export class PatchComparison implements Comparison {
 
   /** Compares a date, bytes, a value object, a Map or a promise. JSON has `{}` for the last two. */
   #isSameWhole(current: object, kind: Treatment, sent: unknown, at: Position): boolean {
-    if (kind === 'date' && typeof sent === 'string') return parseDate(sent)?.getTime() === timeOf(current);
+    if (kind === 'date' && typeof sent === 'string')
+      return timeOf(Object(asDateLike(current, sent)) as object) === timeOf(current);
     if (isLeaf(current)) return isSameJSON(current, sent);
     if (kind !== 'map' || !isObject(sent) || !(Symbol.iterator in sent)) return isEmptyObject(sent);
     const seen = this.stored.snapshot(current, at.place) as Map<unknown, unknown>;
@@ -289,7 +308,8 @@ function isClassMember({ object, rules }: StrictAccess, key: string, sent: unkno
   const property = findProperty(object, key);
   if (property === undefined || property.holder === object) return false;
   const { value } = property.descriptor;
-  if (isFunction(value)) return !rules.all.some(({ writable }) => writable.has(key));
+  if (isFunction(value))
+    return (isMethodOf(object, key) && !isFunction(sent)) || !rules.all.some(({ writable }) => writable.has(key));
   return value !== undefined && sent instanceof DottedPatch && rules.root.next(key).deeper.every(startsWithStar);
 }
 

@@ -17,7 +17,7 @@ function forCreation({ visible, creatable, accepts, relations }: CheckedRule, st
   return {
     ...EMPTY_RULE,
     // Nothing is read, but a dotted key under `visible` still says that a column holds JSON.
-    visible: mapValues(visible, (permission) => permission !== false),
+    visible: mapValues(visible, (permission) => (isFunction(permission) ? () => true : permission)),
     writable: mapValues(creatable, yesForNow),
     accepts:
       step === 'parse' ? mapValues(accepts, yesForNow) : new Map([...accepts].filter(([, check]) => isFunction(check))),

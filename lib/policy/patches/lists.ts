@@ -12,7 +12,7 @@ import { RAW_CHILD } from '../strict/writes/causes.js';
 import { whyIrreplaceable } from '../strict/writes/replacement.js';
 import { StoredValues } from '../strict/writes/stored.js';
 import { CAUSES, type Position, UNCHANGED, assertWritableAt, refuseAt, stepInto } from './position.js';
-import { type DottedPatch, entriesOfPatch, isTextForValueObject, parseDate } from './sent.js';
+import { type DottedPatch, asDateLike, entriesOfPatch, isTextForValueObject } from './sent.js';
 import type { Comparison } from './slots.js';
 
 /** Compares a sent list with the items that the viewer sees. */
@@ -97,7 +97,7 @@ export class ListComparison {
   #reviveLike(sample: unknown, sent: unknown, at: Position): unknown {
     if (!isObject(sample) || sent === null || viewOf(sent) !== undefined) return sent;
     const kind = kindOf(sample);
-    if (kind === 'date' && typeof sent === 'string') return parseDate(sent) ?? sent;
+    if (kind === 'date' && typeof sent === 'string') return asDateLike(sample, sent);
     if (isTextForValueObject(sample, sent)) refuseAt(at, CAUSES.otherKind);
     if (kind === 'list' && Array.isArray(sent)) {
       const [first, place] = [(sample as unknown[])[0], placeOfItems(at.place)];

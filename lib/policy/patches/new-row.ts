@@ -9,6 +9,8 @@ import { StrictAccess } from '../strict/access.js';
 import { type StrictPlace, holdsParts } from '../strict/place.js';
 import type { StrictRules } from '../strict/rules.js';
 import type { StrictPolicySession } from '../strict/session.js';
+import { assertRowAccepted } from '../strict/writes/rows.js';
+import { StoredValues } from '../strict/writes/stored.js';
 import { PatchComparison, type Write } from './compare.js';
 import { creationRules, hasSchema, notYetKnown } from './creation-rules.js';
 import { CAUSES, refuseAt } from './position.js';
@@ -65,10 +67,18 @@ export class NewRow {
 
   /** Asks the permissions about the row that `parse` gave, and returns it. */
   confirm(row: Bag): Bag {
-    const rules = creationRules(this.#session.checker.rulebook.of(row, this.#type), 'confirm');
+    const own = this.#session.checker.rulebook.of(row, this.#type);
+    const rules = creationRules(own, 'confirm');
     const sent = Object.entries(row).filter(([key]) => !Object.hasOwn(this.#given, key));
     if (sent.length === 0) this.#assertMayGiveSomeKey(row, rules);
     else if (this.#unknown.length > 0) this.#judge(row, rules, Object.fromEntries(sent));
+    const access = new StrictAccess(this.#session.checker, {
+      source: row,
+      object: row,
+      rules: own,
+      place: this.#place,
+    });
+    assertRowAccepted(new StoredValues(this.#session), access, Object.fromEntries(sent), true);
     return row;
   }
 

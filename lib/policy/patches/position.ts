@@ -58,7 +58,6 @@ export function assertWritableAt(at: Position): void {
 /** The other causes of a refused patch, each with its way out. */
 export const CAUSES = {
   tooDeep: `the patch has a cycle, or is more than ${MOST_DEPTH} levels deep. Send less`,
-  notData: 'a patch changes only data, and this is a method or a prototype. Leave it out',
   notSelected: 'the row lacks this column, so its other parts would be lost. Select it',
   promise: 'this is a promise. Did you forget await?',
   noSuchPath: 'the viewer sees no object there. Send the whole value of the key above',

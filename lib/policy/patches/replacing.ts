@@ -1,5 +1,4 @@
 import { viewOf } from '../../contract/registry.js';
-import { timeOf } from '../../objects/built-ins.js';
 import { isObject, isThenable } from '../../objects/values.js';
 import { isRecord } from '../rules/kinds.js';
 import { MOST_DEPTH } from '../snapshots/json.js';
@@ -10,7 +9,7 @@ import { CANNOT_ENTER, IS_MASK, LOSES_HIDDEN, RAW_CHILD } from '../strict/writes
 import { whyIrreplaceable } from '../strict/writes/replacement.js';
 import { StoredValues } from '../strict/writes/stored.js';
 import { CAUSES, type Position, UNCHANGED, assertWritableAt, refuseAt, stepInto } from './position.js';
-import { DottedPatch, isReadAsData, parseDate, someNested, whyOtherKind } from './sent.js';
+import { DottedPatch, asDateLike, isReadAsData, someNested, whyOtherKind } from './sent.js';
 import type { Comparison, Slot } from './slots.js';
 
 /** Checks the values of a patch that are not merged: each takes the place of a whole value, or of nothing. */
@@ -26,13 +25,12 @@ export class Replacing {
   /** A write-only key, such as a password, is never compared: that would confirm a guess. */
   replaceUnseen({ access, key, found, at }: Slot, sent: unknown): unknown {
     if (found instanceof Masked || access.isMasked(key)) {
-      const likeMask = this.#stored.likeMask(found instanceof Masked ? found.value : access.mask(key), sent);
+      const likeMask = this.#stored.likeMask(access, key, sent, found instanceof Masked ? found.value : undefined);
       if (likeMask === 'same' && found instanceof Masked) return UNCHANGED;
       if (likeMask !== undefined) refuseAt(at, IS_MASK);
     }
     const current = access.has(key) ? access.checker.read(access.source, key) : undefined;
-    const isDate = isObject(current) && timeOf(current) !== undefined;
-    const next = this.newValue(isDate && typeof sent === 'string' ? (parseDate(sent) ?? sent) : sent, at);
+    const next = this.newValue(asDateLike(current, sent), at);
     if (current !== undefined && current !== null && !this.#mayOverwrite(current, sent, at)) {
       this.#comparison.refusals.postpone(at, LOSES_HIDDEN);
     }
@@ -74,8 +72,7 @@ export class Replacing {
     this.#comparison.refusals.refuseIf(at, whyOtherKind(current, sent));
     // An object that dotted keys reach is merged, and nothing can be merged into JSON text.
     if (at.place.paths.length > 0 && isObject(sent) && keysInJSON(current) !== undefined) refuseAt(at, CANNOT_ENTER);
-    const isForDate = isObject(current) && timeOf(current) !== undefined && typeof sent === 'string';
-    const next = this.newValue(isForDate ? parseDate(sent) : sent, at);
+    const next = this.newValue(asDateLike(current, sent), at);
     this.assertDroppable(current, next, at);
     return next;
   }

@@ -1,6 +1,6 @@
 import { viewOf } from '../../contract/registry.js';
 import { ViewError, mention, quote } from '../../errors.js';
-import { tagOf } from '../../objects/built-ins.js';
+import { tagOf, timeOf } from '../../objects/built-ins.js';
 import { ownKeys } from '../../objects/descriptors.js';
 import { classNameOf, findProperty, isPlainData, memberKeys } from '../../objects/prototypes.js';
 import { type Bag, type Key, isObject, isThenable } from '../../objects/values.js';
@@ -46,10 +46,22 @@ function givenTwice(whole: string, part: string): ViewError {
 const ISO_DATE = /^((?:\d{4}|[+-]\d{6})-\d\d-\d\d)(?:T\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:\d\d)?)?$/;
 
 /** The date that an ISO text names. Undefined for any other text: `new Date` would take 'item 1' and 31 February. */
-export function parseDate(text: string): Date | undefined {
+function parseDate(text: string): Date | undefined {
   const day = ISO_DATE.exec(text)?.[1];
   const isRealDay = day !== undefined && (new Date(day).toJSON() as string | null)?.startsWith(day) === true;
   return isRealDay && !Number.isNaN(Date.parse(text)) ? new Date(text) : undefined;
+}
+
+/**
+ * A sent value, as a date if it is the text of one and replaces one. A driver gives a DATE column as local midnight or
+ * as that of UTC, so a day without a time follows the value that it replaces.
+ */
+export function asDateLike(current: unknown, sent: unknown): unknown {
+  const time = isObject(current) ? timeOf(current) : undefined;
+  const date = time !== undefined && typeof sent === 'string' ? parseDate(sent) : undefined;
+  if (date === undefined) return sent;
+  const isLocalDay = !(sent as string).includes('T') && new Date(time as number).setHours(0, 0, 0, 0) === time;
+  return isLocalDay ? new Date(`${sent as string}T00:00`) : date;
 }
 
 /** Whether a sent value is a primitive as the viewer got it. JSON has `null` for `NaN`, and no bigint. */

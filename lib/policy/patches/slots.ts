@@ -41,8 +41,8 @@ export function isWhole(stored: StoredValues, { found, isSeen, at }: Slot, sent:
 }
 
 /** Whether a sent value is just what the viewer got. */
-export function isAsSeen(stored: StoredValues, { found, isSeen, at }: Slot, sent: unknown): boolean {
-  if (found instanceof Masked) return stored.likeMask(found.value, sent) === 'same';
+export function isAsSeen(stored: StoredValues, { access, key, found, isSeen, at }: Slot, sent: unknown): boolean {
+  if (found instanceof Masked) return stored.likeMask(access, key, sent, found.value) === 'same';
   if (!isSeen || sent instanceof DottedPatch) return false;
   return isObject(found) ? isSameJSON(stored.snapshot(found, at.place), sent) : isSamePrimitive(found, sent);
 }
@@ -55,25 +55,6 @@ export function asSeenAfter(stored: StoredValues, slot: Slot, sent: unknown): un
   const { found, isSeen, at } = slot;
   if (isWhole(stored, slot, sent)) return sent;
   return merged(stored, isSeen ? stored.snapshot(found, at.place) : undefined, sent, at.place);
-}
-
-/** A schema's output without the hidden keys that it has added. A default would overwrite what is stored there. */
-export function withoutHiddenDefaults(
-  stored: StoredValues,
-  input: unknown,
-  output: unknown,
-  place: StrictPlace,
-): unknown {
-  if (!isDescribed(place) || !isObject(input) || !isObject(output) || input === output) return output;
-  if (Array.isArray(output))
-    return output.map((item, at) => withoutHiddenDefaults(stored, (input as unknown[])[at], item, placeOfItems(place)));
-  if (!isPlainData(output)) return output;
-  const access = stored.accessTo(input, place);
-  const isKept = (key: string): boolean => key in input || access.reading(key) === 'shown';
-  const below = (key: string): unknown =>
-    withoutHiddenDefaults(stored, (input as Bag)[key], (output as Bag)[key], access.placeOf(key));
-  const kept = Object.keys(output).filter(isKept);
-  return Object.fromEntries(kept.map((key) => [key, below(key)]));
 }
 
 function merged(stored: StoredValues, seen: unknown, sent: unknown, place: StrictPlace): unknown {

@@ -39,13 +39,13 @@ export class AsyncPermissionChecker<R extends Rules = Rules> extends PermissionC
     return answer;
   }
 
-  override answerOnce(fn: Fn, subject: Subject, key: Key, id: [object, string]): unknown {
+  override answerOnce(fn: Fn, subject: Subject, key: Key, [topic, where]: [object, string], input?: unknown): unknown {
     // Until every permission has answered, the viewer may have no right to this change, and its value is not final.
     if (this.#awaitsPermission) {
       this.placeholders++;
       return this.#placeholder;
     }
-    return this.#ask([subject.object, ...id], fn, subject, key);
+    return this.#ask([subject.object, topic, `${where} ${textOf(input)}`], fn, subject, key);
   }
 
   #ask(question: Question, fn: Fn, subject: Subject, key: Key | undefined): unknown {
@@ -104,6 +104,15 @@ export class AsyncPermissionChecker<R extends Rules = Rules> extends PermissionC
       if (this.placeholders === before) throw error;
     }
     return this.placeholders > before;
+  }
+}
+
+/** One path may be asked about two values in a run, as when an outer schema fills in a default. */
+function textOf(input: unknown): string {
+  try {
+    return JSON.stringify(input);
+  } catch {
+    return '';
   }
 }
 

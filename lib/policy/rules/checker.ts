@@ -96,11 +96,11 @@ export class PermissionChecker<R extends Rules = Rules> {
   /** Asks a function under `accepts` about a new value. `path` says where the value is in a patch. */
   accepts(check: Fn, subject: Subject, key: Key, value: unknown, path: string): boolean {
     const ask: Fn = (viewer, original) => check(viewer, value, original);
-    return subject.rules.isYes(this.answerOnce(ask, subject, key, [check, path]), key);
+    return subject.rules.isYes(this.answerOnce(ask, subject, key, [check, path], value), key);
   }
 
-  /** `answer`, for a function that is made anew each time. An async checker remembers it by the two parts of `id`. */
-  answerOnce(fn: Fn, subject: Subject, key: Key, id: [object, string]): unknown;
+  /** `answer`, for a function that is made anew each time. An async checker remembers it by `id` and `input`. */
+  answerOnce(fn: Fn, subject: Subject, key: Key, id: [object, string], input?: unknown): unknown;
   answerOnce(fn: Fn, subject: Subject, key: Key): unknown {
     return this.answer(fn, subject, key);
   }

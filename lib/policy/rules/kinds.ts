@@ -1,6 +1,6 @@
 import { isNativePromise } from '../../lending/promises.js';
 import { collectionOf, isTypedArray, tagOf, timeOf } from '../../objects/built-ins.js';
-import { findProperty, isPlainData, prototypeOf } from '../../objects/prototypes.js';
+import { findProperty, isPlainData, isRootPrototype, prototypeOf } from '../../objects/prototypes.js';
 import { type Key, isFunction, isObject, isThenable } from '../../objects/values.js';
 
 /** The kinds of object that a policy tells apart. */
@@ -51,6 +51,12 @@ export function isIterator(object: object): boolean {
 /** Whether an object has a `toJSON` method. */
 export function hasToJSON(object: object): object is { toJSON(): unknown } {
   return 'toJSON' in object && isFunction(object.toJSON);
+}
+
+/** Whether a key is that of a method of an object's class. */
+export function isMethodOf(object: object, key: Key): boolean {
+  const property = findProperty(object, key);
+  return isFunction(property?.descriptor.value) && property.holder !== object && !isRootPrototype(property.holder);
 }
 
 /** A copy of a date, or of bytes. */

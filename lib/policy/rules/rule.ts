@@ -21,6 +21,7 @@ export interface CheckedRule extends Record<PermissionPart, ReadonlyMap<Key, Che
   visibleIf: CheckedPermission | undefined;
   masks: ReadonlyMap<Key, Fn>;
   accepts: ReadonlyMap<Key, Fn | Schema>;
+  acceptsRow: Fn | Schema | undefined;
   relations: ReadonlyMap<Key, RowType>;
   overrides: unknown;
 }
@@ -39,6 +40,7 @@ export const EMPTY_RULE: CheckedRule = {
   overrides: undefined,
   accepts: new Map(),
   relations: new Map(),
+  acceptsRow: undefined,
 };
 
 /** Throws `INVALID_RULE`. */
@@ -62,6 +64,7 @@ export function readRule(rule: unknown): CheckedRule {
     callable: readPart(given, 'callable', requirePermission),
     overrides: given.overrides,
     accepts: readPart(given, 'accepts', requireValueCheck),
+    acceptsRow: given.acceptsRow === undefined ? undefined : requireValueCheck(given.acceptsRow, 'acceptsRow'),
     relations: readPart(given, 'relations', requireRowType),
   };
 }
@@ -103,7 +106,7 @@ function requireValueCheck(check: unknown, key: Key): Fn | Schema {
     return { validate: (value) => (schema as Schema).validate(value) };
   }
   refuseRule(
-    `Cannot take ${mention(check)} under accepts for ${quote(key)}. ` +
+    `Cannot take ${mention(check)} ${key === 'acceptsRow' ? 'as' : 'under accepts for'} ${quote(key)}. ` +
       'Pass a Standard Schema of version 1, or (viewer, value) => boolean.',
     key,
   );

@@ -7,6 +7,7 @@ import { isInternalName } from '../rules/kinds.js';
 import { type Subject, isShape, originBelow } from '../rules/place.js';
 import type { CheckedPermission, Schema } from '../rules/rule.js';
 import { rulesOut } from '../rules/shapes.js';
+import { hasColumn, withColumns } from './checked-row.js';
 import { DataKeys } from './data-keys.js';
 import { assertShownWhole, isOpaque, keysInJSON } from './opaque.js';
 import { type RuleEntry, startsWithStar } from './paths.js';
@@ -68,7 +69,7 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
     if (this.rules.hasModel && !this.has(key)) return ABSENT;
     const reading = this.reading(key);
     if (reading === 'absent') return ABSENT;
-    if (reading === 'masked') return this.has(key) ? new Masked(this.mask(key)) : ABSENT;
+    if (reading === 'masked') return this.isSelected(key) ? new Masked(this.mask(key)) : ABSENT;
     return this.isRuled || this.has(key) ? this.unlessAbsent(key, this.checker.read(this.source, key)) : ABSENT;
   }
 
@@ -106,8 +107,15 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
     return !(key in Object.prototype) && (key in source || (source as Bag)[key] !== undefined);
   }
 
+  /** Whether the object has a value for a key, as a row has for a column that was selected. */
+  isSelected(key: Key): boolean {
+    return this.has(key) && (!(key in this.source) || hasColumn(this.source, key));
+  }
+
   reading(key: Key): Reading {
     const { place, isRuled } = this;
+    // A join's flat column, such as 'author.name', is data that only '*' covers.
+    if (isRuled && !this.rules.showsOthers && typeof key === 'string' && key.includes('.')) return 'absent';
     if (place.paths.length === 0 && this.rules.narrowing.length === 0) {
       if (!isRuled) return typeof key === 'string' && !(place.shape && rulesOut(place.shape, key)) ? 'shown' : 'absent';
       const { isAlwaysVisible, plainPermissions, mask } = this.rules.root.next(key);
@@ -133,6 +141,23 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
   mask(key: Key): unknown {
     const path = this.#pathsTo(key).find(({ node }) => node.mask !== undefined);
     return path && this.checker.answer(path.node.mask as Fn, path, path.name);
+  }
+
+  /** Whether a text is the mask that a key would have if it held that text, as '****1111' is. */
+  isOwnMask(key: Key, text: unknown): boolean {
+    const path = this.#pathsTo(key).find(({ node }) => node.mask !== undefined);
+    if (path === undefined || typeof text !== 'string' || text === '') return false;
+    const [mask, { rules, name }] = [path.node.mask as Fn, path];
+    const ask: Fn = (viewer) => {
+      const steps = path.object === this.object ? [name as string] : String(name).split('.');
+      return mask(viewer, rules.argumentFor(withValueAt(path.object, steps, text) as object), name);
+    };
+    try {
+      return this.checker.answerOnce(ask, path, name, [mask, String(name)], text) === text;
+    } catch {
+      // A mask need not work on a value that was never stored.
+      return false;
+    }
   }
 
   /** Whether the viewer gets a mask for a key. No permission is asked for a key that has none. */
@@ -218,7 +243,8 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
       shape: isShape(fromShape) ? fromShape : undefined,
       item: undefined,
       write: this.#writePermission(key, paths),
-      isReplacedWhole: (!isRuled && place.isReplacedWhole) || paths.some(({ node }) => node.accepts.length > 0),
+      isReplacedWhole:
+        (isRuled ? this.rules.judgesRows : place.isReplacedWhole) || paths.some(({ node }) => node.accepts.length > 0),
     };
   }
 
@@ -281,6 +307,15 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
     if (!isMeant) return false;
     return entries.some(({ value, key: name }) => this.checker.allows(value as CheckedPermission, path, name));
   }
+}
+
+/** A copy of some data with a value at a path. The path passes through a list to all its items. */
+function withValueAt(data: unknown, steps: string[], value: unknown): unknown {
+  const [key, ...rest] = steps;
+  if (key === undefined) return value;
+  if (Array.isArray(data)) return data.map((item) => withValueAt(item, steps, value));
+  const holder = (isObject(data) ? data : {}) as Bag;
+  return withColumns(holder, { [key]: withValueAt(rest.length > 0 ? holder[key] : undefined, rest, value) });
 }
 
 /** An entry such as `'*.token'` applies to an object's data, and not to internals like `_doc`. */

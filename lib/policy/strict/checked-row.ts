@@ -1,3 +1,4 @@
+import { createView } from '../../api/views.js';
 import { ViewError, quote } from '../../errors.js';
 import { describeOwn } from '../../objects/descriptors.js';
 import { findProperty, isPlainData } from '../../objects/prototypes.js';
@@ -21,20 +22,28 @@ export function checkedReads(what: string, readColumn: ReadColumn = (_, value) =
   return {
     get(row, key) {
       const value = (row as Bag)[key];
-      if (value === undefined && isColumnName(key) && !hasColumn(row, key)) throw missingColumn(what, key);
+      if (value === undefined && isColumnName(key) && !isDeclared(row, key)) throw missingColumn(what, key);
       return typeof value === 'object' && value !== null ? readColumn(key, value) : value;
     },
-    has: hasColumn,
+    has: isDeclared,
   };
 }
 
-/** An entity has a field or an accessor for each column of its class, and one that was not selected is undefined. */
+/** Whether a row has a value in a column. One that was not selected is missing, or is `undefined`. */
 export function hasColumn(row: object, key: Key): boolean {
-  const { descriptor } = (isPlainData(row) ? undefined : findProperty(row, key)) ?? {};
+  const { descriptor } = findProperty(row, key) ?? {};
   const isColumn = descriptor !== undefined && ('value' in descriptor || (descriptor.get && descriptor.set));
   // A Proxy may not deny a permanent property of its target.
   const isUnset = isColumn && describeOwn(row, key)?.configurable !== false && (row as Bag)[key] === undefined;
   return key in row && !isUnset;
+}
+
+/** A permission may read `undefined` from a plain row, where only code that means it can have put it. */
+const isDeclared = (row: object, key: Key): boolean => (isPlainData(row) ? key in row : hasColumn(row, key));
+
+/** A row as it would be with other values. For an entity that is a view, so that its getters work. */
+export function withColumns(row: object, columns: Bag): object {
+  return isPlainData(row) ? { ...row, ...columns } : createView(row, undefined, { locals: columns });
 }
 
 /**

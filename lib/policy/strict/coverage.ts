@@ -1,18 +1,23 @@
 import { ViewError, quote } from '../../errors.js';
-import { classNameOf, isPlainData } from '../../objects/prototypes.js';
-import type { Key } from '../../objects/values.js';
-import { type Kind, kindOf } from '../rules/kinds.js';
+import { chainOf, classNameOf, isPlainData } from '../../objects/prototypes.js';
+import { type Key, isObject } from '../../objects/values.js';
+import { type Kind, hasToJSON, isLeaf, kindOf } from '../rules/kinds.js';
 import type { Place, Shape, Subject } from '../rules/place.js';
-import { nameOfType } from '../rules/row-types.js';
+import { type RowType, nameOfType } from '../rules/row-types.js';
 import { firstNameIn, fitsShape, rulesOut } from '../rules/shapes.js';
 import { assertNoItemNamed } from './opaque.js';
 import { type StrictPath, type StrictPlace, isDescribed } from './place.js';
+import type { StrictRules } from './rules.js';
 
 /** How a strict policy shows an object: by its own rule, or as one of the kinds that need none. */
 export type Treatment = Kind | 'ruled';
 
 /** The treatment of an object at a place. Throws `NO_RULE` if nothing covers it. `key` is for the message. */
-export function treatmentOf({ object, rules }: Subject, place: StrictPlace, key: Key | undefined): Treatment {
+export function treatmentOf(
+  { object, rules }: Subject<StrictRules>,
+  place: StrictPlace,
+  key: Key | undefined,
+): Treatment {
   if (!rules.isEmpty && !isDescribed(place)) return 'ruled';
   const kind = rules.isEmpty || Array.isArray(object) ? kindOf(object) : 'ruled';
   const hasKeys = kind === 'ruled' || kind === 'plain' || kind === 'instance';
@@ -20,11 +25,33 @@ export function treatmentOf({ object, rules }: Subject, place: StrictPlace, key:
     assertNoItemNamed(object, place);
     return rules.isEmpty ? kind : 'ruled';
   }
+  if (place.as !== undefined) assertIsRow(object, rules, place.as);
   if (place.shape !== undefined && !fitsShape(object, place.shape)) throw misfit(place.shape, key);
   if (place.shape !== undefined && kind !== 'ruled') assertNoOtherKey(object, place.shape);
-  const isData = place.takesData && (kind === 'plain' || place.paths.some(showsParts));
+  const isData = place.takesData && (kind === 'plain' || (place.paths.some(showsParts) && !hasOnlyInternals(object)));
   if (kind === 'ruled' || isData || place.shape !== undefined) return kind;
   throw noRule(object, place, key);
+}
+
+/** A page or a join has none of its model's keys, and holds objects. Shown as a row, it would be `{}`. */
+function assertIsRow(object: object, rules: StrictRules, as: RowType): void {
+  const isPlausible = rules.showsOthers || rules.listed.length === 0 || rules.listed.some((key) => key in object);
+  if (isPlausible || chainOf(object).includes(rules.type)) return;
+  const holdsRows = ([name, value]: [string, unknown]): boolean =>
+    isObject(value) && !isLeaf(value) && !rules.isJSON(name);
+  const [key] = Object.entries(object).find(holdsRows) ?? [];
+  if (key === undefined || [...rules.root.namedKeys].some((name) => name in object)) return;
+  const name = nameOfType(as);
+  const cause = `Cannot show this object as a ${name} row: it has none of the keys of that rule.`;
+  const wayOut = `Is it a page or a join? Describe it by a shape, as in { as: { ${key}: ${name} } }.`;
+  throw new ViewError('NO_RULE', `${cause} ${wayOut}`, 'as');
+}
+
+/** The JSON of Mongoose's Decimal128 is `{ $numberDecimal }`, which no `*` covers. */
+function hasOnlyInternals(object: object): boolean {
+  const json = hasToJSON(object) ? object.toJSON() : undefined;
+  const keys = isObject(json) ? Object.keys(json) : [];
+  return keys.length > 0 && keys.every((key) => key.startsWith('$'));
 }
 
 function misfit(shape: Shape, key: Key | undefined): ViewError {

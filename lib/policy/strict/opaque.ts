@@ -41,6 +41,12 @@ export function hasHiddenParts(checker: StrictChecker, value: unknown, place: St
   return isReached && isOpaqueAndHidden(checker, value, place);
 }
 
+/** Whether an opaque value may have a part that a dotted key hides from any viewer at all. */
+export function mayBeHiddenInPart(value: unknown, place: StrictPlace): boolean {
+  const hides = ({ part, value: permission }: RuleEntry): boolean => part === 'visible' && permission !== true;
+  return isOpaque(value) && place.paths.some((path) => entriesInside(value, path, place).some(hides));
+}
+
 /** A last `*` covers the items of a collection, as it does the keys of an object. */
 function pathOfItem(path: StrictPath, key: string = OTHERS): StrictPath {
   return { ...path, name: `${String(path.name)}.${key}`, node: path.node.other() };

@@ -20,6 +20,8 @@ export class StrictRules extends Rules {
   readonly showsOthers: boolean;
   /** Whether a model is among the rules. Its row may lack columns, and holds related rows. */
   readonly hasModel: boolean;
+  /** Whether a rule, or that of a model which narrows it, has `acceptsRow`. */
+  readonly judgesRows: boolean;
   readonly #rulesOfType: (type: RowType) => StrictRules;
   #copier: { copy: unknown } | undefined;
   readonly #narrowed = new WeakMap<RowType, this>();
@@ -39,6 +41,7 @@ export class StrictRules extends Rules {
     this.listed = [...new Set(visible.filter((entry) => !startsWithStar(entry)).map(({ steps }) => steps[0] as Key))];
     this.showsOthers = visible.some(startsWithStar);
     this.hasModel = [this, ...narrowing].some((rules) => rules.type instanceof RowModel);
+    this.judgesRows = all.some(({ acceptsRow }) => acceptsRow) || narrowing.some((rules) => rules.judgesRows);
     this.#json = [this, ...narrowing].flatMap((rules) => (rules.type instanceof RowModel && rules.type.json) || []);
     this.#rulesOfType = rulesOfType;
   }

@@ -10,7 +10,7 @@ import type { Session } from '../../guards/contract.js';
 import { bindsEveryViewer, writeRefused } from '../../guards/refusals.js';
 import type { Access } from '../../rules/access.js';
 import type { PermissionChecker } from '../../rules/checker.js';
-import { copyOfLeaf, languageKindOf } from '../../rules/kinds.js';
+import { copyOfLeaf, hasToJSON, languageKindOf } from '../../rules/kinds.js';
 import { StrictAccess } from '../access.js';
 import { type StrictPlace, isWritable } from '../place.js';
 import type { StrictRules } from '../rules.js';
@@ -140,7 +140,9 @@ export class ValueGuard extends BaseGuard<ValueSession, StrictPlace> {
     return Reflect.deleteProperty(this.unguarded, key);
   }
 
+  /** An entity whose JSON is its id passes for a value object too. So one with several fields prints only its JSON. */
   printed(): unknown {
-    return this.target;
+    const { target } = this;
+    return hasToJSON(target) && Object.keys(target).length > 1 ? target.toJSON() : target;
   }
 }

@@ -10,15 +10,18 @@ import { BaseGuard } from '../../guards/base.js';
 import type { Guard, Session, ValueContext } from '../../guards/contract.js';
 import { NOT_ALLOWED, REACHED_READ_ONLY, bindsEveryViewer, writeRefused } from '../../guards/refusals.js';
 import type { PermissionChecker } from '../../rules/checker.js';
+import { isMethodOf } from '../../rules/kinds.js';
 import { ABSENT, Masked, type Reached, StrictAccess } from '../access.js';
 import { DataKeys } from '../data-keys.js';
 import { startsWithStar } from '../paths.js';
 import { RESULT_PLACE, type StrictPlace, isDescribed, isWritable } from '../place.js';
 import type { StrictRules } from '../rules.js';
 import type { SnapshotSession } from '../snapshot.js';
-import { IS_MASK, NOT_ACCEPTED, REPLACE_WHOLE } from '../writes/causes.js';
+import { IS_MASK, NOT_ACCEPTED, NOT_DATA, REPLACE_WHOLE } from '../writes/causes.js';
+import { parseKeepingHidden } from '../writes/hidden-parts.js';
 import { ANY_VALUE, whyIrreplaceable } from '../writes/replacement.js';
-import { parseOrThrow } from '../writes/schemas.js';
+import { assertRowAccepted } from '../writes/rows.js';
+import { type Parsed, outputOrThrow, parse } from '../writes/schemas.js';
 import { StoredValues } from '../writes/stored.js';
 
 /** The session of a strict policy, as its guards see it. */
@@ -134,6 +137,7 @@ export class StrictGuard extends BaseGuard<StrictSession, StrictPlace> {
     if (!access.mayWrite(key)) return this.#whyForbidden(access, key);
     if (isPathInto(access, key))
       return 'this is a path, and a write takes one key. Use assign(), or write to the part itself';
+    if (isMethodOf(this.original, key) && !isFunction(value) && value !== ANY_VALUE) return NOT_DATA;
     if (!access.isRuled && this.place.isReplacedWhole) return REPLACE_WHOLE;
     const [stored, place] = [new StoredValues(this.session), access.placeOf(key)];
     const likeMask = this.#likeMask(access, key, value);
@@ -151,9 +155,9 @@ export class StrictGuard extends BaseGuard<StrictSession, StrictPlace> {
     return access.isRuled || isWritable(this.place) ? NOT_ALLOWED : REACHED_READ_ONLY;
   }
 
-  #likeMask(access: StrictAccess, key: Key, value: unknown): 'same' | 'edited' | undefined {
+  #likeMask(access: StrictAccess, key: Key, value: unknown): 'same' | 'like' | undefined {
     if (value === undefined || value === ANY_VALUE || !access.isMasked(key)) return undefined;
-    return new StoredValues(this.session).likeMask(access.mask(key), value);
+    return new StoredValues(this.session).likeMask(access, key, value);
   }
 
   whyRefused(key: Key, value: unknown): string | undefined {
@@ -178,10 +182,20 @@ export class StrictGuard extends BaseGuard<StrictSession, StrictPlace> {
   /** The value to store for one that the viewer gives: the output of the key's schema, if it has one. */
   #judged(action: string, key: Key, value: unknown): unknown {
     const access = this.access();
-    const isParsed = access.schemasOf(key).length > 0 && access.mayWriteNow(key) && !this.#isMask(key, value);
-    const output = isParsed ? parseOrThrow(access, key, value) : value;
+    const isParsed = access.schemasOf(key).length > 0 && access.mayWriteNow(key) && !this.#likeMask(access, key, value);
+    const output = isParsed ? outputOrThrow(access, key, this.#parse(access, key, value)) : value;
     this.assertMayWrite(action, key, output);
+    if (access.rules.judgesRows && !this.#isMask(key, output)) {
+      assertRowAccepted(new StoredValues(this.session), access, { [key]: this.session.toStore(output) });
+    }
     return output;
+  }
+
+  #parse(access: StrictAccess, key: Key, value: unknown): Parsed {
+    const replacesData = access.placeOf(key).paths.length > 0 && isObject(this.unguarded[key]);
+    return replacesData
+      ? parseKeepingHidden(new StoredValues(this.session), access, key, value)
+      : parse(access, key, value);
   }
 
   #store(key: Key, value: unknown): boolean {

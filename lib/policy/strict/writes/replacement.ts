@@ -9,8 +9,16 @@ import { isSameJSON } from '../../snapshots/json.js';
 import { StrictAccess } from '../access.js';
 import { ONE_ITEM_NAMED, hasGuardedParts, hasHiddenParts, isOpaque, namesOneItem } from '../opaque.js';
 import { type StrictPlace, isDescribed, ownersOf, showsAlike } from '../place.js';
-import { CANNOT_ENTER, CHANGED_BY_SCHEMA, IS_MASK, LOSES_HIDDEN, NOT_ACCEPTED, RAW_CHILD } from './causes.js';
-import { parseOrThrow } from './schemas.js';
+import {
+  CANNOT_ENTER,
+  CHANGED_BY_SCHEMA,
+  IS_MASK,
+  LOSES_HIDDEN,
+  NOT_ACCEPTED,
+  RAW_CHILD,
+  UNREADABLE,
+} from './causes.js';
+import { outputOrThrow, parse } from './schemas.js';
 import { StoredValues, itemsWithPlaces } from './stored.js';
 
 /** In place of a new value, for `can`: the question is whether the viewer may replace the old one by any value. */
@@ -38,7 +46,11 @@ export function whyIrreplaceable(stored: StoredValues, swap: Swap, where = ''): 
   if (!isDescribed(place) && !isObject(old) && !isObject(next)) return undefined;
   if (isObject(old) && identityOf(old) === identityOf(next)) return undefined;
   const why = new Replacement(stored, next === ANY_VALUE, where).whyRefused(swap);
-  return why ?? (stored.holdsHiddenRows(old, place) ? LEAVES_ROWS_OUT : undefined);
+  if (why !== undefined) return why;
+  if (stored.holdsHiddenRows(old, place)) return LEAVES_ROWS_OUT;
+  const isUnreadable =
+    next !== ANY_VALUE && stored.isUnreadable(stored.session.toStore(next, stored.withoutViews), place);
+  return isUnreadable ? UNREADABLE : undefined;
 }
 
 /** Walks the old and the new value side by side. */
@@ -74,7 +86,7 @@ class Replacement {
 
   /** An object is stored as it was given, so a schema must leave each of its parts as it is. */
   #isOwnOutput(access: StrictAccess, key: string, value: unknown): boolean {
-    const output = parseOrThrow(access, key, value, `${this.#where}#${this.#asked++}`);
+    const output = outputOrThrow(access, key, parse(access, key, value, `${this.#where}#${this.#asked++}`));
     return Object.is(output, value) || (isObject(output) && isObject(value) && isSameJSON(output, value));
   }
 
@@ -101,11 +113,12 @@ class Replacement {
     const whyNot = this.#whyNotEntered(next, isRaw, place);
     if (whyNot !== undefined) return whyNot;
     if (isChild && isRaw) return this.#refuseOld(swap, RAW_CHILD);
-    this.#losesHidden ||=
-      (isChild && !swap.isSeen && !swap.isRemoval && !isObject(next)) || stored.wouldReveal(swap.next, place);
+    const dropsHiddenChild = isChild && !swap.isSeen && !swap.isRemoval && !isObject(next);
+    this.#losesHidden ||= dropsHiddenChild || stored.wouldReveal(swap.next, place);
     // What lies in a finished object is its own business, unless dotted keys reach into it.
     const isFinished = isObject(next) && (!isRaw || stored.isChild(next, place) || stored.withoutViews.has(next));
-    if (isFinished && !isDescribed(place) && (isChild || !isObject(old))) return undefined;
+    const replacesPlainData = isObject(old) && !isChild;
+    if (isFinished && !isDescribed(place) && !replacesPlainData) return undefined;
     if (!isChild && isOpaque(old)) this.#losesHidden ||= this.#hidesOrGuards(old, place);
     if (!isCollection(old) && !isCollection(next)) return this.#whyKeyRefused(swap, isChild);
     if (isCollection(old) && namesOneItem(old, place)) return this.#refuseOld(swap, ONE_ITEM_NAMED);
@@ -172,7 +185,7 @@ class Replacement {
     if (!access.mayWrite(key)) return isDropped ? this.#refuseOld(part, protectedPart(key)) : protectedPart(key);
     if (isDropped && part.isRemoval) return undefined;
     if (isDropped && !part.isSeen) return this.#refuseOld(part, LOSES_HIDDEN);
-    if (access.isMasked(key) && this.#stored.likeMask(access.mask(key), part.next)) {
+    if (access.isMasked(key) && this.#stored.likeMask(access, key, part.next)) {
       return `for its ${quote(key)}, ${IS_MASK}`;
     }
     if (access.schemasOf(key).length > 0) this.#toParse.push([access, key, part.next]);

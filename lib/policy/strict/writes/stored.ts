@@ -2,13 +2,13 @@ import { identityOf, viewOf } from '../../../contract/registry.js';
 import { ViewError, mention } from '../../../errors.js';
 import { isPlainData, prototypeOf } from '../../../objects/prototypes.js';
 import { CompositeKeys, cached } from '../../../objects/tables.js';
-import { isObject, isThenable } from '../../../objects/values.js';
+import { type Key, isObject, isThenable } from '../../../objects/values.js';
 import { isGuard } from '../../guards/session.js';
 import { isLeaf, isRecord, itemsOf, kindOf } from '../../rules/kinds.js';
 import { Fingerprints, isSameJSON } from '../../snapshots/json.js';
 import { StrictAccess } from '../access.js';
 import { treatmentOf } from '../coverage.js';
-import { isOpaqueAndHidden } from '../opaque.js';
+import { isOpaqueAndHidden, mayBeHiddenInPart } from '../opaque.js';
 import {
   RESULT_PLACE,
   type StrictPlace,
@@ -148,12 +148,22 @@ export class StoredValues {
     return isObject(current) && isRecord(sent) && prototypeOf(sent) === prototypeOf(current);
   }
 
-  /** Whether a sent value is the mask that the viewer got, or could be an edit of a mask that is an object. */
-  likeMask(mask: unknown, sent: unknown): 'same' | 'edited' | undefined {
-    const hasParts = isObject(mask) && !isLeaf(mask);
+  /** Whether a sent value is the mask that the viewer got for a key. An edit of it, or an earlier mask, is `'like'`. */
+  likeMask(access: StrictAccess, key: Key, sent: unknown, mask = access.mask(key)): 'same' | 'like' | undefined {
     if (isSameJSON(this.snapshot(mask, RESULT_PLACE), sent)) return 'same';
-    return hasParts && isObject(sent) ? 'edited' : undefined;
+    const hasParts = isObject(mask) && !isLeaf(mask);
+    return (hasParts && isObject(sent)) || access.isOwnMask(key, sent) ? 'like' : undefined;
   }
+
+  /** Whether some viewer could not read a value at a place: it has no rule, or dotted keys cannot enter it. */
+  isUnreadable(value: unknown, place: StrictPlace): boolean {
+    return this.#some([[value, place]], this.#hasNoRule);
+  }
+
+  readonly #hasNoRule: Test = (value, place) => {
+    if (this.isChild(value, place)) return false;
+    return isObject(value) && isPlainData(value) ? !place.takesData : mayBeHiddenInPart(value, place);
+  };
 }
 
 /** The items of a collection, each with its place. An object that is the key of a Map counts as an item. */

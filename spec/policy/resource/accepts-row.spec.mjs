@@ -1,0 +1,127 @@
+import { expect } from 'chai';
+import { assign, defineModel, definePolicy } from 'selfview/policy';
+import { z } from 'zod';
+import { refused, rejected } from '../../support/helpers.mjs';
+import { KINDS, PATCHES, WRITES, strict } from '../../support/policies.mjs';
+
+const OPEN = { start: true, end: true, notes: true };
+const isInOrder = (_, next) => next.start < next.end;
+const fields = () => ({ start: 1, end: 10, notes: { text: '' }, secret: 5 });
+const Stay = defineModel('Stay', { json: ['notes'] });
+const as = { as: Stay };
+const policyWith = (acceptsRow, more) =>
+  strict().rule(Stay, { visible: OPEN, writable: OPEN, creatable: OPEN, acceptsRow, ...more });
+
+for (const [kind, give] of Object.entries(KINDS)) {
+  describe(`acceptsRow, for ${kind},`, () => {
+    function open(acceptsRow) {
+      const policy = strict();
+      return { policy, ...give(policy, { visible: OPEN, writable: OPEN, acceptsRow }, fields()) };
+    }
+
+    for (const [way, write] of Object.entries(WRITES)) {
+      it(`refuses a write by ${way}, and nothing is changed`, async () => {
+        const { policy, row, options } = open(isInOrder);
+        await rejected(write(policy, row, {}, { end: 0 }, options), 'WRITE_REFUSED', /acceptsRow/);
+        expect({ ...row }).to.deep.equal(fields());
+      });
+
+      it(`gets the row as it will be and as it was, by ${way}`, async () => {
+        const seen = [];
+        const { policy, row, options } = open((_, next, before) => seen.push([next.end, before.end]) > 0);
+        await write(policy, row, {}, { end: 11 }, options);
+        expect(seen).to.deep.equal([[11, 10]]);
+      });
+    }
+
+    for (const [way, write] of Object.entries(PATCHES)) {
+      it(`judges all the keys of a patch together, by ${way}`, async () => {
+        const { policy, row, options } = open(isInOrder);
+        await write(policy, row, {}, { start: 20, end: 30 }, options);
+        expect(row.start).to.equal(20);
+      });
+
+      it(`is not asked if ${way} changes nothing`, async () => {
+        const { policy, row, options } = open(() => false);
+        await write(policy, row, {}, { start: 1 }, options);
+        expect({ ...row }).to.deep.equal(fields());
+      });
+    }
+  });
+}
+
+describe('acceptsRow', () => {
+  it("can use an entity's getters", () => {
+    class Visit {
+      start = 1;
+      end = 10;
+      get nights() {
+        return this.end - this.start;
+      }
+    }
+    const policy = strict().rule(Visit, { writable: { end: true }, acceptsRow: (_, next) => next.nights > 0 });
+    refused(() => assign(policy.view(new Visit(), {}), { end: 1 }), 'WRITE_REFUSED');
+  });
+
+  it('judges a new row, which has no before', () => {
+    const policy = policyWith((_, next, before) => before !== undefined || next.start < next.end);
+    refused(() => policy.newRow({ start: 5 }, {}, { end: 1 }, as), 'WRITE_REFUSED');
+  });
+
+  it('judges a part of a JSON column', () => {
+    const view = policyWith((_, next) => next.notes.text === '').view(fields(), {}, as);
+    refused(() => assign(view, { 'notes.text': 'x' }), 'WRITE_REFUSED', /refuses the row/);
+  });
+
+  it('lets no data change in place, where it could not be judged', () => {
+    refused(() => (policyWith(isInOrder).view(fields(), {}, as).notes.text = 'x'), 'WRITE_REFUSED', /in place/);
+  });
+
+  it('fails for a column that was not selected', () => {
+    refused(() => policyWith(isInOrder).changes({ end: 10 }, {}, { end: 11 }, as), 'RULE_FAILED');
+  });
+
+  it('may be async in the async functions, and gets the outputs of async schemas', async () => {
+    const end = z.string().transform(async (text) => Number(text));
+    const policy = policyWith(async (_, next) => next.end === 11, { accepts: { end } });
+    expect(await policy.changesAsync(fields(), {}, { end: '11' }, as)).to.deep.equal({ end: 11 });
+  });
+
+  it('is refused in an open policy', () => {
+    refused(() => definePolicy().rule(class {}, { acceptsRow: () => true }), 'INVALID_RULE', /strict/);
+  });
+
+  describe('that is a schema', () => {
+    const issuesOf = (schema, more) =>
+      refused(() => policyWith(schema, more).changes(fields(), {}, { end: 11 }, as), 'INVALID_VALUE').cause;
+    const HIDDEN = [{ message: 'A value that this viewer does not see is not valid' }];
+
+    it('reports every issue', () => {
+      expect(issuesOf(z.object({ start: z.string(), end: z.string() })).map(({ path }) => path)).to.deep.equal([
+        ['start'],
+        ['end'],
+      ]);
+    });
+
+    it('reports a column that a new row lacks', () => {
+      const create = () => policyWith(z.object({ end: z.number() })).newRow({}, {}, { start: 1 }, as);
+      expect(refused(create, 'INVALID_VALUE').member).to.equal('end');
+    });
+
+    it('tells nothing of a hidden key', () => expect(issuesOf(z.object({ secret: z.string() }))).to.deep.equal(HIDDEN));
+
+    it('tells nothing of a hidden part', () => {
+      const visible = { ...OPEN, 'notes.text': false };
+      expect(issuesOf(z.object({ notes: z.object({ text: z.number() }) }), { visible })).to.deep.equal(HIDDEN);
+    });
+
+    it('tells nothing of a hidden key that an issue of the whole row lists', () => {
+      expect(issuesOf(z.strictObject({ start: z.any(), end: z.any(), notes: z.any() }))).to.deep.equal(HIDDEN);
+    });
+
+    it('has no say in what is stored', () => {
+      const policy = policyWith(z.object({ end: z.number().transform(String) }));
+      expect(policy.changes(fields(), {}, { end: 11 }, as)).to.deep.equal({ end: 11 });
+    });
+  });
+});
