@@ -18,6 +18,7 @@ interface TaskRow {
   draft: boolean;
   cost: number;
   meta: unknown;
+  version: number;
 }
 
 const isAdmin = (viewer: Viewer): boolean => viewer.role === 'admin';
@@ -35,8 +36,14 @@ const policy = definePolicy<Viewer>({ strict: true }).rule(Task, {
 
 /** This stands in for a table, and its columns' defaults. */
 const tasks = new Map<number, TaskRow>();
-const DEFAULTS = { title: 'Untitled', draft: false, cost: 0, meta: null };
+const DEFAULTS = { title: 'Untitled', draft: false, cost: 0, meta: null, version: 0 };
 let lastId = 0;
+
+/** `update … where version = …`: it writes nothing if another request has changed the row since it was loaded. */
+function update({ id, version }: TaskRow, changes: Partial<TaskRow>): TaskRow | undefined {
+  const row = tasks.get(id);
+  return row?.version === version ? tasks.set(id, { ...row, ...changes, version: version + 1 }).get(id) : undefined;
+}
 
 const USERS: Viewer[] = [
   { name: 'Ann', role: 'admin' },
@@ -70,9 +77,10 @@ async function answerForOne(request: IncomingMessage, viewer: Viewer, task: Task
   switch (request.method) {
     case 'GET':
       return [200, seen];
-    case 'PATCH':
-      Object.assign(task, policy.changes(task, viewer, await json(request), { as: Task }));
-      return [200, policy.snapshot(task, viewer, { as: Task })];
+    case 'PATCH': {
+      const saved = update(task, policy.changes(task, viewer, await json(request), { as: Task }));
+      return saved === undefined ? [409] : [200, policy.snapshot(saved, viewer, { as: Task })];
+    }
     case 'DELETE':
       if (!mayEdit(viewer, task)) return [403];
       tasks.delete(task.id);

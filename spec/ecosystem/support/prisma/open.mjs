@@ -6,7 +6,7 @@ import { PrismaClient } from '@prisma/client';
 
 const TABLES = [
   'create table User (id integer primary key, name text, email text, hash text, joined datetime, settings jsonb)',
-  'create table Post (id integer primary key, title text, draft boolean, authorId integer)',
+  'create table Post (id integer primary key, title text, draft boolean, authorId integer, version integer not null default 0)',
 ];
 
 // A database in memory would be lost at the first transaction, which opens a second connection.
