@@ -23,7 +23,7 @@ const RANKS = {
 };
 /** The same for lib/policy. `strict` and `patches` come before `open`, so their reader never meets it. */
 const POLICY_RANKS = { types: 0, 'types.ts': 0, rules: 1, guards: 2, snapshots: 3, strict: 4, patches: 5, open: 6 };
-const MOST_FILES = 12;
+const MAX_FILES = 12;
 const lib = fileURLToPath(new URL('../lib', import.meta.url));
 
 const foldersOf = (file) => relative(lib, file).split(sep);
@@ -69,8 +69,8 @@ export const layout = {
           const files = readdirSync(dirname(context.filename), { withFileTypes: true }).filter((entry) =>
             entry.isFile(),
           );
-          if (files.length > MOST_FILES)
-            context.report({ node, message: `This folder has more than ${MOST_FILES} files.` });
+          if (files.length > MAX_FILES)
+            context.report({ node, message: `This folder has more than ${MAX_FILES} files.` });
         },
       }),
     },

@@ -13,13 +13,13 @@ import { prepareStacked } from '../overrides/resolver.js';
 import { makeFixed } from '../shapes/fixed.js';
 import { makeLive } from '../shapes/live.js';
 import { makeBox } from '../shapes/primitive.js';
-import { type LevelParts, ViewLevel } from '../view/view.js';
+import { type LevelArgs, ViewLevel } from '../view/view.js';
 
 /** Each level costs a few stack frames in every read and every `super`. */
-const MOST_LEVELS = 200;
+const MAX_LEVELS = 200;
 
 /** Makes a level of a subclass of `ViewLevel`. */
-export type MakeLevel = (...parts: LevelParts) => View;
+export type MakeLevel = (...args: LevelArgs) => View;
 
 /** Checks overrides as far as is possible without a target. */
 export function assertOverrides(overrides: unknown): void {
@@ -108,10 +108,10 @@ function inheritSettings(given: Settings, below: Settings): Settings {
 function assertRoomAbove(lower: View): void {
   lower.assertLive();
   assertStackable(lower);
-  if (lower.stack().length < MOST_LEVELS) return;
+  if (lower.stack().length < MAX_LEVELS) return;
   throw new ViewError(
     'STACK_TOO_DEEP',
-    `Cannot stack more than ${MOST_LEVELS} views. Make the new one from original(view), or merge the overrides.`,
+    `Cannot stack more than ${MAX_LEVELS} views. Make the new one from original(view), or merge the overrides.`,
   );
 }
 

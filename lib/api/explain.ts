@@ -44,7 +44,7 @@ function explainRoute(view: View, method: Method): Explanation | undefined {
   const { key } = method;
   if (runsOn === 'original') return { key, runsOn, why: route.why };
   const note =
-    route.place === 'view with a loan' ? 'so a loan is open where one is possible' : 'but no loan is possible';
+    route.where === 'view with a loan' ? 'so a loan is open where one is possible' : 'but no loan is possible';
   return { key, runsOn: 'view', why: `${route.why}, ${note}${warningOf([method.fn])}` };
 }
 

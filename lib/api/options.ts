@@ -47,9 +47,9 @@ export function readLocals(given: unknown, defaults?: Locals): Locals | undefine
 }
 
 function readRunOn(runOn: Bag): Map<Key, 'view' | 'original'> {
-  const placeOf = (key: Key): 'view' | 'original' =>
+  const choiceOf = (key: Key): 'view' | 'original' =>
     choice(runOn[key], key, ['view', 'original'], `runOn of ${quote(key)}`);
-  return new Map(ownKeys(runOn).map((key) => [key, placeOf(key)]));
+  return new Map(ownKeys(runOn).map((key) => [key, choiceOf(key)]));
 }
 
 function record(value: unknown, name: string): Bag {

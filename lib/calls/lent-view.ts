@@ -100,8 +100,9 @@ class LentViewAdapter implements LentView {
   write(key: Key, given: unknown, receiver: unknown): boolean {
     const value = this.#view.toView(given);
     // An instance of a lent prototype is written to as itself. A Proxy over the original stands for that.
-    const isHeir = Object.prototype.isPrototypeOf.call(this.original, receiver as object);
-    const write = (): boolean => (isHeir ? Reflect.set(this.self, key, value, receiver) : this.#view.set(key, value));
+    const isDescendant = Object.prototype.isPrototypeOf.call(this.original, receiver as object);
+    const write = (): boolean =>
+      isDescendant ? Reflect.set(this.self, key, value, receiver) : this.#view.set(key, value);
     return outsideLoan(this.original, write);
   }
 

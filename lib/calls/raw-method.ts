@@ -40,7 +40,7 @@ function mayRunRawMethod({ original }: View, key: Key, override: Fn): boolean {
   if (!/\.(?:apply|call)\(/.test(sourceOf(override)) || Object.keys(override).length > 0) return false;
   const prototype = realPrototype(original);
   const [method] = methodsOf(prototype, key);
-  const needsOriginal = method !== undefined && classRouteOf(method, prototype ?? method.holder)?.place === 'original';
+  const needsOriginal = method !== undefined && classRouteOf(method, prototype ?? method.holder)?.where === 'original';
   return needsOriginal && factsOf(override).thisUse.isForwarded;
 }
 

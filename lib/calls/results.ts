@@ -146,7 +146,7 @@ export class ResultWrapper {
   /** An object that the original keeps in a field is shared state, and is never wrapped. */
   #isStateOfOriginal(value: unknown): boolean {
     const { original } = this.#view;
-    const holds = (part: unknown): boolean => part === value || (Array.isArray(part) && part.includes(value));
+    const holds = (item: unknown): boolean => item === value || (Array.isArray(item) && item.includes(value));
     return typeof value === 'object' && value !== original && fieldsOf(original).some(holds);
   }
 }

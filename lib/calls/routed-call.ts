@@ -28,7 +28,7 @@ export class RoutedMethod {
 
   constructor(method: Method, route: Route | undefined) {
     this.method = method;
-    this.#route = route?.place === 'original' ? route : undefined;
+    this.#route = route?.where === 'original' ? route : undefined;
     this.#isSelfContained = route !== ROUTES.forced && isSelfContained(method);
     this.#callbacks = callbacksGivenThis(method);
     const isNativeGetter = factsOf(method.fn).kind === 'native' && this.#isGetter();

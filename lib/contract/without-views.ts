@@ -20,15 +20,15 @@ export type Unwrapping = (object: object) => { stored: unknown; mayHoldViews: bo
  * object that holds any is copied, so that the writer's own still shows views. An instance of a class cannot be copied,
  * and is changed. What is stored again unchanged has the same copy, so that one object in two places is still one.
  * Without `earlier`, nothing is copied that can be changed. `clean` collects the objects that hold no view, for a
- * caller that stores many values with shared parts.
+ * caller that stores many values with shared objects.
  */
 export function withoutViews(value: unknown, unwrapping: Unwrapping, earlier?: Copies, clean?: Clean): unknown {
   if (!isObject(value)) return value;
   const found = findViews(value, unwrapping, clean);
   if (found.direct.size === 0) return value;
   const { copies, instances } = holdersToChange(found, earlier);
-  const replace = (part: unknown): unknown => {
-    const stored = found.stored.get(part) ?? part;
+  const replace = (item: unknown): unknown => {
+    const stored = found.stored.get(item) ?? item;
     return copies.get(stored as object) ?? stored;
   };
   for (const instance of instances) assertChangeable(instance, replace);
@@ -51,10 +51,10 @@ function findViews(value: object, unwrapping: Unwrapping, clean: Clean | undefin
   const found: Found = { stored: new Map(), holders: new Map(), direct: new Set() };
   const queue = new Set<object>([[value]]);
   for (const holder of queue) {
-    for (const part of contentsOf(holder).filter(isObject)) {
-      const { stored, mayHoldViews } = unwrapping(part);
-      if (stored !== part) {
-        found.stored.set(part, stored);
+    for (const item of contentsOf(holder).filter(isObject)) {
+      const { stored, mayHoldViews } = unwrapping(item);
+      if (stored !== item) {
+        found.stored.set(item, stored);
         found.direct.add(holder);
       }
       cached(found.holders, stored, () => []).push(holder);
@@ -81,7 +81,7 @@ function holdersToChange(
   return { copies, instances: [...stale].filter((holder) => !copies.has(holder)) };
 }
 
-type Replace = (part: unknown) => unknown;
+type Replace = (item: unknown) => unknown;
 
 /** Makes and fills a new copy of each object that has changed since its last one, and of those that hold it. */
 function renewCopies(copies: Map<object, object>, holders: Found['holders'], replace: Replace, earlier: Copies): void {

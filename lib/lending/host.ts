@@ -1,4 +1,4 @@
-/** The parts of Node's modules that are used here. Bun, Deno and workerd have them too. */
+/** What is used here of Node's modules. Bun, Deno and workerd have it too. */
 interface Modules {
   'node:async_hooks': {
     AsyncLocalStorage: new <T>() => Storage<T>;
@@ -10,7 +10,7 @@ interface Modules {
   'node:timers': { setImmediate: (action: () => void) => unknown };
 }
 
-/** The part of `AsyncLocalStorage` that is used here. */
+/** What is used here of `AsyncLocalStorage`. */
 export interface Storage<T> {
   getStore(): T | undefined;
   run<R>(value: T | undefined, action: () => R): R;

@@ -196,8 +196,8 @@ export class LentOriginal implements DispatchOwner {
     const { prototype, dispatches } = this.#subclass;
     for (const dispatch of dispatches.values()) dispatch.end(prototype);
     // Another copy of this package may have put its prototype below ours.
-    const heir = chainOf(this.original).find((link) => prototypeOf(link) === prototype);
-    if (heir !== undefined) Reflect.setPrototypeOf(heir, prototypeOf(prototype));
+    const descendant = chainOf(this.original).find((link) => prototypeOf(link) === prototype);
+    if (descendant !== undefined) Reflect.setPrototypeOf(descendant, prototypeOf(prototype));
     this.#subclass = undefined;
   }
 }

@@ -10,7 +10,7 @@ import { builtInModule } from './host.js';
 // stores of Solid do. What is written back then replaces the real data.
 
 /** A few keys show how a Proxy behaves, and a large store should not be read whole. */
-const MOST_SAMPLES = 16;
+const MAX_SAMPLES = 16;
 
 const isProxy = builtInModule('node:util')?.types.isProxy;
 
@@ -30,7 +30,7 @@ const liars = new WeakMap<object, boolean>();
 /** Whether an object is a Proxy that makes up descriptors or ignores deletions, as far as shows without a change. */
 export function liesAboutKeys(object: object): boolean {
   if (isProxy?.(object) === false) return false;
-  const samples = (): Key[] => (quietly(() => ownKeys(object)) ?? []).slice(-MOST_SAMPLES);
+  const samples = (): Key[] => (quietly(() => ownKeys(object)) ?? []).slice(-MAX_SAMPLES);
   return cached(liars, object, () => samples().some((key) => quietly(() => liesAbout(object, key)) ?? true));
 }
 

@@ -1,6 +1,6 @@
 import { type Fn, type Key, isFunction } from './values.js';
 
-/** A property descriptor whose parts are not `any`. */
+/** A property descriptor whose attributes are not `any`. */
 export interface Descriptor {
   value?: unknown;
   get?: Fn;

@@ -40,7 +40,7 @@ export class CompositeKeys {
 
   of(first: object, rest: readonly object[]): object {
     if (rest.length === 0) return first;
-    const below = (node: KeyNode, part: object): KeyNode => cached(node, part, () => new WeakMap());
+    const below = (node: KeyNode, item: object): KeyNode => cached(node, item, () => new WeakMap());
     return rest.reduce(below, below((this.#root ??= new WeakMap()), first));
   }
 }

@@ -23,7 +23,7 @@ export const isResolver = (object: object): boolean => resolvers.has(object);
  */
 export function createResolver(fallback: object | null): object {
   const below = inherit(fallback);
-  let room = MOST_ACCESSORS;
+  let room = MAX_ACCESSORS;
   // The Proxy answers for any key. An accessor is faster, so each key that a view asks for gets one.
   const resolver: object = inherit(
     new Proxy(below, {
@@ -39,7 +39,7 @@ export function createResolver(fallback: object | null): object {
   return resolver;
 }
 
-const MOST_ACCESSORS = 512;
+const MAX_ACCESSORS = 512;
 
 const deferred = new PairCache<Fn>();
 

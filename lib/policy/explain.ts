@@ -34,8 +34,8 @@ export function explainRow(stored: StoredValues, row: object, place: StrictPlace
 
 function keysOf(access: StrictAccess): string[] {
   const rules = [access.rules, ...access.rules.narrowing].flatMap(({ all }) => all);
-  const parts = rules.flatMap((rule) => [rule.visible, rule.writable, rule.creatable, rule.accepts, rule.relations]);
-  const named = parts.flatMap((part) => [...part.keys()]);
+  const sections = rules.flatMap((rule) => [rule.visible, rule.writable, rule.creatable, rule.accepts, rule.relations]);
+  const named = sections.flatMap((section) => [...section.keys()]);
   const dataKeys = isPlainData(access.object) ? Object.keys(access.object) : new DataKeys(access.object, true).all();
   const keys = [...dataKeys, ...access.candidates(), ...named].filter((key) => typeof key === 'string');
   // `'meta.*'` is explained as `meta`.
@@ -62,7 +62,7 @@ function writeOf(stored: StoredValues, access: StrictAccess, [key = '', ...rest]
   const below = rest.length > 0 ? writeOf(stored, accessBelow(stored, access, key), rest) : undefined;
   if (below === 'unlisted') return below;
   if (!access.checker.passesVisibleIf(access)) return 'denied';
-  return below ?? (access.mayWrite(key) || access.mayWritePart(key) ? 'allowed' : 'denied');
+  return below ?? (access.mayWrite(key) || access.mayWriteBelow(key) ? 'allowed' : 'denied');
 }
 
 /** The access to the object under a key. A list is explained by its first item, and no object by an empty one. */

@@ -8,7 +8,7 @@ import { NewRow } from './patches/new-row.js';
 import { AsyncPermissionChecker } from './rules/async-checker.js';
 import { PermissionChecker, noRuleForType } from './rules/checker.js';
 import { languageKindOf } from './rules/kinds.js';
-import { type Shape, type ShapePart, isShape } from './rules/place.js';
+import { type ResultShape, type ShapeEntry, isResultShape } from './rules/place.js';
 import type { PolicyKind } from './rules/policy-kind.js';
 import { RowModel, type RowType, rowTypeOf } from './rules/row-types.js';
 import { type CheckedRule, assertMaskable, refuseRule } from './rules/rule.js';
@@ -107,16 +107,18 @@ export class StrictPolicy implements PolicyKind {
   #rootPlace(as: unknown): StrictPlace {
     if (as === undefined) return ROOT_PLACE;
     const described = this.#readAs(as, []);
-    return isShape(described) ? { ...ROOT_PLACE, shape: described, write: false } : { ...ROOT_PLACE, as: described };
+    return isResultShape(described)
+      ? { ...ROOT_PLACE, shape: described, write: false }
+      : { ...ROOT_PLACE, as: described };
   }
 
-  #readAs(as: unknown, above: unknown[]): RowType | Shape {
+  #readAs(as: unknown, above: unknown[]): RowType | ResultShape {
     const type = rowTypeOf(as);
     if (type !== undefined && this.#rulebook.ofType(type).isEmpty) throw noRuleForType(type);
     if (type !== undefined) return type;
     const entries = isObject(as) && isPlainData(as) && !above.includes(as) ? Object.entries(as) : [];
-    const readPart = (part: unknown): ShapePart => part === true || this.#readAs(part, [...above, as]);
-    if (entries.length > 0) return new Map(entries.map(([key, part]) => [key, readPart(part)]));
+    const readEntry = (entry: unknown): ShapeEntry => entry === true || this.#readAs(entry, [...above, as]);
+    if (entries.length > 0) return new Map(entries.map(([key, entry]) => [key, readEntry(entry)]));
     const message = `Cannot take ${mention(as)} for the option as. Pass a model, a class, or a shape.`;
     throw new ViewError('INVALID_OPTION', message, 'as');
   }
@@ -124,8 +126,8 @@ export class StrictPolicy implements PolicyKind {
 
 function assertUsable(rule: CheckedRule, earlier: readonly CheckedRule[]): void {
   const { visible, writable, creatable, callable, masks, accepts, relations } = rule;
-  for (const part of [visible, writable, creatable, callable, masks, accepts, relations])
-    [...part.keys()].forEach(assertReadablePath);
+  for (const section of [visible, writable, creatable, callable, masks, accepts, relations])
+    [...section.keys()].forEach(assertReadablePath);
   const root = PathNode.rootOf([rule, ...earlier]);
   assertMaskable(rule, (key) => root.next(key).visible.some((entries) => entries.length > 0));
 }

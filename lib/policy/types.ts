@@ -20,13 +20,13 @@ export type Permission<Viewer, T, Result = Answer> = (viewer: Viewer, object: T,
 /** A permission as a rule takes it: a constant, or a function, which is always told the key. */
 export type Grant<Viewer, T, Result = Answer> = boolean | ((viewer: Viewer, object: T, key: string) => Result);
 
-type PartKey<T> = unknown extends T ? string : T extends Leaf | AnyFunction ? never : (keyof T & string) | '*';
+type NestedKey<T> = unknown extends T ? string : T extends Leaf | AnyFunction ? never : (keyof T & string) | '*';
 
-/** A key of `T`, or a dotted one. Its first two parts are checked. */
+/** A key of `T`, or a dotted one. Its first two steps are checked. */
 export type KeyOrPath<T> =
   | keyof T
   | ([keyof T] extends [never] ? never : `*.${string}`)
-  | { [K in keyof T & string]-?: `${K}.${PartKey<Item<T[K]>>}` | `${K}.${PartKey<Item<T[K]>>}.${string}` }[keyof T &
+  | { [K in keyof T & string]-?: `${K}.${NestedKey<Item<T[K]>>}` | `${K}.${NestedKey<Item<T[K]>>}.${string}` }[keyof T &
       string];
 
 type CallableKey<T> = {
@@ -99,19 +99,35 @@ export type KeyExplanation = {
   error?: Error;
 };
 
-/** Nothing, unless a rule `R` has a part or a key that `Allowed` lacks. A generic parameter would take any. */
+type WithoutKeys = 'visibleIf' | 'overrides' | 'acceptsRow';
+
+/** Nothing, unless a rule `R` has a section or a key that `Allowed` lacks. A generic parameter would take any. */
 type NoOtherKeys<R, Allowed> = {
-  [Part in keyof R]: Part extends keyof Allowed
-    ? Part extends 'visibleIf' | 'overrides' | 'acceptsRow'
+  [Section in keyof R]: Section extends keyof Allowed
+    ? Section extends WithoutKeys
       ? unknown
-      : Record<Exclude<keyof R[Part], keyof NonNullable<Allowed[Part]>>, never>
+      : Record<Exclude<keyof R[Section], keyof NonNullable<Allowed[Section]>>, never>
     : never;
 };
 
-/** The same, but a rule that is declared as one, and a part whose keys are just `string`, are taken on trust. */
-type NoMisspeltKeys<R, Allowed> = keyof Allowed extends keyof R
-  ? unknown
-  : NoOtherKeys<{ [Part in keyof R as string extends keyof NonNullable<R[Part]> ? never : Part]: R[Part] }, Allowed>;
+/** A constant may serve several models. A key that it only allows does no harm where the row lacks it. */
+type Harmless<R, Section extends keyof R> = Section extends 'visible' | 'writable' | 'creatable' | 'callable'
+  ? '*' extends keyof R[Section]
+    ? never
+    : Exclude<keyof R[Section], `${string}.${string}`>
+  : never;
+
+/** For each section of a rule `R`: the keys that `Allowed` lacks, and whose loss could show or take more. */
+type Misspelt<R, Allowed> = {
+  [Section in Exclude<keyof R & keyof Allowed, WithoutKeys>]: string extends keyof NonNullable<R[Section]>
+    ? never
+    : Exclude<keyof R[Section], keyof NonNullable<Allowed[Section]> | Harmless<R, Section>>;
+};
+
+/** `Allowed`, unless the rule `R` has such a key. The first case is there only for the compiler to infer `R` from. */
+type WellSpelt<R, Allowed, Keys = Misspelt<R, Allowed>> = [R] extends [never]
+  ? R
+  : NoInfer<Allowed & { [Section in keyof Keys]?: Record<Keys[Section] & PropertyKey, never> }>;
 
 /** Nothing, unless a row in `T` is a type parameter. Code that is generic in its rows gets the plain `Snapshot<T>`. */
 type NotGeneric<T, As> = [Reached<T, As>] extends [never] ? never : unknown;
@@ -140,7 +156,7 @@ export interface Policy<Viewer, Result = boolean | null | undefined> {
   /** Adds a rule for a model, or for a class and its subclasses. */
   rule<T extends object, R = Rule<Viewer, T, Result>>(
     type: ClassOf<T> | Model<T>,
-    rule: R & NoInfer<Rule<Viewer, T, Result>> & NoInfer<NoMisspeltKeys<R, Rule<Viewer, T, Result>>>,
+    rule: WellSpelt<R, Rule<Viewer, T, Result>>,
   ): this;
   /** Adds a rule for the objects that a predicate accepts. */
   ruleWhen<T extends object = Record<string, unknown>>(

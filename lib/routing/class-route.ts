@@ -139,10 +139,10 @@ function codeRunOnThis(start: Method, lowest: object | null): Facts[] {
     const { holder } = method;
     const facts = decisiveCodeOf(method);
     const decorated = facts.thisUse.isForwarded ? declarationOf(method) : undefined;
-    for (const part of decorated === undefined ? [facts] : [facts, decorated]) {
-      code.push(part);
-      const inherited = [...part.keyUse.onSuper].flatMap((name) => methodsOf(prototypeOf(holder), name));
-      const borrowed = [...part.thisUse.forwardedTo].flatMap((name) =>
+    for (const one of decorated === undefined ? [facts] : [facts, decorated]) {
+      code.push(one);
+      const inherited = [...one.keyUse.onSuper].flatMap((name) => methodsOf(prototypeOf(holder), name));
+      const borrowed = [...one.thisUse.forwardedTo].flatMap((name) =>
         chainOf(lowest).flatMap((link) => methodsOf(link, name)),
       );
       for (const next of [...inherited, ...borrowed]) methods.set(next.fn, next);

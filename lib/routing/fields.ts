@@ -22,20 +22,20 @@ export function fieldsOf(object: object): unknown[] {
 /** Whether the value of a field can call the original: a child, a list of children, or a table of closures over it. */
 export function leadsBackTo(original: object, value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return false;
-  const parts = fieldsOf(value);
-  const [first] = Symbol.iterator in value ? parts : [];
+  const items = fieldsOf(value);
+  const [first] = Symbol.iterator in value ? items : [];
   const ofFirstChild = isObject(first) ? fieldsOf(first) : [];
-  if (parts.includes(original) || ofFirstChild.includes(original)) return true;
+  if (items.includes(original) || ofFirstChild.includes(original)) return true;
   const isMember = (key: string): boolean => functionsOf(describeOwn(original, key) ?? {}).length > 0;
-  const callsOriginal = (part: unknown): boolean =>
-    isFunction(part) && [...factsOf(part).closureUse.keys].some(isMember);
-  return isPlainData(original) && parts.some(callsOriginal);
+  const callsOriginal = (item: unknown): boolean =>
+    isFunction(item) && [...factsOf(item).closureUse.keys].some(isMember);
+  return isPlainData(original) && items.some(callsOriginal);
 }
 
 /** Whether the value of a field holds the original in one of its collections, as a parent does. */
 export function listsAmongItems(original: object, value: unknown): boolean {
-  const lists = (part: unknown): boolean =>
-    Array.isArray(part) ? part.includes(original) : part instanceof Set && Set.prototype.has.call(part, original);
+  const lists = (item: unknown): boolean =>
+    Array.isArray(item) ? item.includes(original) : item instanceof Set && Set.prototype.has.call(item, original);
   return typeof value === 'object' && value !== null && fieldsOf(value).some(lists);
 }
 

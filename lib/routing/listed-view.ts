@@ -13,7 +13,7 @@ import { type Lookup, codeReached } from './uses.js';
 // runs on the view.
 
 /** Far enough for `this.row.table.rows`. */
-const MOST_STEPS = 3;
+const MAX_STEPS = 3;
 
 /** Whether a method looks for `this` where the view is held, and its original is not. No getter is run. */
 export function looksForListedView(view: View, method: Method): boolean {
@@ -26,7 +26,7 @@ export function looksForListedView(view: View, method: Method): boolean {
   const askedToFind = asked.map((key) => realOwn(view.original, key)?.value).filter(isObject);
   const found = askedToFind.flatMap(fieldsOf);
   let holders: object[] = [view.original];
-  for (let step = 0; step < MOST_STEPS; step++) {
+  for (let step = 0; step < MAX_STEPS; step++) {
     const values = holders.flatMap((holder) => keys.map((key) => realOwn(holder, key)?.value));
     found.push(...values);
     holders = [...new Set(values)].filter(isObject).filter((value) => !isFunction(value) && value !== view.original);

@@ -78,7 +78,7 @@ export function loanOnOriginal(view: View, method: Method, route: Route, all: re
   return {
     member: method.key,
     keys,
-    isRequired: (some) => isForced || (route.place === 'original' && mayUse(method, some, lookupIn(view))),
+    isRequired: (some) => isForced || (route.where === 'original' && mayUse(method, some, lookupIn(view))),
     freezes: thisUse.isFrozen,
     outlivesCall: execution.isAsync || view.settings.lend === 'lifetime' || leavesWork(),
     duration: durationFor(view),

@@ -38,12 +38,12 @@ export function planCall(view: View, method: Method, known?: Route): CallPlan {
 
 /** A method that is only better off on the original runs there unless it could then miss an override. */
 function runsOnOriginal(view: View, method: Method, route: Route, keys: readonly Key[]): boolean {
-  const { place } = route;
+  const { where } = route;
   const isListed = route !== ROUTES.exclusive && route !== ROUTES.deep && looksForListedView(view, method);
-  if (isListed && (place !== 'original' || onlySearches(route, method))) return false;
+  if (isListed && (where !== 'original' || onlySearches(route, method))) return false;
   // `this.parent.changed(this)` may look for nothing, so only a search that is seen is refused.
   if (isListed && factsOf(method.fn).thisUse.isCompared) throw cannotFindView(view, method);
-  if (place !== 'original if lendable') return place === 'original';
+  if (where !== 'original if lendable') return where === 'original';
   const { execution, thisUse } = factsOf(method.fn);
   const lookup = lookupIn(view);
   if (view.settings.lend === 'never') return !execution.callsOthers && !mayUse(method, view.lentKeys(method), lookup);

@@ -1,12 +1,12 @@
 /** Where a method runs, and why. A method without a route runs on the view, unwrapped. */
 export interface Route {
-  place: 'original' | 'original if lendable' | 'view with a loan';
+  where: 'original' | 'original if lendable' | 'view with a loan';
   why: string;
 }
 
-const onOriginal = (why: string): Route => ({ place: 'original', why });
-const onOriginalIfLendable = (why: string): Route => ({ place: 'original if lendable', why });
-const onViewWithLoan = (why: string): Route => ({ place: 'view with a loan', why });
+const onOriginal = (why: string): Route => ({ where: 'original', why });
+const onOriginalIfLendable = (why: string): Route => ({ where: 'original if lendable', why });
+const onViewWithLoan = (why: string): Route => ({ where: 'view with a loan', why });
 
 /** Every route, by its cause. `explain` shows the texts. */
 export const ROUTES = {

@@ -59,15 +59,15 @@ export function routeFor(view: View, method: Method): Route | undefined {
 /** Under a level that views every object, `this` compares equal only on the view. So only a need sends code away. */
 function routeBehindGuard(view: View, method: Method): Route | undefined {
   const bySource = routeBySource(view, method);
-  return bySource?.place === 'original' ? bySource : routeByFunctions(view, factsOf(method.fn));
+  return bySource?.where === 'original' ? bySource : routeByFunctions(view, factsOf(method.fn));
 }
 
 /** The strongest cause wins: a need in the source, a function's identity, a wish of the source, and then a child. */
 function routeBySourceAndValues(view: View, method: Method): Route | undefined {
   const bySource = routeBySource(view, method);
-  if (bySource?.place === 'original') return bySource;
+  if (bySource?.where === 'original') return bySource;
   const facts = factsOf(method.fn);
-  const wished = bySource?.place === 'original if lendable' ? bySource : undefined;
+  const wished = bySource?.where === 'original if lendable' ? bySource : undefined;
   return routeByFunctions(view, facts) ?? wished ?? routeByFields(view, decidingKeysOf(facts)) ?? bySource;
 }
 
@@ -125,7 +125,7 @@ function routeByFunctions(view: View, facts: Facts): Route | undefined {
     const needsReal = seesEveryRead && mustKeepIdentity(view.original, key, [facts]);
     if (wrapsEveryMethod && !needsReal) continue;
     const bySource = routeBySource(view, { fn, key, holder: property.holder });
-    const isBoundToOriginal = property.holder === view.original && bySource?.place === 'original';
+    const isBoundToOriginal = property.holder === view.original && bySource?.where === 'original';
     if (isBoundToOriginal && facts.valueUse.passedOn.has(key)) return ROUTES.passesOnBound;
     const isWrapped = bySource !== undefined || needsReal;
     if (isWrapped && view.overrideOf(key) === undefined) route = ROUTES.needsRealFunction;

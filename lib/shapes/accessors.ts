@@ -10,7 +10,7 @@ import type { Fn, Key } from '../objects/values.js';
 import { forwardRead, forwardWrite } from './forward.js';
 
 /** How one key of a fixed view is read without asking its level. */
-export type Plan =
+export type AccessorPlan =
   /** A field of the original. `holdsObject` only picks the faster order of two type checks. */
   | { kind: 'field'; holdsObject: boolean }
   | { kind: 'local' }
@@ -40,14 +40,14 @@ const CONNECTION = `return class extends ReturnsArgument {
 };`;
 
 /** A layer's further keys get closures in place of generated code. */
-const MOST_GENERATED = 256;
+const MAX_GENERATED = 256;
 
 /** Comparing a number with an object is far slower than asking for its type first. */
 const IS_DATA = "typeof value === 'object' ? value !== original : typeof value !== 'function'";
 const IS_OTHER_OBJECT = "value !== original && typeof value !== 'function'";
 
 /** `key` is a string literal. Each getter ends by asking the view's level. */
-function getterFor(plan: Plan, key: string, index: number): string {
+function getterFor(plan: AccessorPlan, key: string, index: number): string {
   switch (plan.kind) {
     case 'field':
       return `if (loanCounts.displaced === 0) {
@@ -69,7 +69,7 @@ function getterFor(plan: Plan, key: string, index: number): string {
   }
 }
 
-function accessorFor(plan: Plan, key: string, index: number): string {
+function accessorFor(plan: AccessorPlan, key: string, index: number): string {
   const store = `const original = originalOf(this);
     if (original !== null && loanCounts.displaced === 0 && isStorable(value, this)) original[${key}] = value; else`;
   return `{
@@ -95,7 +95,7 @@ function isStorable(value: unknown, self: object): boolean {
 export class Accessors {
   readonly #prototype: object | null;
   readonly #Connection = evaluate(CONNECTION, { ReturnsArgument }) as Connection | undefined;
-  #room = MOST_GENERATED;
+  #room = MAX_GENERATED;
 
   constructor(prototype: object | null) {
     this.#prototype = prototype;
@@ -120,7 +120,7 @@ export class Accessors {
   }
 
   /** Generates accessors for some keys, as far as the bound allows, and puts them in a map. */
-  generate(plans: [Key, Plan][], into: Map<Key, Descriptor>): void {
+  generate(plans: [Key, AccessorPlan][], into: Map<Key, Descriptor>): void {
     const fresh = plans.filter(([key]) => this.takes(key)).slice(0, this.#room);
     if (fresh.length === 0) return;
     this.#room -= fresh.length;

@@ -15,7 +15,7 @@ import { isLayer } from '../overrides/super.js';
 import { classRouteOf, dependsOnValues, isRoutedByValues } from '../routing/view-route.js';
 import type { Facts } from '../source/facts.js';
 import { factsOf } from '../source/functions.js';
-import { Accessors, type Plan } from './accessors.js';
+import { Accessors, type AccessorPlan } from './accessors.js';
 import { forwardLocals, forwarding, forwardingLayer } from './forward.js';
 
 /**
@@ -37,7 +37,7 @@ class FixedLayer {
     this.accessors = new Accessors(prototype);
     const added = members.keys.filter((key) => members.descriptors.get(key)?.value !== hidden || key in this.object);
     const keys = [...new Set([...added, ...memberKeys(prototype)])].filter((key) => key !== INSPECT);
-    const plans = keys.flatMap((key): [Key, Plan][] => {
+    const plans = keys.flatMap((key): [Key, AccessorPlan][] => {
       const plan = prototype !== null && isLayer(prototype) ? undefined : this.#plan(members, prototype, key);
       return plan === undefined ? [] : [[key, plan]];
     });
@@ -47,7 +47,7 @@ class FixedLayer {
       Object.defineProperty(this.object, key, { ...(generated.get(key) ?? forwarding(key)), configurable: true });
   }
 
-  #plan(members: Members, prototype: object | null, key: Key): Plan | undefined {
+  #plan(members: Members, prototype: object | null, key: Key): AccessorPlan | undefined {
     const override = members.descriptors.get(key);
     if (override !== undefined)
       return isFunction(override.value) ? { kind: 'override', shown: override.value } : undefined;
@@ -65,7 +65,7 @@ class FixedLayer {
    * The accessor of a view's own key. `siblings` gives the plans of this key and of others, which are generated in
    * the same batch.
    */
-  accessorOf(key: Key, kind: 'field' | 'local', siblings: () => [Key, Plan][]): Descriptor {
+  accessorOf(key: Key, kind: 'field' | 'local', siblings: () => [Key, AccessorPlan][]): Descriptor {
     const generated = this.#own[kind];
     const known = generated.get(key);
     if (known !== undefined || !this.accessors.takes(key)) return known ?? forwarding(key);
@@ -105,7 +105,7 @@ function defineKeys(view: View, layer: FixedLayer, configurable: boolean): void 
     const own = isDirect && view.override(key) === undefined ? realOwn(original, key) : undefined;
     return own?.writable === true ? own : undefined;
   };
-  const fields = (): [Key, Plan][] =>
+  const fields = (): [Key, AccessorPlan][] =>
     keys.filter(fieldOf).map((key) => [key, { kind: 'field', holdsObject: isObject(fieldOf(key)?.value) }]);
   for (const key of keys) {
     const field = fieldOf(key);

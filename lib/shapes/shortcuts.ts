@@ -32,7 +32,7 @@ function shortcut(kind: Shortcut['kind'], raw?: unknown, shown?: unknown, passed
 const FIELD = shortcut('field');
 const GETTER = shortcut('getter');
 const NONE = shortcut('none');
-const MOST_SHORTCUTS = 64;
+const MAX_SHORTCUTS = 64;
 
 /** The getter that a read of a key would run. */
 const lookupGetter = (Object.prototype as { __lookupGetter__: (this: object, key: Key) => unknown }).__lookupGetter__;
@@ -85,7 +85,7 @@ export class Shortcuts {
     if (view.bottom.revision !== this.#revision) this.#byKey.clear();
     this.#revision = view.bottom.revision;
     this.#byKey.delete(key);
-    const found = this.#byKey.size < MOST_SHORTCUTS && !view.isRevoked() ? shortcutFor(view, key) : undefined;
+    const found = this.#byKey.size < MAX_SHORTCUTS && !view.isRevoked() ? shortcutFor(view, key) : undefined;
     if (found === undefined) return;
     this.#byKey.set(key, found);
     // A wrapper will look its view up at each call.

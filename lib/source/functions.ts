@@ -30,7 +30,7 @@ const byFunction = new WeakMap<Fn, Facts>();
  * is bounded.
  */
 const bySource = new Map<string, Facts>();
-const MOST_CHARACTERS = 2_000_000;
+const MAX_CHARACTERS = 2_000_000;
 /** The length of all the sources in `bySource`. It is reset when that is emptied. */
 let characters = 0;
 
@@ -74,9 +74,9 @@ export function factsOfSource(source: string): Facts {
   if (known !== undefined) return known;
   const node = parseFunction(source);
   const facts = node === undefined ? NO_SOURCE : isClassNode(node) ? CLASS : factsOfCode(new Code(node));
-  if (source.length > MOST_CHARACTERS) return facts;
+  if (source.length > MAX_CHARACTERS) return facts;
   characters += source.length;
-  if (characters > MOST_CHARACTERS) {
+  if (characters > MAX_CHARACTERS) {
     bySource.clear();
     characters = source.length;
   }

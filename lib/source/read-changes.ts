@@ -6,15 +6,15 @@ import { type Call, type Code, helperName, isStoreCall } from './syntax/code.js'
 // A minifier renames helpers and stores, so only the form of a call says what it does. A store's name serves only to
 // match the uses of one field.
 
-/** Notes what a function does with the private value that a node gives, and with the parts of that value. */
+/** Notes what a function does with the private value that a node gives, and with the members of that value. */
 export function readChange(code: Code, source: AnyNode, name: string, { privateUse }: Facts): void {
   const { tree, flow } = code;
   const membersOf = (node: AnyNode): AnyNode[] =>
     code.accesses.filter(({ object }) => object === node).map((access) => access.node);
-  const parts = flow.from([source], membersOf);
-  const members = [...parts].flatMap(membersOf);
+  const reached = flow.from([source], membersOf);
+  const members = [...reached].flatMap(membersOf);
   if ([source, ...members].some((node) => isWritten(code, node))) privateUse.changes.add(name);
-  for (const call of code.calls) if (call.receiver && parts.has(call.receiver)) privateUse.changes.add(call.name);
+  for (const call of code.calls) if (call.receiver && reached.has(call.receiver)) privateUse.changes.add(call.name);
   if ([...flow.from([source])].some((node) => code.functionReturning(node) === tree.root)) privateUse.returns.add(name);
 }
 

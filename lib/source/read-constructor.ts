@@ -46,13 +46,13 @@ export function readConstructor(node: AnyNode, className: string | undefined): C
 
 /** The constructor and the field initialisers as one expression. Each field becomes `this.key = value`. */
 function initialisationOf({ body }: Class): AnyNode {
-  const parts = body.body.flatMap((member): Expression[] => {
+  const values = body.body.flatMap((member): Expression[] => {
     if (member.type === 'MethodDefinition') return member.kind === 'constructor' ? [member.value] : [];
     return member.type === 'PropertyDefinition' && !member.static && member.value
       ? [assignmentOf(member, member.value)]
       : [];
   });
-  return { type: 'SequenceExpression', expressions: parts, start: 0, end: 0 };
+  return { type: 'SequenceExpression', expressions: values, start: 0, end: 0 };
 }
 
 function assignmentOf({ key, computed, start, end }: PropertyDefinition, right: Expression): Expression {

@@ -6,13 +6,13 @@ import { Holders } from './syntax/holders.js';
 import { isFunctionNode } from './syntax/parse.js';
 
 /** Each parameter costs a pass over the function, and a callback is rarely a later one. */
-const MOST_PARAMETERS = 6;
+const MAX_PARAMETERS = 6;
 
 /** Notes what a function returns, and what it does with the caller's callbacks. */
 export function readResults(code: Code, holders: Holders, identified: AnyNode[], facts: Facts): void {
   readResult(code, holders, identified, facts);
   const { root } = code.tree;
-  const parameters = isFunctionNode(root) ? root.params.slice(0, MOST_PARAMETERS) : [];
+  const parameters = isFunctionNode(root) ? root.params.slice(0, MAX_PARAMETERS) : [];
   for (const [index, parameter] of parameters.entries()) {
     const aliases = code.flow.from([parameter]);
     if (identified.some((node) => aliases.has(node))) facts.callbackUse.identified.add(index);

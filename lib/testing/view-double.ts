@@ -19,7 +19,7 @@ import { realOwn } from '../objects/real-properties.js';
 import { type Fn, type Key, isFunction, isObject } from '../objects/values.js';
 import { classesOf } from '../source/classes.js';
 import { factsOf } from '../source/functions.js';
-import { type LevelParts, ViewLevel } from '../view/view.js';
+import { type LevelArgs, ViewLevel } from '../view/view.js';
 import { type Family, mayHaveMethods } from './loans/family.js';
 import { keeperWith } from './loans/keeper.js';
 import { type Runner, endDefaultLoan, lending, ownScopeOf, runnerForStub } from './loans/runners.js';
@@ -28,17 +28,17 @@ import { CALL, assertMember, holdsObject, isMethod, ownCode } from './members.js
 import type { DoubleSettings } from './options.js';
 import { partialOf } from './partial.js';
 import { mustReadBack } from './recording/mocks.js';
-import { type Doubled, type PartPlace, Recorder } from './recording/recorder.js';
+import { type Doubled, type PartOwner, Recorder } from './recording/recorder.js';
 import { noteExclusive } from './restore.js';
 
 /** Makes a double of an object, or of a part of one, and checks its stubs at every depth. */
 export function buildDouble(real: unknown, stubs: unknown, plan: DoublePlan, locals?: Locals): ViewDouble {
-  const double = buildView(real, stubs, plan.view, locals, (...parts) => new ViewDouble(parts, plan)) as ViewDouble;
+  const double = buildView(real, stubs, plan.view, locals, (...args) => new ViewDouble(args, plan)) as ViewDouble;
   if (plan.view.lend === 'exclusive') noteExclusive(double);
   // Reading the parts takes a finished double. So a refused one is revoked.
   try {
     double.addParts();
-    if (plan.place === undefined) double.recorder.assertRealMembers();
+    if (plan.owner === undefined) double.recorder.assertRealMembers();
   } catch (error) {
     revokeView(double);
     throw error;
@@ -51,7 +51,7 @@ export interface DoublePlan {
   readonly view: Settings;
   readonly double: DoubleSettings;
   /** For a part: the double that it is a part of. */
-  readonly place?: PartPlace;
+  readonly owner?: PartOwner;
   /** For a part that `deep` or `real` has made, and not `partial`: where it was first reached. */
   readonly within?: View['within'];
 }
@@ -71,16 +71,16 @@ export class ViewDouble extends ViewLevel implements Doubled {
   readonly #watched = new WatchedKeys(this, (key, value) => this.#isWatched(key, value));
   #needs: Needs | undefined;
 
-  constructor(parts: LevelParts, { double, place, within }: DoublePlan) {
-    super(...parts);
-    this.recorder = new Recorder(this, double, { within: place });
+  constructor(args: LevelArgs, { double, owner, within }: DoublePlan) {
+    super(...args);
+    this.recorder = new Recorder(this, double, { within: owner });
     this.#family = this.recorder.family;
-    const holder = place?.whole.doubled;
-    const isPartOfView = holder instanceof ViewDouble && place !== undefined;
+    const holder = owner?.whole.doubled;
+    const isPartOfView = holder instanceof ViewDouble && owner !== undefined;
     this.within =
-      within ?? (isPartOfView ? { root: holder.within?.root ?? holder, holder, key: place.key } : undefined);
+      within ?? (isPartOfView ? { root: holder.within?.root ?? holder, holder, key: owner.key } : undefined);
     this.isImplied = within !== undefined;
-    if (place === undefined) this.#family.root = this;
+    if (owner === undefined) this.#family.root = this;
     const addedBelow = (): Key[] => this.lower?.stack().flatMap((level) => level.overriddenKeys()) ?? [];
     for (const key of this.stubs.keys()) assertMember(this.original, addedBelow, key, 'stub');
   }
@@ -129,7 +129,7 @@ export class ViewDouble extends ViewLevel implements Doubled {
     const isCovered = this.#family.isDeep && mayHaveMethods(within.key, real) && !isBuiltInCollection(real);
     const isLent = isCovered && !this.#isPartial(within.key);
     const view = settings.lend === 'exclusive' && !isLent ? { ...settings, lend: undefined } : settings;
-    const plan = { view, double: this.recorder.settings, place: { whole: this.recorder, key: within.key }, within };
+    const plan = { view, double: this.recorder.settings, owner: { whole: this.recorder, key: within.key }, within };
     return this.#family.stubbed.get(real) ?? buildDouble(real, undefined, plan);
   }
 
@@ -329,7 +329,7 @@ export function partFor(whole: Recorder, key: Key, real: unknown, view = DEFAULT
   // A getter may make a new part each time, and only the latest is lent.
   const former = partialsUnder(whole, key).at(-1);
   if (former !== undefined) whole.family.stubbed.delete(former.original);
-  const part = buildDouble(real, stubs, { view, double: whole.settings, place: { whole, key } });
+  const part = buildDouble(real, stubs, { view, double: whole.settings, owner: { whole, key } });
   whole.family.stubbed.set(part.original, part);
   if (part.within !== undefined) membraneOf(part).add(part);
   return part.self;

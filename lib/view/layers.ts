@@ -55,9 +55,9 @@ function routedOf(prototype: object): Map<Key, Descriptor> {
         ...Object.getOwnPropertyDescriptor(method.holder, key),
         configurable: true,
       }));
-      for (const part of ['value', 'get', 'set'] as const) {
-        if (isFunction(descriptor[part]) && descriptor[part] === method.fn)
-          descriptor[part] = classWrapperOf(method, prototype);
+      for (const attribute of ['value', 'get', 'set'] as const) {
+        if (isFunction(descriptor[attribute]) && descriptor[attribute] === method.fn)
+          descriptor[attribute] = classWrapperOf(method, prototype);
       }
     }
   }

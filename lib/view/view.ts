@@ -18,7 +18,7 @@ const DELETED: Descriptor = unlisted(hidden);
 const DEEP_NEEDS: Needs = { ...NO_NEEDS, seesEveryRead: true };
 
 /** What a level is made from. `target` is the view below, or else the value that is viewed. */
-export type LevelParts = [
+export type LevelArgs = [
   target: unknown,
   lower: View | undefined,
   members: Members,

@@ -43,7 +43,7 @@ export const loadIn = (host) => withValue(globalThis, 'process', host, loadFresh
 
 /** Such a copy in Node. `hooks.on` has what it has switched on. `changes` replaces parts of `node:async_hooks`. */
 export function loadWatched(changes) {
-  const hooks = { on: new Set(), timesOff: 0 };
+  const hooks = { on: new Set() };
   const watched = {
     AsyncLocalStorage: class extends AsyncLocalStorage {
       run(...args) {
@@ -51,7 +51,6 @@ export function loadWatched(changes) {
         return super.run(...args);
       }
       disable() {
-        hooks.timesOff++;
         hooks.on.delete(this);
         super.disable();
       }

@@ -4,7 +4,7 @@ import { strykerPlugins as plugins } from '@stryker-mutator/mocha-runner';
 export { strykerValidationSchema } from '@stryker-mutator/mocha-runner';
 
 const [mocha] = plugins;
-const MOST_KILLERS = 30;
+const MAX_KILLERS = 30;
 
 function createRunner(injector) {
   const runner = mocha.factory(injector);
@@ -32,7 +32,7 @@ function createRunner(injector) {
     // An earlier mutant may have left a loan open, or removed a global, so that the spec fails for every later one.
     // If its runner exits, Stryker tries the mutant again in a new process.
     if (mayBeDamaged && !(await passesWithoutMutant(options, result.killedBy))) process.exit(1);
-    lastKillers = [...new Set([...result.killedBy, ...lastKillers])].slice(0, MOST_KILLERS);
+    lastKillers = [...new Set([...result.killedBy, ...lastKillers])].slice(0, MAX_KILLERS);
     return result;
   };
   return runner;

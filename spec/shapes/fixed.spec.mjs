@@ -1,7 +1,6 @@
 import { expect } from 'chai';
 import { createView, hidden } from 'selfview';
 import { Basket } from '../support/classes.mjs';
-import { isWorkerd } from '../support/helpers.mjs';
 
 const fixed = { shape: 'fixed' };
 
@@ -59,13 +58,11 @@ describe('a fixed view', () => {
     expect(view['"); throw 2; //']()).to.equal('called');
   });
 
-  it('shares the accessors of a layer, up to a bound', () => {
-    const overrides = {};
-    const object = Object.fromEntries(Array.from({ length: 300 }, (_, index) => [`k${index}`, index]));
-    const [one, two] = [0, 1].map(() => Object.getOwnPropertyDescriptors(createView(object, overrides, fixed)));
-    // workerd compiles no code at run time, so it has no generated accessors to share.
-    if (!isWorkerd) expect(Object.keys(one).filter((key) => one[key].get === two[key].get)).to.have.length(256);
-    expect({ ...createView(object, overrides, fixed) }).to.deep.equal(object);
+  it('reads and writes every key of an object that has hundreds', () => {
+    const object = Object.fromEntries(Array.from({ length: 1000 }, (_, index) => [`k${index}`, index]));
+    const view = createView(object, {}, fixed);
+    for (const key of Object.keys(view)) view[key] += 1;
+    expect(Object.values(object)).to.deep.equal(Array.from({ length: 1000 }, (_, index) => index + 1));
   });
 
   it('tells a field from a method of the same name on another original', () => {

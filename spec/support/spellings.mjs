@@ -39,7 +39,7 @@ export const MAKERS = {
   'a literal': ['const member = { team: this, pay() { return this.team.bonus() } }'],
   'a closure': ['const member = { pay: () => this.bonus() }'],
   'a bound method': ['const member = payer(this.pay.bind(this))', 'pay() { return this.bonus() }'],
-  'an heir': ['const member = Object.create(this)', 'pay() { return this.bonus() }'],
+  'a descendant': ['const member = Object.create(this)', 'pay() { return this.bonus() }'],
   await: ['const member = await this.load()', 'async load() { await null; return new Member(this) }'],
   'a new promise': ['const member = await new Promise((resolve) => resolve(new Member(this)))'],
   'Promise.all': ['const [member] = await Promise.all([0].map(async () => Member.of(this)))'],

@@ -473,3 +473,9 @@ definePolicy({ strict: true }).rule(Tag, {
 const sharedTypo = { '*': true, nmae: false } as const;
 // @ts-expect-error There is no such key.
 definePolicy({ strict: true }).rule(Tag, { visible: sharedTypo });
+const dottedTypo = { name: true, 'nmae.first': false };
+// @ts-expect-error There is no such key.
+definePolicy({ strict: true }).rule(Tag, { visible: dottedTypo });
+const checkTypo = { name: () => true, nmae: () => false };
+// @ts-expect-error There is no such key.
+definePolicy({ strict: true }).rule(Tag, { accepts: checkTypo });

@@ -11,7 +11,7 @@ import { isContainer, someWithin } from '../../objects/search.js';
 import { cached } from '../../objects/tables.js';
 import { type Bag, type Fn, type Key, isFunction, isObject } from '../../objects/values.js';
 import { planOptionalLoan } from '../../routing/loan-plans.js';
-import { type LevelParts, ViewLevel } from '../../view/view.js';
+import { type LevelArgs, ViewLevel } from '../../view/view.js';
 import { buildView } from '../build.js';
 import { isPlainContainer, isPlainPromise, takesNoProxy } from './kinds.js';
 
@@ -21,8 +21,8 @@ type Within = NonNullable<View['within']>;
 export class Part extends ViewLevel {
   readonly within: Within;
 
-  constructor(parts: LevelParts, within: Within) {
-    super(...parts);
+  constructor(args: LevelArgs, within: Within) {
+    super(...args);
     this.within = within;
   }
 
@@ -88,7 +88,7 @@ export class Membrane {
     const within = { root: this.root, holder, key };
     const part =
       maker?.makePart?.(real, within) ??
-      buildView(real, undefined, { ...DEFAULTS, deep }, undefined, (...parts) => new Part(parts, within));
+      buildView(real, undefined, { ...DEFAULTS, deep }, undefined, (...args) => new Part(args, within));
     return markWrapper(this.add(part).self, real);
   }
 

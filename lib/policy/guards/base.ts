@@ -6,7 +6,7 @@ import { findProperty } from '../../objects/prototypes.js';
 import { cached } from '../../objects/tables.js';
 import type { Bag, Fn, Key } from '../../objects/values.js';
 import { isPlainFunction } from '../../source/natives.js';
-import { type LevelParts, ViewLevel } from '../../view/view.js';
+import { type LevelArgs, ViewLevel } from '../../view/view.js';
 import type { Access } from '../rules/access.js';
 import type { Place } from '../rules/place.js';
 import type { Guard, GuardOptions, Session } from './contract.js';
@@ -30,8 +30,8 @@ export abstract class BaseGuard<S extends Session = Session, P extends Place = P
   readonly isResult: boolean;
   #callables: Map<Key, Fn> | undefined;
 
-  constructor(parts: LevelParts, { session, target, place, isResult }: GuardOptions<S, P>) {
-    super(...parts);
+  constructor(args: LevelArgs, { session, target, place, isResult }: GuardOptions<S, P>) {
+    super(...args);
     this.session = session;
     this.target = target;
     this.place = place;
@@ -107,7 +107,7 @@ export abstract class BaseGuard<S extends Session = Session, P extends Place = P
 /** Calls the object's own code with originals, and views the result. */
 export function callTrusted(session: Session, fn: Fn, self: unknown, args: unknown[], key?: Key): unknown {
   const given = args.map((value) => (isPlainFunction(value) ? session.callback(value, true) : session.toStore(value)));
-  // The result is read-only, since it may be a part of the object that the viewer may not write.
+  // The result is read-only, since it may be state of the object that the viewer may not write.
   const result = session.viewingErrors(() => Reflect.apply(fn, self, given));
   return session.viewResult(result, true, key);
 }

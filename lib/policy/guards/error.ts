@@ -51,7 +51,7 @@ function isRuntimeHook(error: object, key: Key): boolean {
 function needsRealError(error: object, key: Key): boolean {
   if (Object.hasOwn(error, key)) return false;
   const prototype = prototypeOf(error) ?? NO_PROTOTYPE;
-  return methodsOf(prototype, key).some((method) => classRouteOf(method, prototype)?.place === 'original');
+  return methodsOf(prototype, key).some((method) => classRouteOf(method, prototype)?.where === 'original');
 }
 
 function mayGiveObject(error: object, key: Key): boolean {

@@ -23,7 +23,7 @@ export class KeyedMembers implements CollectionMembers {
   }
 
   #visible(): [unknown, unknown][] {
-    return [...this.#real.entries()].filter((entry) => entry.every((part) => this.#guard.mayKnowItem(part)));
+    return [...this.#real.entries()].filter((entry) => entry.every((side) => this.#guard.mayKnowItem(side)));
   }
 
   *#entries(): Generator<[unknown, unknown]> {
@@ -38,8 +38,8 @@ export class KeyedMembers implements CollectionMembers {
     return isObject(key) ? this.#guard.viewItem(key) : key;
   }
 
-  *#each(part: 0 | 1): Generator<unknown> {
-    for (const entry of this.#entries()) yield entry[part];
+  *#each(side: 0 | 1): Generator<unknown> {
+    for (const entry of this.#entries()) yield entry[side];
   }
 
   /** Whether the real collection has a key, and whether the viewer may know of that entry. */

@@ -45,7 +45,7 @@ export function bindsEveryViewer(guard: Guard, key?: Key): ViewError {
 }
 
 /** The cause for a value that may not be replaced or removed because of one of its keys. */
-export const protectedPart = (key: Key): string =>
+export const protectedKey = (key: Key): string =>
   `its ${quote(key)} is not this viewer's to change. Write the other keys, as assign() does`;
 
 /** Throws unless the viewer may make a change to a collection by calling one of its methods. */

@@ -5,15 +5,15 @@ import { Access, type Reading, type Verdict, both } from '../rules/access.js';
 import type { PermissionChecker } from '../rules/checker.js';
 import { isLeaf } from '../rules/kinds.js';
 import { type Subject, originBelow } from '../rules/place.js';
-import { type CheckedPermission, type CheckedRule, OTHERS, type PermissionPart } from '../rules/rule.js';
+import { type CheckedPermission, type CheckedRule, OTHERS, type PermissionSection } from '../rules/rule.js';
 import { type OpenPath, type OpenPlace, WRITABLE, placeOfData } from './place.js';
 import { type OpenRules, keysCovering } from './rules.js';
 import { isOwnersKey, keyBehind, pathToStore } from './stores.js';
 
 /** Says whether `'*'` skips a key. Undefined leaves that to the usual test: `'*'` in `visible` skips methods. */
-export type Exemption = (part: PermissionPart, key: Key) => boolean | undefined;
+export type Exemption = (section: PermissionSection, key: Key) => boolean | undefined;
 
-type DataPart = 'visible' | 'writable';
+type DataSection = 'visible' | 'writable';
 
 /** What one viewer may do with one object under an open policy: all that no rule forbids. */
 export class OpenAccess extends Access<OpenRules, OpenPlace> {
@@ -73,64 +73,69 @@ export class OpenAccess extends Access<OpenRules, OpenPlace> {
   }
 
   /** Every rule that mentions a key must allow it: the object's own, and those that reach down to it. */
-  #verdict(part: DataPart, key: Key): Verdict {
-    let verdict = this.#verdictOf(part, this, key);
+  #verdict(section: DataSection, key: Key): Verdict {
+    let verdict = this.#verdictOf(section, this, key);
     const backed = this.#keyBehind(key);
-    if (backed !== undefined) verdict = both(verdict, this.#verdictOf(part, this, backed));
+    if (backed !== undefined) verdict = both(verdict, this.#verdictOf(section, this, backed));
     for (const path of this.place.paths) {
-      if (path.to === 'cache' && part === 'writable') continue;
+      if (path.to === 'cache' && section === 'writable') continue;
       const name = this.#keyAlong(path, key);
-      if (name !== undefined && verdict !== false) verdict = both(verdict, this.#verdictOf(part, path, name));
+      if (name !== undefined && verdict !== false) verdict = both(verdict, this.#verdictOf(section, path, name));
     }
     return verdict;
   }
 
-  #verdictOf(part: DataPart, owner: Subject<OpenRules>, key: Key): Verdict {
+  #verdictOf(section: DataSection, owner: Subject<OpenRules>, key: Key): Verdict {
     let verdict: Verdict;
     for (const rule of owner.rules.all) {
-      verdict = both(verdict, this.#verdictOfRule(part, owner, rule[part], key));
+      verdict = both(verdict, this.#verdictOfRule(section, owner, rule[section], key));
       if (verdict === false) break;
     }
     return verdict;
   }
 
-  #verdictOfRule(part: DataPart, owner: Subject<OpenRules>, permissions: CheckedRule[DataPart], key: Key): Verdict {
+  #verdictOfRule(
+    section: DataSection,
+    owner: Subject<OpenRules>,
+    permissions: CheckedRule[DataSection],
+    key: Key,
+  ): Verdict {
     const { branches } = owner.rules;
     const listed = key === OTHERS ? undefined : permissions.get(key);
     if (listed !== undefined) return this.checker.allows(listed, owner, key);
     if (!permissions.has(OTHERS) && (permissions.size === 0 || branches.size === 0)) return undefined;
-    const permission = this.#coveringPermission(part, owner.object, permissions, key);
+    const permission = this.#coveringPermission(section, owner.object, permissions, key);
     const verdict = permission === undefined ? undefined : this.checker.allows(permission, owner, key);
-    if (verdict === true || part !== 'visible' || !branches.has(key)) return verdict;
+    if (verdict === true || section !== 'visible' || !branches.has(key)) return verdict;
     // Listing 'address.city' also shows `address`.
-    const showsPart = ([name, below]: [Key, CheckedPermission]): boolean =>
+    const showsKeyBelow = ([name, below]: [Key, CheckedPermission]): boolean =>
       String(name).startsWith(`${String(key)}.`) && this.checker.allows(below, owner, name);
-    return this.#hasParts(owner.object, key) && [...permissions].some(showsPart) ? true : verdict;
+    return this.#hasKeys(owner.object, key) && [...permissions].some(showsKeyBelow) ? true : verdict;
   }
 
   #coveringPermission(
-    part: DataPart,
+    section: DataSection,
     owner: object,
-    permissions: CheckedRule[DataPart],
+    permissions: CheckedRule[DataSection],
     key: Key,
   ): CheckedPermission | undefined {
     const covering = keysCovering(key);
     const nearest = covering.slice(1).find((name) => permissions.has(name));
     if (nearest !== undefined) return permissions.get(nearest);
-    const isAmongOthers = permissions.has(OTHERS) && !this.#isExempt(part, owner, covering.at(-1) as Key);
+    const isAmongOthers = permissions.has(OTHERS) && !this.#isExempt(section, owner, covering.at(-1) as Key);
     return isAmongOthers ? permissions.get(OTHERS) : undefined;
   }
 
-  /** A primitive has no parts, so a dotted key would show all of it. */
-  #hasParts(owner: object, path: Key): boolean {
+  /** A primitive has no keys, so a dotted key would show all of it. */
+  #hasKeys(owner: object, path: Key): boolean {
     const last = owner === this.object ? path : (String(path).split('.').at(-1) as string);
     const value: unknown = outsideLoan(this.object, (): unknown => Reflect.get(this.object, last));
     return value === null || (typeof value === 'object' && !isLeaf(value));
   }
 
-  #isExempt(part: DataPart, owner: object, key: Key): boolean {
-    const exempt = owner === this.object ? this.#exempts?.(part, key) : undefined;
-    return exempt ?? (part === 'visible' && isFunction(findProperty(owner, key)?.descriptor.value));
+  #isExempt(section: DataSection, owner: object, key: Key): boolean {
+    const exempt = owner === this.object ? this.#exempts?.(section, key) : undefined;
+    return exempt ?? (section === 'visible' && isFunction(findProperty(owner, key)?.descriptor.value));
   }
 
   #keyBehind(key: Key): string | undefined {

@@ -30,9 +30,9 @@ function changesFor(root: OpenGuard, patch: Bag): Change[] {
     const isShown = guard.has(key, guard);
     const shown = isShown ? guard.get(key) : undefined;
     if (isShown && isUnchanged(shown, value)) return [];
-    const part = guard.session.guardOf(shown);
-    // Data that dotted keys reach is merged, so that the parts which the viewer does not have are kept.
-    if (part !== undefined && isMergeable(part, value)) return changesFor(part, value as Bag);
+    const nested = guard.session.guardOf(shown);
+    // Data that dotted keys reach is merged, so that the keys which the viewer does not have are kept.
+    if (nested !== undefined && isMergeable(nested, value)) return changesFor(nested, value as Bag);
     const why = guard.whyRefused(key, value);
     if (why !== undefined) refuse(guard, key, why);
     assertWritten(isAssignable(guard.original, guard.propertyOf(key)), key);
@@ -52,9 +52,9 @@ function isMember(guard: OpenGuard, key: Key): boolean {
   return isInherited && isFunction(property.descriptor.value) && !guard.access().rules.named.has(key);
 }
 
-function isMergeable(part: OpenGuard, value: unknown): boolean {
+function isMergeable(nested: OpenGuard, value: unknown): boolean {
   const isData = typeof value === 'object' && value !== null && isPlainData(value);
-  return isData && part.place.paths.some(({ prefix }) => prefix !== '') && !(Symbol.iterator in part.original);
+  return isData && nested.place.paths.some(({ prefix }) => prefix !== '') && !(Symbol.iterator in nested.original);
 }
 
 /** A client sends back what it was sent, so data is compared as JSON has it. */

@@ -11,7 +11,7 @@ import { OpenRules, keysCovering } from './rules.js';
 import { OpenPolicySession } from './session.js';
 import { OpenSnapshotBuilder } from './snapshot.js';
 
-/** The error for a part of a rule, or a function, that an open policy lacks. */
+/** The error for a section of a rule, or a function, that an open policy lacks. */
 export function strictOnly(what: string, code: 'INVALID_RULE' | 'INVALID_OPTION', member: string): ViewError {
   return new ViewError(code, `Only a strict policy has ${what}. Use definePolicy({ strict: true }).`, member);
 }
@@ -65,8 +65,8 @@ export class OpenPolicy implements PolicyKind {
 }
 
 function assertUsable(rule: CheckedRule, earlier: readonly CheckedRule[]): void {
-  for (const part of ['relations', 'accepts', 'creatable'] as const) {
-    if (rule[part].size > 0) throw strictOnly(part, 'INVALID_RULE', part);
+  for (const section of ['relations', 'accepts', 'creatable'] as const) {
+    if (rule[section].size > 0) throw strictOnly(section, 'INVALID_RULE', section);
   }
   if (rule.acceptsRow !== undefined) throw strictOnly('acceptsRow', 'INVALID_RULE', 'acceptsRow');
   const lists = (name: Key): boolean => [rule, ...earlier].some(({ visible }) => visible.has(name));

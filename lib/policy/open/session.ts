@@ -5,7 +5,7 @@ import { ownKeys } from '../../objects/descriptors.js';
 import { findProperty, prototypeOf } from '../../objects/prototypes.js';
 import { cached } from '../../objects/tables.js';
 import { isFunction, isObject } from '../../objects/values.js';
-import type { LevelParts } from '../../view/view.js';
+import type { LevelArgs } from '../../view/view.js';
 import type { Guard, GuardOptions } from '../guards/contract.js';
 import { isError } from '../guards/error.js';
 import { viewIterator } from '../guards/promises-and-iterators.js';
@@ -20,7 +20,7 @@ import { ThenableGuard } from './guards/thenable.js';
 import { type OpenPlace, READ_ONLY, WRITABLE, samePaths } from './place.js';
 import type { OpenRules } from './rules.js';
 
-type GuardClass = new (parts: LevelParts, options: GuardOptions<OpenSession, OpenPlace>) => OpenGuard;
+type GuardClass = new (args: LevelArgs, options: GuardOptions<OpenSession, OpenPlace>) => OpenGuard;
 
 /** The session of an open policy. It picks the guard for each object that the viewer reaches. */
 export class OpenPolicySession extends BaseSession<OpenRules, OpenPlace> implements OpenSession {
@@ -102,7 +102,7 @@ export class OpenPolicySession extends BaseSession<OpenRules, OpenPlace> impleme
     if (found !== undefined) return found;
     const place: OpenPlace = { ...context.place, isReadOnly: this.placeOfResult(readOnly).isReadOnly };
     const options = { session: this, target, place, isResult: context.isResult };
-    const make: MakeLevel = (...parts) => new Class(parts, options);
+    const make: MakeLevel = (...args) => new Class(args, options);
     const guard = buildView(this.withOverrides(target, rules), undefined, DEFAULTS, undefined, make) as OpenGuard;
     known.push(guard);
     return guard;

@@ -3,7 +3,7 @@ import { isPlainData } from '../../objects/prototypes.js';
 import { realOwn } from '../../objects/real-properties.js';
 import { NO_PROTOTYPE } from '../../objects/tables.js';
 import { type Bag, type Key, isObject } from '../../objects/values.js';
-import { LEAVES_ROWS_OUT, protectedPart } from '../guards/refusals.js';
+import { LEAVES_ROWS_OUT, protectedKey } from '../guards/refusals.js';
 import type { PermissionChecker } from '../rules/checker.js';
 import { itemsOf } from '../rules/kinds.js';
 import type { Place } from '../rules/place.js';
@@ -11,11 +11,11 @@ import { OpenAccess } from './access.js';
 import { type OpenPlace, WRITABLE } from './place.js';
 import type { OpenRules } from './rules.js';
 
-/** Why a writable key may still not be replaced: its value has parts that the viewer may not change. */
+/** Why a writable key may still not be replaced: its value has keys that the viewer may not change. */
 export function whyCannotReplace(access: OpenAccess, key: Key, next: unknown): string | undefined {
   const { checker } = access;
-  const mayHaveParts = checker.rulebook.hidesObjects || access.isRuled || access.place.paths.length > 0;
-  if (!mayHaveParts) return undefined;
+  const mayHaveKeys = checker.rulebook.hidesObjects || access.isRuled || access.place.paths.length > 0;
+  if (!mayHaveKeys) return undefined;
   // A getter is run only where a rule could make its value matter.
   const mayRead = checker.rulebook.hidesObjects || access.rules.branches.has(key) || access.place.paths.length > 0;
   const old: unknown = mayRead
@@ -24,11 +24,11 @@ export function whyCannotReplace(access: OpenAccess, key: Key, next: unknown): s
   if (Object.is(old, next)) return undefined;
   if (holdsHiddenRows(checker, old, WRITABLE)) return LEAVES_ROWS_OUT;
   const sample = isObject(old) ? old : next;
-  return isObject(sample) ? whyCannotChangePart(checker, access.placeOf(key, sample), old, next) : undefined;
+  return isObject(sample) ? whyCannotChangeNested(checker, access.placeOf(key, sample), old, next) : undefined;
 }
 
-/** Why `old` may not become `next` at a place: that would change a part which the viewer may not write. */
-export function whyCannotChangePart(
+/** Why `old` may not become `next` at a place: that would change a nested key which the viewer may not write. */
+export function whyCannotChangeNested(
   checker: PermissionChecker<OpenRules>,
   place: OpenPlace,
   old: unknown,
@@ -44,7 +44,7 @@ export function whyCannotChangePart(
       ...before.filter((item) => !after.includes(item)),
       ...after.filter((item) => !before.includes(item)),
     ];
-    return changed.map((item) => whyCannotChangePart(checker, place, undefined, item)).find(Boolean);
+    return changed.map((item) => whyCannotChangeNested(checker, place, undefined, item)).find(Boolean);
   }
   for (const side of sides) {
     const access = new OpenAccess(checker, side, checker.rulebook.ofType(NO_PROTOTYPE), place);
@@ -52,9 +52,9 @@ export function whyCannotChangePart(
       const [was, is] = [old, next].map((holder) => (isObject(holder) ? (holder as Bag)[key] : undefined));
       // If an unchanged hidden value passed, the viewer could test guesses at it.
       if (Object.is(was, is) && (access.reading(key) === 'shown' || access.isStored(key))) continue;
-      if (!access.mayWrite(key)) return protectedPart(key);
-      const part = (side as Bag)[key];
-      const why = isObject(part) ? whyCannotChangePart(checker, access.placeOf(key, part), was, is) : undefined;
+      if (!access.mayWrite(key)) return protectedKey(key);
+      const nested = (side as Bag)[key];
+      const why = isObject(nested) ? whyCannotChangeNested(checker, access.placeOf(key, nested), was, is) : undefined;
       if (why !== undefined) return why;
     }
   }
@@ -67,9 +67,9 @@ function holdsHiddenRows(checker: PermissionChecker, value: unknown, place: Plac
   const queue = new Set([value]);
   for (const holder of queue) {
     if (typeof holder !== 'object' || holder === null || !checker.rulesOf(holder, place).isEmpty) continue;
-    const parts = isPlainData(holder) ? Object.values(holder) : itemsOf(holder);
-    if (parts.some((part) => !checker.mayKnow(part, place))) return true;
-    for (const part of parts) queue.add(part);
+    const contents = isPlainData(holder) ? Object.values(holder) : itemsOf(holder);
+    if (contents.some((nested) => !checker.mayKnow(nested, place))) return true;
+    for (const nested of contents) queue.add(nested);
   }
   return false;
 }

@@ -7,7 +7,7 @@ import { type Bag, type Key, isObject } from '../../objects/values.js';
 import { factsOf } from '../../source/functions.js';
 import { isSameJSON } from '../snapshots/json.js';
 import type { Reached } from '../strict/access.js';
-import { holdsParts } from '../strict/place.js';
+import { holdsNestedData } from '../strict/place.js';
 import type { StrictPolicySession } from '../strict/session.js';
 import { PatchComparison, type Write, refuseValue } from './compare.js';
 import { CAUSES, refuseAt } from './position.js';
@@ -43,7 +43,7 @@ function assertAssignable(write: Write, refusals: Refusals): void {
   const property = propertyOf(write);
   assertWritten(isAssignable(write.access.object, property), write.key);
   const isUnselected = write.access.rules.hasModel && !write.access.isSelected(write.key);
-  if (isUnselected && holdsParts(write.at.place)) refuseAt(write.at, CAUSES.notSelected);
+  if (isUnselected && holdsNestedData(write.at.place)) refuseAt(write.at, CAUSES.notSelected);
   // Only a setter can turn text into a value object.
   if (write.needsConversion && property?.set === undefined) refuseValue(refusals, write, CAUSES.otherKind);
 }

@@ -3,7 +3,7 @@ import { isLeaf } from '../rules/kinds.js';
 import { OTHERS } from '../rules/rule.js';
 import type { StrictAccess } from '../strict/access.js';
 import { PathNode, startsWithStar } from '../strict/paths.js';
-import { type StrictPlace, holdsParts } from '../strict/place.js';
+import { type StrictPlace, holdsNestedData } from '../strict/place.js';
 import type { StrictPolicySession } from '../strict/session.js';
 import { PatchComparison, type Write, refuseValue } from './compare.js';
 import { CAUSES, refuseAt } from './position.js';
@@ -28,7 +28,7 @@ function assertColumn(write: Write, row: StrictAccess, { stored, refusals }: Pat
   const isRelation = at.place.as !== undefined && (value === null || Array.isArray(value));
   if (isRelation || stored.holdsChild(value, at.place)) refuseAt(at, RELATED_ROW);
   const current = row.has(key) ? (row.source as Bag)[key] : undefined;
-  if (!row.isSelected(key) && holdsParts(at.place)) refuseAt(at, CAUSES.notSelected);
+  if (!row.isSelected(key) && holdsNestedData(at.place)) refuseAt(at, CAUSES.notSelected);
   if (stored.holdsChild(current, at.place)) refuseValue(refusals, write, RELATED_ROW);
   if (at.place.isJSON) return;
   if (row.rules.isJSON(key) === false) {
@@ -46,12 +46,12 @@ function mayBeOperator(value: object, current: unknown, row: StrictAccess, key: 
   if (Array.isArray(value)) return holdsPrimitive && row.rules.hasModel;
   if (isObject(current)) return Array.isArray(current);
   if (holdsPrimitive) return true;
-  // A column that is null may be JSON, a number or a relation. Only a rule that names it, or its parts, can tell.
+  // A column that is null may be JSON, a number or a relation. Only a rule that names it, or its keys, can tell.
   const nodes = [row.rules, ...row.rules.narrowing].map(({ root }) => root.next(key));
   if (nodes.some(({ writable }) => !writable.flat().every(startsWithStar))) return false;
-  return !Object.keys(value).every((part) => nodes.some((node) => coversPart(node, part)));
+  return !Object.keys(value).every((name) => nodes.some((node) => coversKey(node, name)));
 }
 
-function coversPart({ deeper }: PathNode, key: string): boolean {
+function coversKey({ deeper }: PathNode, key: string): boolean {
   return deeper.some((entry) => [key, OTHERS].includes(entry.steps[1] as string) && !startsWithStar(entry));
 }

@@ -14,7 +14,7 @@ import { startsWithStar } from '../strict/paths.js';
 import { ownersOf } from '../strict/place.js';
 import type { StrictPolicySession } from '../strict/session.js';
 import { IS_MASK, LOSES_HIDDEN, NOT_ACCEPTED, NOT_DATA, REPLACE_WHOLE } from '../strict/writes/causes.js';
-import { parseKeepingHidden } from '../strict/writes/hidden-parts.js';
+import { parseKeepingHidden } from '../strict/writes/hidden-keys.js';
 import { assertRowAccepted } from '../strict/writes/rows.js';
 import { parse } from '../strict/writes/schemas.js';
 import { StoredValues } from '../strict/writes/stored.js';
@@ -60,7 +60,7 @@ export class PatchComparison implements Comparison {
   readonly #keys = new CompositeKeys();
   /** The keys of each object with a rule that each patch has been compared with, so that a cycle ends. */
   readonly #comparedKeys = new Map<object, Set<string>>();
-  /** The last result for each pair of a stored and a sent object, so that shared parts are compared once. */
+  /** The last result for each pair of a stored and a sent object, so that shared objects are compared once. */
   readonly #results = new Map<object, { at: Position; result: unknown }>();
   readonly copiesData: boolean;
   readonly #placeholders: number;
@@ -79,12 +79,12 @@ export class PatchComparison implements Comparison {
   }
 
   /** The writes for a patch of an object. The caller must call `finish` before it uses them. */
-  writesFor(reached: Reached, patch: object, part: Position['part'] = 'writable'): Write[] {
+  writesFor(reached: Reached, patch: object, section: Position['section'] = 'writable'): Write[] {
     assertBody(patch);
     const { rules, place } = reached;
     const root = rules.isEmpty ? (place.origin?.type ?? rules.type) : rules.type;
     const path = rules.isEmpty ? (place.origin?.path ?? '') : '';
-    const at = { place, root, path, depth: 0, member: '', ruleOf: root, part, isCopied: false, isReplaced: false };
+    const at = { place, root, path, depth: 0, member: '', ruleOf: root, section, isCopied: false, isReplaced: false };
     const access = new StrictAccess(this.stored.checker, reached);
     if (Array.isArray(access.object) && !access.isRuled) refuseAt({ ...at, member: 'patch' }, CAUSES.noSuchPath);
     this.#writeInPlace(access, patch, at);
@@ -135,7 +135,7 @@ export class PatchComparison implements Comparison {
     const { placeholders } = access.checker;
     const parsed = access.schemasOf(key).length === 0 ? sent : this.#parse(slot, sent);
     const value = parsed === undefined ? UNCHANGED : this.#valueFor(slot, parsed);
-    // A part that is still pending, or invalid, leaves a value that is not the one to judge.
+    // A nested value that is still pending, or invalid, leaves a value that is not the one to judge.
     const isFinal = value !== UNCHANGED && access.checker.placeholders === placeholders && !this.refusals.hasInvalid;
     if (isFinal && !access.accepts(key, value, at.path)) refuseAt(at, NOT_ACCEPTED);
     return value;

@@ -29,10 +29,10 @@ function mapValues<From, To>(map: ReadonlyMap<Key, From>, change: (value: From) 
   return new Map([...map].map(([key, value]) => [key, change(value)]));
 }
 
-/** Whether a schema judges a column, or a part of it. */
+/** Whether a schema judges a column, or a key inside it. */
 export function hasSchema({ root }: StrictRules, key: Key): boolean {
   const { accepts, deeper } = root.next(key);
-  const below = deeper.filter(({ part }) => part === 'accepts').map(({ value }) => value);
+  const below = deeper.filter(({ section }) => section === 'accepts').map(({ value }) => value);
   return ![...accepts, ...below].every(isFunction);
 }
 

@@ -24,7 +24,7 @@ export class ListComparison {
   readonly #all: unknown[];
   /** The positions in `#all` of the items that the viewer sees. */
   readonly #visible: number[];
-  /** By sample and sent object, so that a part which many new items share is revived once. */
+  /** By sample and sent object, so that an object which many new items share is revived once. */
   readonly #revived = new PairCache<object>();
 
   constructor(comparison: Comparison, list: StrictAccess, at: Position) {
@@ -107,9 +107,9 @@ export class ListComparison {
     }
     if (kind !== 'plain' || !isObject(sent) || !isPlainData(sent)) return sent;
     const access = this.#stored.accessTo(sample, at.place);
-    const revive = ([key, part]: [string, unknown]): [string, unknown] => {
+    const revive = ([key, nested]: [string, unknown]): [string, unknown] => {
       const seen = access.reading(key) === 'shown' ? describeOwn(sample, key)?.value : undefined;
-      return [key, isObject(seen) ? this.#reviveLike(seen, part, stepInto(at, key, access.placeOf(key))) : part];
+      return [key, isObject(seen) ? this.#reviveLike(seen, nested, stepInto(at, key, access.placeOf(key))) : nested];
     };
     return this.#revived.of(sample, sent, () => Object.fromEntries(Object.entries(sent).map(revive)));
   }
@@ -161,7 +161,7 @@ export class ListComparison {
     return matches;
   }
 
-  /** Items that look the same may differ in their hidden parts. They match only if none of them has moved. */
+  /** Items that look the same may differ in their hidden keys. They match only if none of them has moved. */
   #assertCertain(candidates: number[], positions: number[]): void {
     const isPlain = (candidates.length === 1 && positions.length === 1) || sameItems(candidates, positions);
     const isProtected = (position: number): boolean =>

@@ -6,7 +6,7 @@ import { type Bag, isObject, isThenable } from '../../objects/values.js';
 import { type RowType, nameOfType } from '../rules/row-types.js';
 import { isSameJSON } from '../snapshots/json.js';
 import { StrictAccess } from '../strict/access.js';
-import { type StrictPlace, holdsParts } from '../strict/place.js';
+import { type StrictPlace, holdsNestedData } from '../strict/place.js';
 import type { StrictRules } from '../strict/rules.js';
 import type { StrictPolicySession } from '../strict/session.js';
 import { assertRowAccepted } from '../strict/writes/rows.js';
@@ -101,7 +101,7 @@ export class NewRow {
     const errors: unknown[] = [];
     for (const key of rules.root.namedKeys) {
       try {
-        if (access.mayWrite(key) || access.mayWritePart(key)) return;
+        if (access.mayWrite(key) || access.mayWriteBelow(key)) return;
       } catch (error) {
         errors.push(error);
       }
@@ -118,7 +118,7 @@ export class NewRow {
 /** No stored value says what a column holds. So only one that a model or a dotted key calls JSON takes an object. */
 function assertColumn({ access, key, value, at }: Write): void {
   if (at.place.as !== undefined) refuseAt(at, 'this is a related row. Give that row to newRow() with its own model');
-  const isJSON = access.rules.isJSON(key) ?? holdsParts(at.place);
+  const isJSON = access.rules.isJSON(key) ?? holdsNestedData(at.place);
   if (!isJSON && holdsRecord(value)) refuseAt(at, CAUSES.operator);
 }
 

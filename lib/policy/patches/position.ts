@@ -1,7 +1,7 @@
 import { ViewError, quote } from '../../errors.js';
 import type { Key } from '../../objects/values.js';
 import { type RowType, nameOfType } from '../rules/row-types.js';
-import { MOST_DEPTH } from '../snapshots/json.js';
+import { MAX_DEPTH } from '../snapshots/json.js';
 import { type StrictPlace, changesAlike, isWritable, showsAlike } from '../strict/place.js';
 
 /** In place of a new value: the patch has what the viewer sees. */
@@ -17,8 +17,8 @@ export interface Position {
   /** The nearest key that a rule decides on, and the model or class of that rule. */
   readonly member: Key;
   readonly ruleOf: RowType;
-  /** For messages: the part of a rule that allows a write here. */
-  readonly part: 'writable' | 'creatable';
+  /** For messages: the section of a rule that allows a write here. */
+  readonly section: 'writable' | 'creatable';
   /** Plain data is changed on a copy, which is then stored whole. */
   readonly isCopied: boolean;
   /** A key that the patch leaves out is removed, even from data that dotted keys reach. */
@@ -28,7 +28,7 @@ export interface Position {
 /** The position one key or one index further down. */
 export function stepInto(at: Position, key: string | number, place: StrictPlace): Position {
   const below = { ...at, place, path: at.path === '' ? `${key}` : `${at.path}.${key}`, depth: at.depth + 1 };
-  if (below.depth > MOST_DEPTH) refuseAt(at, CAUSES.tooDeep);
+  if (below.depth > MAX_DEPTH) refuseAt(at, CAUSES.tooDeep);
   return below;
 }
 
@@ -52,13 +52,16 @@ export function refuseAt(at: Position, why: string): never {
 export function assertWritableAt(at: Position): void {
   if (isWritable(at.place)) return;
   const rule = nameOfType(at.ruleOf);
-  refuseAt(at, `the policy does not allow it to this viewer. Leave it out, or allow it under ${at.part} for ${rule}`);
+  refuseAt(
+    at,
+    `the policy does not allow it to this viewer. Leave it out, or allow it under ${at.section} for ${rule}`,
+  );
 }
 
 /** The other causes of a refused patch, each with its way out. */
 export const CAUSES = {
-  tooDeep: `the patch has a cycle, or is more than ${MOST_DEPTH} levels deep. Send less`,
-  notSelected: 'the row lacks this column, so its other parts would be lost. Select it',
+  tooDeep: `the patch has a cycle, or is more than ${MAX_DEPTH} levels deep. Send less`,
+  notSelected: 'the row lacks this column, so its other keys would be lost. Select it',
   promise: 'this is a promise. Did you forget await?',
   noSuchPath: 'the viewer sees no object there. Send the whole value of the key above',
   notADate: 'it holds a date, and this is not the ISO text of one. Send text such as 2030-01-31T12:00:00Z',

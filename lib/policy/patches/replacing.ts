@@ -1,7 +1,7 @@
 import { viewOf } from '../../contract/registry.js';
 import { isObject, isThenable } from '../../objects/values.js';
 import { isRecord } from '../rules/kinds.js';
-import { MOST_DEPTH } from '../snapshots/json.js';
+import { MAX_DEPTH } from '../snapshots/json.js';
 import { Masked } from '../strict/access.js';
 import { ONE_ITEM_NAMED, keysInJSON, namesOneItem } from '../strict/opaque.js';
 import { isWritable, placeOfItems } from '../strict/place.js';
@@ -46,7 +46,7 @@ export class Replacing {
     return whyIrreplaceable(this.#stored, swap, at.path) === undefined;
   }
 
-  /** Raw data never takes the place of children, since they have their own rules and hidden parts. */
+  /** Raw data never takes the place of children, since they have their own rules and hidden keys. */
   assertDroppable(current: unknown, next: unknown, at: Position): void {
     this.#assertReplaceable(current, next, at, true);
     if (this.#stored.holdsChild(current, at.place)) this.#comparison.refusals.postpone(at, LOSES_HIDDEN);
@@ -83,8 +83,8 @@ export class Replacing {
 
   #checkNew(sent: unknown, at: Position): unknown {
     const { place } = at;
-    const isRaw = (part: unknown): part is object =>
-      isObject(part) && isRecord(part) && !this.isEntity(part, undefined);
+    const isRaw = (nested: unknown): nested is object =>
+      isObject(nested) && isRecord(nested) && !this.isEntity(nested, undefined);
     const hasPaths = place.paths.length > 0;
     if (hasPaths && place.takesData && isRaw(sent) && isReadAsData(sent, place))
       return this.#comparison.newRecord(sent, at);
@@ -105,7 +105,7 @@ export class Replacing {
   }
 
   #isTooDeep(sent: unknown, at: Position): boolean {
-    return someNested(sent, (_, depth) => at.depth + depth > MOST_DEPTH, this.#stored.withoutViews);
+    return someNested(sent, (_, depth) => at.depth + depth > MAX_DEPTH, this.#stored.withoutViews);
   }
 
   #toStore(sent: unknown): unknown {

@@ -11,7 +11,7 @@ import { CAUSES } from './position.js';
 
 // What a client can send, and how it compares with what that client was shown.
 
-/** The part of a patch below a dotted key: `{ 'address.city': 'Rye' }` has one for `address`. It is always merged. */
+/** What a patch has below a dotted key: `{ 'address.city': 'Rye' }` has one for `address`. It is always merged. */
 export class DottedPatch {
   readonly entries = new Map<string, unknown>();
 }
@@ -27,7 +27,7 @@ export function entriesOfPatch(patch: object, isPath: (key: string) => boolean):
     const below = whole instanceof DottedPatch ? whole : new DottedPatch();
     if (whole !== below && whole !== undefined) {
       if (!isObject(whole) || !isRecord(whole)) throw givenTwice(first, key);
-      for (const [name, part] of Object.entries(whole)) below.entries.set(name, part);
+      for (const [name, nested] of Object.entries(whole)) below.entries.set(name, nested);
     }
     entries.set(first, below);
     below.entries.set(key.slice(first.length + 1), value);
@@ -35,11 +35,11 @@ export function entriesOfPatch(patch: object, isPath: (key: string) => boolean):
   return entries;
 }
 
-function givenTwice(whole: string, part: string): ViewError {
+function givenTwice(whole: string, dotted: string): ViewError {
   return new ViewError(
     'INVALID_OPTION',
-    `This patch has both ${quote(whole)} and ${quote(part)}. Send one of them.`,
-    part,
+    `This patch has both ${quote(whole)} and ${quote(dotted)}. Send one of them.`,
+    dotted,
   );
 }
 
@@ -84,8 +84,8 @@ export function someNested(
     if (typeof object !== 'object' || object === null) continue;
     if (test(object, depth)) return true;
     if (viewOf(object) !== undefined || skipped?.has(object)) continue;
-    for (const part of isPlainData(object) ? Object.values(object) : itemsOf(object)) {
-      if (isObject(part) && !depths.has(part)) depths.set(part, depth + 1);
+    for (const nested of isPlainData(object) ? Object.values(object) : itemsOf(object)) {
+      if (isObject(nested) && !depths.has(nested)) depths.set(nested, depth + 1);
     }
   }
   return false;

@@ -34,7 +34,7 @@ export interface Comparison {
   once(current: object | undefined, sent: unknown, at: Position, compare: () => unknown): unknown;
 }
 
-/** Whether a sent value takes the place of all that a key holds, with no rule that has a say in its parts. */
+/** Whether a sent value takes the place of all that a key holds, with no rule that has a say in its keys. */
 export function isWhole(stored: StoredValues, { found, isSeen, at }: Slot, sent: unknown): boolean {
   if (sent instanceof DottedPatch || isDescribed(at.place)) return false;
   return !isSeen || !stored.holdsChild(found, at.place);
@@ -49,7 +49,7 @@ export function isAsSeen(stored: StoredValues, { access, key, found, isSeen, at 
 
 /**
  * What the viewer would see under a key after a change. A schema gets this, and never the stored value: its issues
- * would tell of hidden parts, and its output could drop them.
+ * would tell of hidden keys, and its output could drop them.
  */
 export function asSeenAfter(stored: StoredValues, slot: Slot, sent: unknown): unknown {
   const { found, isSeen, at } = slot;
@@ -62,9 +62,9 @@ function merged(stored: StoredValues, seen: unknown, sent: unknown, place: Stric
   const areRecords = isObject(sent) && isRecord(sent) && isObject(seen) && isPlainData(seen);
   if (!isDotted && !(areRecords && isDescribed(place))) return sent;
   const copy = (Array.isArray(seen) ? [...(seen as unknown[])] : { ...(seen as Bag) }) as Bag;
-  for (const [key, part] of entriesOfPatch(sent, () => isDotted)) {
+  for (const [key, nested] of entriesOfPatch(sent, () => isDotted)) {
     const below = Array.isArray(copy) ? placeOfItems(place) : stored.accessTo({}, place).placeOf(key);
-    if (part !== undefined) put(copy, key, merged(stored, copy[key], part, below));
+    if (nested !== undefined) put(copy, key, merged(stored, copy[key], nested, below));
   }
   return copy;
 }

@@ -6,7 +6,7 @@ import type { Subject } from './place.js';
 import type { Rulebook, Rules } from './rulebook.js';
 
 /** Each round answers at least one question. Only code that makes new objects on every run needs this many. */
-const MOST_ROUNDS = 100;
+const MAX_ROUNDS = 100;
 
 /** What identifies a question: an object, a function or a word, and a key. */
 type Question = [object: object, topic: unknown, key: Key | undefined];
@@ -88,7 +88,7 @@ export class AsyncPermissionChecker<R extends Rules = Rules> extends PermissionC
   async untilAnswered(steps: (() => unknown)[]): Promise<void> {
     let waiting = steps;
     for (let round = 0; waiting.length > 0; round++) {
-      if (round === MOST_ROUNDS) throw neverSettles();
+      if (round === MAX_ROUNDS) throw neverSettles();
       waiting = waiting.filter((step) => this.#metPlaceholder(step));
       if (waiting.length > 0) await Promise.all(this.#pending.splice(0));
     }

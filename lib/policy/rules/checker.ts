@@ -11,7 +11,7 @@ import type { Place, Subject } from './place.js';
 import { RowModel, type RowType, nameOfType } from './row-types.js';
 import type { CheckedPermission } from './rule.js';
 import type { Rulebook, Rules } from './rulebook.js';
-import { rowsDescribedBy } from './shapes.js';
+import { rowsDescribedBy } from './result-shapes.js';
 
 /** Asks a policy's permissions for one viewer. It fails closed: a throw or a promise never counts as yes. */
 export class PermissionChecker<R extends Rules = Rules> {

@@ -4,7 +4,7 @@ import { chainOf, classOf, isClassless, prototypeOf } from '../../objects/protot
 import { cached } from '../../objects/tables.js';
 import { type Fn, type Key, isFunction, isObject } from '../../objects/values.js';
 import type { Answer, Grant } from '../types.js';
-import { type CheckedRule, EMPTY_RULE, type PermissionPart, requirePermission } from './rule.js';
+import { type CheckedRule, EMPTY_RULE, type PermissionSection, requirePermission } from './rule.js';
 import { loadReflectMetadata } from './reflect-metadata.cjs';
 
 // A standard decorator can reach its class only through `context.metadata`, which compilers provide only if
@@ -14,7 +14,7 @@ loadReflectMetadata();
 
 const rulesByHolder = new WeakMap<object, Set<CheckedRule>>();
 
-/** The part of a standard decorator's context that is used here. */
+/** What is used here of a standard decorator's context. */
 interface MemberContext {
   readonly kind: 'field' | 'getter' | 'setter' | 'accessor' | 'method';
   readonly name: string | symbol;
@@ -50,7 +50,7 @@ export function callableBy<Viewer = never, T = never>(permission: Declared<Viewe
   return decorator('callable', permission);
 }
 
-function decorator(part: PermissionPart, given: unknown): RuleDecorator {
+function decorator(section: PermissionSection, given: unknown): RuleDecorator {
   const permission = requirePermission(given);
   return (target: unknown, member: MemberContext | Key) => {
     const [holder, key] = isObject(member)
@@ -67,7 +67,7 @@ function decorator(part: PermissionPart, given: unknown): RuleDecorator {
         key,
       );
     }
-    const rule: CheckedRule = { ...EMPTY_RULE, [part]: new Map([[key, permission]]) };
+    const rule: CheckedRule = { ...EMPTY_RULE, [section]: new Map([[key, permission]]) };
     declare(holder, rule);
     if (!isObject(member)) return;
     // The metadata goes to what a class decorator returns, and an instance may have no link to that.

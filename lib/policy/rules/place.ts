@@ -12,19 +12,19 @@ export interface Place {
   /** Further models or classes that are named for this place. Each narrows what the first one allows. */
   readonly alsoAs?: readonly RowType[] | undefined;
   /** What the option `as` says of the keys of an object here. */
-  readonly shape?: Shape | undefined;
+  readonly shape?: ResultShape | undefined;
   /** The value is an item of a collection. `key` is its key in a Map. */
   readonly item?: { readonly key: string | undefined } | undefined;
 }
 
 /** An object that describes a page or a join, given as the option `as`. */
-export type Shape = ReadonlyMap<Key, ShapePart>;
+export type ResultShape = ReadonlyMap<Key, ShapeEntry>;
 
-/** What a shape says of one key. `true` passes it whole. */
-export type ShapePart = RowType | Shape | true;
+/** What a result shape says of one key. `true` passes it whole. */
+export type ShapeEntry = RowType | ResultShape | true;
 
-/** Whether a part of a shape is a shape itself. */
-export const isShape = (part: ShapePart | undefined): part is Shape => part instanceof Map;
+/** Whether an entry of a result shape is a result shape itself. */
+export const isResultShape = (entry: ShapeEntry | undefined): entry is ResultShape => entry instanceof Map;
 
 /** An original, and the rules that apply to it. */
 export interface Subject<R extends Rules = Rules> {

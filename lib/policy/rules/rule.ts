@@ -5,8 +5,8 @@ import { classNameOf } from '../../objects/prototypes.js';
 import { type Bag, type Fn, type Key, isFunction, isObject } from '../../objects/values.js';
 import { type RowType, rowTypeOf } from './row-types.js';
 
-/** The parts of a rule that hold a permission for each key. */
-export type PermissionPart = 'visible' | 'writable' | 'creatable' | 'callable';
+/** The sections of a rule that hold a permission for each key. */
+export type PermissionSection = 'visible' | 'writable' | 'creatable' | 'callable';
 
 /** A permission, checked. */
 export type CheckedPermission = boolean | Fn;
@@ -17,7 +17,7 @@ export interface Schema {
 }
 
 /** A rule, checked and copied. */
-export interface CheckedRule extends Record<PermissionPart, ReadonlyMap<Key, CheckedPermission>> {
+export interface CheckedRule extends Record<PermissionSection, ReadonlyMap<Key, CheckedPermission>> {
   visibleIf: CheckedPermission | undefined;
   masks: ReadonlyMap<Key, Fn>;
   accepts: ReadonlyMap<Key, Fn | Schema>;
@@ -51,26 +51,27 @@ export function refuseRule(message: string, key?: Key): never {
 /** Checks and copies a rule that a user passed. */
 export function readRule(rule: unknown): CheckedRule {
   const given = record(rule, 'a rule');
-  const parts = Object.keys(EMPTY_RULE);
-  const unknown = ownKeys(given).find((key) => !parts.includes(key as string));
-  if (unknown !== undefined) refuseRule(`A rule has no part ${quote(unknown)}. Use ${parts.join(', ')}.`, unknown);
+  const sections = Object.keys(EMPTY_RULE);
+  const unknown = ownKeys(given).find((key) => !sections.includes(key as string));
+  if (unknown !== undefined)
+    refuseRule(`A rule has no section ${quote(unknown)}. Use ${sections.join(', ')}.`, unknown);
   assertOverrides(given.overrides);
   return {
     visibleIf: given.visibleIf === undefined ? undefined : requirePermission(given.visibleIf, 'visibleIf'),
-    visible: readPart(given, 'visible', requirePermission),
-    masks: readPart(given, 'masks', requireMask),
-    writable: readPart(given, 'writable', requirePermission),
-    creatable: readPart(given, 'creatable', requireCreatable),
-    callable: readPart(given, 'callable', requirePermission),
+    visible: readSection(given, 'visible', requirePermission),
+    masks: readSection(given, 'masks', requireMask),
+    writable: readSection(given, 'writable', requirePermission),
+    creatable: readSection(given, 'creatable', requireCreatable),
+    callable: readSection(given, 'callable', requirePermission),
     overrides: given.overrides,
-    accepts: readPart(given, 'accepts', requireValueCheck),
+    accepts: readSection(given, 'accepts', requireValueCheck),
     acceptsRow: given.acceptsRow === undefined ? undefined : requireValueCheck(given.acceptsRow, 'acceptsRow'),
-    relations: readPart(given, 'relations', requireRowType),
+    relations: readSection(given, 'relations', requireRowType),
   };
 }
 
-function readPart<T>(rule: Bag, part: string, check: (value: unknown, key: Key) => T): Map<Key, T> {
-  const given = rule[part] === undefined ? {} : record(rule[part], part);
+function readSection<T>(rule: Bag, section: string, check: (value: unknown, key: Key) => T): Map<Key, T> {
+  const given = rule[section] === undefined ? {} : record(rule[section], section);
   return new Map(ownKeys(given).map((key) => [key, check(given[key], key)]));
 }
 

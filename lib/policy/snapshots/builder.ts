@@ -34,7 +34,7 @@ export abstract class SnapshotBuilder<R extends Rules, P extends Place> {
     this.asyncChecker = checker instanceof AsyncPermissionChecker ? (checker as AsyncPermissionChecker<R>) : undefined;
   }
 
-  /** The copy of an object. One that has parts is still empty, and a job has been started for it. */
+  /** The copy of an object. One that holds other values is still empty, and a job has been started for it. */
   protected abstract copyObject(object: object, place: P, key: Key | undefined): unknown;
   protected abstract fill(job: Job<R, P>): void;
   /** Whether an object with some rules has the same copy at both places. */

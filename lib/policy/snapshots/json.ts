@@ -5,7 +5,7 @@ import { type Bag, isObject } from '../../objects/values.js';
 import { hasToJSON, languageKindOf } from '../rules/kinds.js';
 
 /** Far deeper than any real patch, and shallow enough for the stack. */
-export const MOST_DEPTH = 256;
+export const MAX_DEPTH = 256;
 
 /**
  * Gives two values the same short text if they have the same JSON, whatever the order of their keys. An object is read
@@ -19,16 +19,16 @@ export class Fingerprints {
   of(value: unknown, depth = 0): string | undefined {
     if (typeof value !== 'object' || value === null)
       return JSON.stringify(typeof value === 'bigint' ? String(value) : value);
-    if (this.#ofObject.has(value) || depth > MOST_DEPTH) return this.#ofObject.get(value);
+    if (this.#ofObject.has(value) || depth > MAX_DEPTH) return this.#ofObject.get(value);
     // A cycle finds this, and has no fingerprint.
     this.#ofObject.set(value, undefined);
     const json = hasToJSON(value) ? value.toJSON() : value;
-    const fingerprint = isObject(json) ? this.#ofParts(json, depth + 1) : this.of(json);
+    const fingerprint = isObject(json) ? this.#ofEntries(json, depth + 1) : this.of(json);
     this.#ofObject.set(value, fingerprint);
     return fingerprint;
   }
 
-  #ofParts(object: object, depth: number): string | undefined {
+  #ofEntries(object: object, depth: number): string | undefined {
     const text = Array.isArray(object) ? this.#textOfList(object, depth) : this.#textOfRecord(object, depth);
     return text && cached(this.#ofText, text, () => `#${this.#ofText.size}`);
   }
@@ -45,9 +45,9 @@ export class Fingerprints {
     if (isTypedArray(record)) return `{${(record as Uint8Array).join()}}`;
     const keys = Object.keys(record).filter((key) => !isOmitted((record as Bag)[key]));
     const isLikeBytes = keys.every((key, at) => key === String(at));
-    const parts = (isLikeBytes ? keys : keys.sort()).map((key) => this.of((record as Bag)[key], depth));
-    if (parts.includes(undefined)) return undefined;
-    return `${isLikeBytes ? '' : JSON.stringify(keys)}{${parts.join()}}`;
+    const contents = (isLikeBytes ? keys : keys.sort()).map((key) => this.of((record as Bag)[key], depth));
+    if (contents.includes(undefined)) return undefined;
+    return `${isLikeBytes ? '' : JSON.stringify(keys)}{${contents.join()}}`;
   }
 }
 

@@ -4,9 +4,9 @@ import { type Bag, type Fn, type Key, isFunction, isObject } from '../../objects
 import { Access, type Reading, type Verdict, both } from '../rules/access.js';
 import type { PermissionChecker } from '../rules/checker.js';
 import { isInternalName } from '../rules/kinds.js';
-import { type Subject, isShape, originBelow } from '../rules/place.js';
+import { type Subject, isResultShape, originBelow } from '../rules/place.js';
 import type { CheckedPermission, Schema } from '../rules/rule.js';
-import { rulesOut } from '../rules/shapes.js';
+import { rulesOut } from '../rules/result-shapes.js';
 import { hasColumn, withColumns } from './checked-row.js';
 import { DataKeys } from './data-keys.js';
 import { assertShownWhole, isOpaque, keysInJSON } from './opaque.js';
@@ -73,7 +73,7 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
     return this.isRuled || this.has(key) ? this.unlessAbsent(key, this.checker.read(this.source, key)) : ABSENT;
   }
 
-  /** `read`, for a value that goes to the viewer. It refuses an opaque one that has hidden parts. */
+  /** `read`, for a value that goes to the viewer. It refuses an opaque one that has hidden keys. */
   show(key: Key): unknown {
     const value = this.read(key);
     // An object is checked when it is viewed or copied.
@@ -86,7 +86,7 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
     return !this.hasOnlyOwnRules || !this.rules.root.next(key).isEnd;
   }
 
-  /** Whether no shape, no dotted key from above and no other model has a say. */
+  /** Whether no result shape, no dotted key from above and no other model has a say. */
   get hasOnlyOwnRules(): boolean {
     const { paths, shape } = this.place;
     return paths.length === 0 && shape === undefined && this.rules.narrowing.length === 0;
@@ -188,7 +188,7 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
     return paths.every((path) => verdictOn(this.checker, path, 'writable') ?? !mustAllowWrite(path));
   }
 
-  /** `mayWrite`, for a part that was read earlier. The object may have become hidden since. */
+  /** `mayWrite`, for a value that was read earlier. The object may have become hidden since. */
   mayWriteNow(key: Key): boolean {
     return this.checker.passesVisibleIf(this) && this.mayWrite(key);
   }
@@ -208,20 +208,22 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
     );
   }
 
-  /** Whether the rules have a permission for a key, or for a part of it, whatever that would answer. */
-  lists(key: Key, part: 'visible' | 'writable'): boolean {
-    const paths = this.#pathsTo(key).filter((path) => part === 'visible' || mustAllowWrite(path));
+  /** Whether the rules have a permission for a key, or for a key below it, whatever that would answer. */
+  lists(key: Key, section: 'visible' | 'writable'): boolean {
+    const paths = this.#pathsTo(key).filter((path) => section === 'visible' || mustAllowWrite(path));
     const isCovered = (path: StrictPath): boolean =>
-      [...path.node[part].flat(), ...partsUnder(path, part)].some((entry) => appliesTo(entry, path));
+      [...path.node[section].flat(), ...entriesUnder(path, section)].some((entry) => appliesTo(entry, path));
     return paths.every(isCovered);
   }
 
-  /** Whether the viewer may write some part of a key that a dotted key names. */
-  mayWritePart(key: Key): boolean {
+  /** Whether the viewer may write some dotted key below a key. */
+  mayWriteBelow(key: Key): boolean {
     const allows = (path: StrictPath, entry: RuleEntry): boolean =>
       appliesTo(entry, path) && this.checker.allows(entry.value as CheckedPermission, path, entry.key);
     const paths = this.#pathsTo(key).filter(mustAllowWrite);
-    return paths.length > 0 && paths.every((path) => partsUnder(path, 'writable').some((entry) => allows(path, entry)));
+    return (
+      paths.length > 0 && paths.every((path) => entriesUnder(path, 'writable').some((entry) => allows(path, entry)))
+    );
   }
 
   /** The place of the value of a key. No permission is asked to find it. */
@@ -230,7 +232,7 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
     const paths = this.#pathsTo(key);
     const fromShape = place.shape?.get(key);
     const types = paths.flatMap(({ node }) => node.relations);
-    if (isObject(fromShape) && !isShape(fromShape)) types.push(fromShape);
+    if (isObject(fromShape) && !isResultShape(fromShape)) types.push(fromShape);
     const isJSON = this.rules.isJSON(key) === true;
     const isData = this.rules.hasModel ? isJSON || paths.some(opensData) : isRuled || place.takesData;
     return {
@@ -240,7 +242,7 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
       isJSON,
       paths: paths.some(goesDeeper) ? paths.filter((path) => path.isNearest || goesDeeper(path)) : NO_PATHS,
       alsoAs: types.length > 1 ? types.slice(1) : undefined,
-      shape: isShape(fromShape) ? fromShape : undefined,
+      shape: isResultShape(fromShape) ? fromShape : undefined,
       item: undefined,
       write: this.#writePermission(key, paths),
       isReplacedWhole:
@@ -269,7 +271,7 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
 
   #pathsFromAbove(key: Key): StrictPath[] {
     const { isRuled } = this;
-    const reaches = (path: StrictPath): boolean => (isRuled ? goesDeeper(path) : this.#isPart(key));
+    const reaches = (path: StrictPath): boolean => (isRuled ? goesDeeper(path) : this.#isDataKey(key));
     return this.place.paths.filter(reaches).map((path) => ({
       ...path,
       name: `${String(path.name)}.${String(key)}`,
@@ -279,7 +281,7 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
   }
 
   /** A dotted key reaches no method, and an instance's internal keys only by name. */
-  #isPart(key: Key): boolean {
+  #isDataKey(key: Key): boolean {
     if (typeof key === 'symbol') return false;
     if (isPlainData(this.object)) return !isFunction(findProperty(this.object, key)?.descriptor.value);
     return !isInternalName(key) || this.place.paths.some(({ node }) => node.namedKeys.has(key));
@@ -290,20 +292,20 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
     let verdict: Verdict;
     for (let at = 0; at < visible.length && verdict !== false; at++) {
       const own = verdictOfRule(this.checker, visible[at] as RuleEntry[], path);
-      verdict = both(verdict, own !== true && deeper.length > 0 && this.#showsPart(path, at, key) ? true : own);
+      verdict = both(verdict, own !== true && deeper.length > 0 && this.#showsKeyBelow(path, at, key) ? true : own);
     }
     return verdict;
   }
 
   /** Listing `'address.city'` also shows `address`, with only `city` in it. */
-  #showsPart(path: StrictPath, ruleAt: number, key: Key): boolean {
+  #showsKeyBelow(path: StrictPath, ruleAt: number, key: Key): boolean {
     const rule = path.rules.all[ruleAt];
-    const isOfRule = (entry: RuleEntry): boolean => entry.rule === rule && entry.part === 'visible';
+    const isOfRule = (entry: RuleEntry): boolean => entry.rule === rule && entry.section === 'visible';
     const entries = path.node.deeper.filter((entry) => isOfRule(entry) && appliesTo(entry, path));
     if (entries.length === 0) return false;
     const value = outsideLoan(this.object, () => this.checker.read(this.object, key));
     // JSON text counts as shown, so that it is refused aloud and does not merely go missing.
-    const isMeant = hasParts(value) || (path.node.deeperByName.length > 0 && keysInJSON(value) !== undefined);
+    const isMeant = hasKeys(value) || (path.node.deeperByName.length > 0 && keysInJSON(value) !== undefined);
     if (!isMeant) return false;
     return entries.some(({ value, key: name }) => this.checker.allows(value as CheckedPermission, path, name));
   }
@@ -323,23 +325,23 @@ const appliesTo = (entry: RuleEntry, path: StrictPath): boolean => !startsWithSt
 
 const goesDeeper = ({ node }: StrictPath): boolean => node.deeper.length > 0;
 
-/** The dotted keys that could open a part of a path. `'*.token': false` opens none. */
-const partsUnder = ({ node }: StrictPath, part: 'visible' | 'writable'): RuleEntry[] =>
-  node.deeper.filter((entry) => entry.part === part && entry.value !== false);
+/** The dotted keys that could open a key below a path. `'*.token': false` opens none. */
+const entriesUnder = ({ node }: StrictPath, section: 'visible' | 'writable'): RuleEntry[] =>
+  node.deeper.filter((entry) => entry.section === section && entry.value !== false);
 
 /** Whether `visible` covers a path, whatever it answers. */
 const isListed = ({ node }: StrictPath): boolean =>
-  node.visible.some((entries) => entries.length > 0) || node.deeper.some(({ part }) => part === 'visible');
+  node.visible.some((entries) => entries.length > 0) || node.deeper.some(({ section }) => section === 'visible');
 
-/** A rule from further up leaves a key that it does not mention to the nearest rule, unless it lists other parts. */
-const mustAllowWrite = ({ isNearest, node }: StrictPath): boolean => isNearest || node.isBelowWritableParts;
+/** A rule from further up leaves a key that it does not mention to the nearest rule, unless it lists others. */
+const mustAllowWrite = ({ isNearest, node }: StrictPath): boolean => isNearest || node.isBelowWritableKeys;
 
 /** Whether a dotted key under `visible` says that a model's column holds JSON. `'*.token': false` does not. */
 function opensData({ node }: StrictPath): boolean {
-  return node.deeper.some((entry) => entry.part === 'visible' && (!startsWithStar(entry) || entry.value !== false));
+  return node.deeper.some((entry) => entry.section === 'visible' && (!startsWithStar(entry) || entry.value !== false));
 }
 
 /** A list is judged by its first item, since it is read at each step of a loop. A later opaque item is refused. */
-function hasParts(value: unknown): boolean {
+function hasKeys(value: unknown): boolean {
   return typeof value === 'object' && !isOpaque(Array.isArray(value) ? value[0] : value);
 }

@@ -2,9 +2,9 @@ import { ViewError, quote } from '../../errors.js';
 import { chainOf, classNameOf, isPlainData } from '../../objects/prototypes.js';
 import { type Key, isObject } from '../../objects/values.js';
 import { type Kind, hasToJSON, isLeaf, kindOf } from '../rules/kinds.js';
-import type { Place, Shape, Subject } from '../rules/place.js';
+import type { Place, ResultShape, Subject } from '../rules/place.js';
 import { type RowType, nameOfType } from '../rules/row-types.js';
-import { firstNameIn, fitsShape, rulesOut } from '../rules/shapes.js';
+import { firstNameIn, fitsShape, rulesOut } from '../rules/result-shapes.js';
 import { assertNoItemNamed } from './opaque.js';
 import { type StrictPath, type StrictPlace, isDescribed } from './place.js';
 import type { StrictRules } from './rules.js';
@@ -28,7 +28,8 @@ export function treatmentOf(
   if (place.as !== undefined) assertIsRow(object, rules, place.as);
   if (place.shape !== undefined && !fitsShape(object, place.shape)) throw misfit(place.shape, key);
   if (place.shape !== undefined && kind !== 'ruled') assertNoOtherKey(object, place.shape);
-  const isData = place.takesData && (kind === 'plain' || (place.paths.some(showsParts) && !hasOnlyInternals(object)));
+  const isData =
+    place.takesData && (kind === 'plain' || (place.paths.some(showsKeysBelow) && !hasOnlyInternals(object)));
   if (kind === 'ruled' || isData || place.shape !== undefined) return kind;
   throw noRule(object, place, key);
 }
@@ -54,7 +55,7 @@ function hasOnlyInternals(object: object): boolean {
   return keys.length > 0 && keys.every((key) => key.startsWith('$'));
 }
 
-function misfit(shape: Shape, key: Key | undefined): ViewError {
+function misfit(shape: ResultShape, key: Key | undefined): ViewError {
   const name = firstNameIn(shape);
   const keys = [...shape.keys()].map(quote).join(', ');
   const [where, meant] = key === undefined ? ['', 'as'] : [` in ${quote(key)}`, String(key)];
@@ -66,16 +67,16 @@ function misfit(shape: Shape, key: Key | undefined): ViewError {
   );
 }
 
-function assertNoOtherKey(object: object, shape: Shape): void {
+function assertNoOtherKey(object: object, shape: ResultShape): void {
   const other = Object.keys(object).find((key) => rulesOut(shape, key));
   if (other === undefined) return;
   const message = `Cannot show ${quote(other)}: a shape with true must name every key. Add it there, or leave it out.`;
   throw new ViewError('NO_RULE', message, other);
 }
 
-/** An instance without a rule is shown only as far as dotted keys list its parts. */
-function showsParts({ node }: StrictPath): boolean {
-  return node.deeper.some(({ part, value }) => part === 'visible' && value !== false);
+/** An instance without a rule is shown only as far as dotted keys list its keys. */
+function showsKeysBelow({ node }: StrictPath): boolean {
+  return node.deeper.some(({ section, value }) => section === 'visible' && value !== false);
 }
 
 function noRule(object: object, { origin }: StrictPlace, key: Key | undefined): ViewError {

@@ -12,7 +12,7 @@ import { type StrictPath, type StrictPlace, isDescribed } from './place.js';
 import { type StrictChecker, verdictOn } from './verdicts.js';
 
 // A value is opaque if no path can enter it: text, a number, a date, bytes or a value object. It is shown or written
-// whole, or not at all. So it may pass only where no rule could forbid a part of it.
+// whole, or not at all. So it may pass only where no rule could forbid a key inside it.
 
 /** Whether no path can enter a value. Null has nothing in it, and is not opaque. */
 export function isOpaque(value: unknown): boolean {
@@ -35,15 +35,15 @@ function showsAllOf(checker: StrictChecker, value: unknown, path: StrictPath, pl
   return entriesInside(value, path, place).every(isOpen);
 }
 
-/** Whether an opaque value may have parts that a dotted key is about, and the viewer may not see all of it. */
-export function hasHiddenParts(checker: StrictChecker, value: unknown, place: StrictPlace): boolean {
+/** Whether an opaque value may have keys that a dotted key is about, and the viewer may not see all of it. */
+export function hasHiddenKeys(checker: StrictChecker, value: unknown, place: StrictPlace): boolean {
   const isReached = place.paths.some((path) => entriesInside(value, path, place).length > 0);
   return isReached && isOpaqueAndHidden(checker, value, place);
 }
 
-/** Whether an opaque value may have a part that a dotted key hides from any viewer at all. */
-export function mayBeHiddenInPart(value: unknown, place: StrictPlace): boolean {
-  const hides = ({ part, value: permission }: RuleEntry): boolean => part === 'visible' && permission !== true;
+/** Whether an opaque value may have a key that a dotted key hides from any viewer at all. */
+export function mayHaveHiddenKeys(value: unknown, place: StrictPlace): boolean {
+  const hides = ({ section, value: permission }: RuleEntry): boolean => section === 'visible' && permission !== true;
   return isOpaque(value) && place.paths.some((path) => entriesInside(value, path, place).some(hides));
 }
 
@@ -52,35 +52,40 @@ function pathOfItem(path: StrictPath, key: string = OTHERS): StrictPath {
   return { ...path, name: `${String(path.name)}.${key}`, node: path.node.other() };
 }
 
-/** Whether a rule forbids the viewer to write, or would have to judge, a part of a value that no path can enter. */
-export function hasGuardedParts(checker: StrictChecker, value: unknown, place: StrictPlace): boolean {
+/** Whether a rule forbids the viewer to write, or would have to judge, a key in a value that no path can enter. */
+export function hasGuardedKeys(checker: StrictChecker, value: unknown, place: StrictPlace): boolean {
   const isGuarded = (path: StrictPath): boolean =>
     entriesInside(value, path, place).some(
-      (entry) => entry.part === 'accepts' || !allowsAll(checker, entry, path, 'writable'),
+      (entry) => entry.section === 'accepts' || !allowsAll(checker, entry, path, 'writable'),
     );
   return standsForRow(value, place) || place.paths.some(isGuarded);
 }
 
 /** Whether an entry leaves open every key that it matches. A permission under a `*` may answer differently for each. */
-function allowsAll(checker: StrictChecker, entry: RuleEntry, path: StrictPath, part: 'visible' | 'writable'): boolean {
-  if (entry.part !== part) return entry.part !== 'relations';
+function allowsAll(
+  checker: StrictChecker,
+  entry: RuleEntry,
+  path: StrictPath,
+  section: 'visible' | 'writable',
+): boolean {
+  if (entry.section !== section) return entry.section !== 'relations';
   if (entry.steps.includes(OTHERS)) return entry.value === true;
   return checker.allows(entry.value as CheckedPermission, path, entry.key);
 }
 
 const standsForRow = (value: unknown, place: StrictPlace): boolean =>
-  (place.as !== undefined || place.shape !== undefined) && (place.item !== undefined || mayHaveParts(value));
+  (place.as !== undefined || place.shape !== undefined) && (place.item !== undefined || mayHaveKeys(value));
 
 /** Text or bytes may encode anything. A number or a date is only itself, unless it is one item of a tuple. */
-function mayHaveParts(value: unknown): boolean {
+function mayHaveKeys(value: unknown): boolean {
   return isObject(value) ? timeOf(value) === undefined : typeof value === 'string' && value !== '';
 }
 
 /**
- * The entries that may be about a part of a value. `'*.token'` is about JSON text with that key, and not about a name.
+ * The entries that may be about a key in a value. `'*.token'` is about JSON text with that key, and not about a name.
  */
 function entriesInside(value: unknown, { node }: StrictPath, { item }: StrictPlace): readonly RuleEntry[] {
-  const isNamed = item === undefined ? mayHaveParts(value) : item.key === undefined;
+  const isNamed = item === undefined ? mayHaveKeys(value) : item.key === undefined;
   const named = isNamed ? node.deeperByName : [];
   const keys = named.length < node.deeper.length ? keysInJSON(value) : undefined;
   if (keys === undefined) return named;
@@ -95,9 +100,9 @@ export function keysInJSON(value: unknown): Set<unknown> | undefined {
   if (!isObject(parsed)) return undefined;
   const [objects, keys] = [[parsed], new Set<unknown>()];
   for (const object of objects) {
-    for (const [key, part] of Object.entries(object)) {
+    for (const [key, nested] of Object.entries(object)) {
       keys.add(key);
-      if (isObject(part)) objects.push(part);
+      if (isObject(nested)) objects.push(nested);
     }
   }
   return keys;
@@ -130,7 +135,7 @@ export function assertShownWhole(checker: StrictChecker, value: unknown, place: 
 
 function whyNotEntered({ as, shape, item }: StrictPlace): string {
   if (as === undefined && shape === undefined) {
-    return 'dotted keys limit its parts, and cannot enter it. Is it JSON text, or a list of pairs? Parse it first';
+    return 'dotted keys limit what is in it, and cannot enter it. Is it JSON text, or a list of pairs? Parse it first';
   }
   const expected = as === undefined ? 'an object of the shape' : `a ${nameOfType(as)} row`;
   return item === undefined

@@ -6,17 +6,17 @@ import {
   type CheckedPermission,
   type CheckedRule,
   OTHERS,
-  type PermissionPart,
+  type PermissionSection,
   type Schema,
   refuseRule,
 } from '../rules/rule.js';
 
-type IndexedPart = PermissionPart | 'masks' | 'accepts' | 'relations';
+type IndexedSection = PermissionSection | 'masks' | 'accepts' | 'relations';
 
-/** One key of one part of a rule, such as `'address.*': true` under `visible`. */
+/** One key of one section of a rule, such as `'address.*': true` under `visible`. */
 export interface RuleEntry {
   readonly rule: CheckedRule;
-  readonly part: IndexedPart;
+  readonly section: IndexedSection;
   readonly key: Key;
   /** The key, split at its dots. */
   readonly steps: readonly Key[];
@@ -53,8 +53,8 @@ export class PathNode {
   readonly deeperByName: readonly RuleEntry[];
   /** No path goes on below this one, and no relation is here. */
   readonly isEnd: boolean;
-  /** A key above has `writable` list some of its parts, as `'author.name'` does. Its other parts are then closed. */
-  readonly isBelowWritableParts: boolean;
+  /** A key above has `writable` list some keys below it, as `'author.name'` does. The others are then closed. */
+  readonly isBelowWritableKeys: boolean;
   readonly mask: Fn | undefined;
   readonly accepts: (Fn | Schema)[];
   /** The models that are named for the rows here, the last one first. Each must list a key. */
@@ -75,9 +75,11 @@ export class PathNode {
 
   /** The node of the object itself. */
   static rootOf(rules: readonly CheckedRule[]): PathNode {
-    const parts = ['visible', 'writable', 'masks', 'accepts', 'relations'] as const;
+    const sections = ['visible', 'writable', 'masks', 'accepts', 'relations'] as const;
     const entries = rules.flatMap((rule) =>
-      parts.flatMap((part) => [...rule[part]].map(([key, value]) => ({ rule, part, key, steps: stepsOf(key), value }))),
+      sections.flatMap((section) =>
+        [...rule[section]].map(([key, value]) => ({ rule, section, key, steps: stepsOf(key), value })),
+      ),
     );
     const progress = entries.map((entry) => ({ entry, taken: 0 }));
     return new PathNode(rules, progress, undefined);
@@ -85,11 +87,11 @@ export class PathNode {
 
   private constructor(rules: readonly CheckedRule[], progress: readonly Progress[], parent: PathNode | undefined) {
     const matched = progress.filter(isComplete).map(({ entry }) => entry);
-    const inPart = (part: IndexedPart): RuleEntry[] => matched.filter((entry) => entry.part === part);
-    const deciding = (part: 'visible' | 'writable'): RuleEntry[][] =>
+    const inSection = (section: IndexedSection): RuleEntry[] => matched.filter((entry) => entry.section === section);
+    const deciding = (section: 'visible' | 'writable'): RuleEntry[][] =>
       rules.map((rule, at) => {
-        const entries = mostSpecific(inPart(part).filter((entry) => entry.rule === rule));
-        return entries.length > 0 ? entries : (parent?.[part][at] ?? []);
+        const entries = mostSpecific(inSection(section).filter((entry) => entry.rule === rule));
+        return entries.length > 0 ? entries : (parent?.[section][at] ?? []);
       });
     this.#rules = rules;
     this.#progress = progress.filter((each) => !isComplete(each));
@@ -98,10 +100,10 @@ export class PathNode {
     this.deeper = [...new Set(this.#progress.map(({ entry }) => entry))];
     this.deeperByName = this.#progress.filter((each) => lastStep(each) !== OTHERS).map(({ entry }) => entry);
     this.#isRoot = parent === undefined;
-    this.isBelowWritableParts = parent !== undefined && parent.#listsWritableParts();
-    this.mask = mostSpecific(inPart('masks')).at(-1)?.value as Fn | undefined;
-    this.relations = [...new Set(mostSpecific(inPart('relations')).map(({ value }) => value as RowType))].reverse();
-    this.accepts = inPart('accepts').map(({ value }) => value as Fn | Schema);
+    this.isBelowWritableKeys = parent !== undefined && parent.#listsWritableKeys();
+    this.mask = mostSpecific(inSection('masks')).at(-1)?.value as Fn | undefined;
+    this.relations = [...new Set(mostSpecific(inSection('relations')).map(({ value }) => value as RowType))].reverse();
+    this.accepts = inSection('accepts').map(({ value }) => value as Fn | Schema);
     this.isEnd = this.deeper.length === 0 && this.relations.length === 0;
     const visible = this.visible.flat();
     this.isAlwaysVisible = visible.every(({ value }) => value === true) && !visible.every(startsWithStar);
@@ -111,9 +113,11 @@ export class PathNode {
     this.#children = new Map([...this.namedKeys].map((key) => [key, undefined]));
   }
 
-  #listsWritableParts(): boolean {
+  #listsWritableKeys(): boolean {
     if (this.#isRoot) return false;
-    return this.isBelowWritableParts || this.deeper.some(({ part, value }) => part === 'writable' && value !== false);
+    return (
+      this.isBelowWritableKeys || this.deeper.some(({ section, value }) => section === 'writable' && value !== false)
+    );
   }
 
   next(key: Key): PathNode {
@@ -157,12 +161,14 @@ export class PathNode {
     // The related row's own rule is not asked about a joined column, so `'author.*'` must not open `author.hash`.
     const isTooWide = (entry: RuleEntry): boolean =>
       isInRelatedRow && entry.steps.slice(-steps.length).includes(OTHERS);
-    const deciding = (part: 'visible' | 'writable'): RuleEntry[][] => {
-      const isSpelledOut = end[part].map((entries, at) => entries !== above?.[part][at] && !entries.every(isTooWide));
+    const deciding = (section: 'visible' | 'writable'): RuleEntry[][] => {
+      const isSpelledOut = end[section].map(
+        (entries, at) => entries !== above?.[section][at] && !entries.every(isTooWide),
+      );
       const isClosed = isInRelatedRow && !isSpelledOut.includes(true);
-      return end[part].map((asPath, at) => {
+      return end[section].map((asPath, at) => {
         if (isSpelledOut[at]) return asPath;
-        const asOneKey = asKey[part][at] as RuleEntry[];
+        const asOneKey = asKey[section][at] as RuleEntry[];
         return isClosed || asOneKey.length === 0 ? asPath.map(denying) : [...asOneKey, ...asPath];
       });
     };
@@ -197,10 +203,10 @@ export class PathNode {
   }
 
   #with(more: Progress[], changed?: Partial<PathNode>): PathNode {
-    const { mask, relations, accepts, isBelowWritableParts } = this;
+    const { mask, relations, accepts, isBelowWritableKeys } = this;
     const node = new PathNode(this.#rules, [...this.#progress, ...more], this);
     const isEnd = this.isEnd && node.isEnd;
-    return Object.assign(node, { mask, relations, accepts, isBelowWritableParts, isEnd }, changed);
+    return Object.assign(node, { mask, relations, accepts, isBelowWritableKeys, isEnd }, changed);
   }
 }
 

@@ -62,7 +62,7 @@ export function isWritable({ write }: StrictPlace): boolean {
   return typeof write === 'boolean' ? write : write.holder.mayWriteNow(write.key);
 }
 
-/** Whether a relation, a shape or a dotted key says what is inside a value at a place. */
+/** Whether a relation, a result shape or a dotted key says what is inside a value at a place. */
 export function isDescribed({ as, shape, paths }: StrictPlace): boolean {
   return as !== undefined || shape !== undefined || paths.length > 0;
 }
@@ -109,7 +109,7 @@ export function changesAlike({ write: a, isReplacedWhole }: StrictPlace, other: 
   return isSameHolder && a.key === b.key && hasSamePaths(a.holder.place, b.holder.place);
 }
 
-/** Whether a rule says that the value at a place is related rows, or has parts. */
-export function holdsParts({ as, paths }: StrictPlace): boolean {
+/** Whether a rule says that the value at a place is related rows, or has nested keys. */
+export function holdsNestedData({ as, paths }: StrictPlace): boolean {
   return as !== undefined || paths.some(({ node }) => node.deeperByName.length > 0);
 }

@@ -37,7 +37,7 @@ export class StrictRules extends Rules {
   ) {
     super(all, type, narrowing);
     this.root = PathNode.rootOf(all);
-    const visible = this.root.deeper.filter(({ part }) => part === 'visible');
+    const visible = this.root.deeper.filter(({ section }) => section === 'visible');
     this.listed = [...new Set(visible.filter((entry) => !startsWithStar(entry)).map(({ steps }) => steps[0] as Key))];
     this.showsOthers = visible.some(startsWithStar);
     this.hasModel = [this, ...narrowing].some((rules) => rules.type instanceof RowModel);
@@ -105,7 +105,7 @@ export class StrictRules extends Rules {
     const [model] = node.relations;
     if (model instanceof RowModel) return isRecord(value) ? this.#rulesOfType(model).argumentFor(value) : value;
     if (!isPlainData(value)) return value;
-    const readColumn: ReadColumn = (key, part) => this.#related(part, node.next(key), `${path}.${String(key)}`);
+    const readColumn: ReadColumn = (key, nested) => this.#related(nested, node.next(key), `${path}.${String(key)}`);
     return checkedRow(value, checkedReads(`a row ${where()}`, readColumn));
   }
 }

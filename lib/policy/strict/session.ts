@@ -4,7 +4,7 @@ import { DEFAULTS } from '../../contract/settings.js';
 import { ViewError } from '../../errors.js';
 import { CompositeKeys, NO_PROTOTYPE, cached } from '../../objects/tables.js';
 import { type Fn, isFunction, isObject } from '../../objects/values.js';
-import type { LevelParts } from '../../view/view.js';
+import type { LevelArgs } from '../../view/view.js';
 import { callTrusted } from '../guards/base.js';
 import type { Guard, GuardOptions, ValueContext } from '../guards/contract.js';
 import { isError } from '../guards/error.js';
@@ -22,7 +22,7 @@ import { RESULT_PLACE, type StrictPlace, changesAlike, ownersOf, placeOfItems, s
 import type { StrictRules } from './rules.js';
 import { StrictSnapshotBuilder } from './snapshot.js';
 
-type GuardClass = new (parts: LevelParts, options: GuardOptions<StrictPolicySession, StrictPlace>) => Guard;
+type GuardClass = new (args: LevelArgs, options: GuardOptions<StrictPolicySession, StrictPlace>) => Guard;
 
 /** Writes a patch. patches/ comes after this folder, so the policy passes its function in. */
 export type PatchWriter = (session: StrictPolicySession, reached: Reached, patch: object) => void;
@@ -136,7 +136,7 @@ export class StrictPolicySession extends BaseSession<StrictRules, StrictPlace> i
       showsAlike(other, place, rules) && (!rules.isEmpty || changesAlike(other, place));
     const found = known.find((each) => each.guard instanceof Class && each.rules === rules && isAlike(each.place));
     if (found !== undefined) return found.guard.self;
-    const make: MakeLevel = (...parts) => new Class(parts, { session: this, target, place, isResult });
+    const make: MakeLevel = (...args) => new Class(args, { session: this, target, place, isResult });
     const guard = buildView(this.withOverrides(target, rules), undefined, DEFAULTS, undefined, make) as Guard;
     known.push({ guard, rules, place });
     return guard.self;

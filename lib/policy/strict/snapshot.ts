@@ -13,7 +13,7 @@ import { assertShownWhole } from './opaque.js';
 import { RESULT_PLACE, type StrictPlace, ownersOf, placeOfEntry, placeOfItems, showsAlike } from './place.js';
 import type { StrictRules } from './rules.js';
 
-/** The parts of a session that a snapshot uses. */
+/** What a snapshot uses of a session. */
 export type SnapshotSession = Pick<
   BaseSession<StrictRules, StrictPlace>,
   'checker' | 'guardOf' | 'targetOf' | 'toStore' | 'withOverrides'

@@ -9,9 +9,9 @@ import { StrictRules } from './rules.js';
 export type StrictChecker = PermissionChecker<StrictRules>;
 
 /** What all the rules say of a path, leaving aside the longer paths that go into its value. */
-export function verdictOn(checker: StrictChecker, path: StrictPath, part: 'visible' | 'writable'): Verdict {
+export function verdictOn(checker: StrictChecker, path: StrictPath, section: 'visible' | 'writable'): Verdict {
   let verdict: Verdict;
-  for (const entries of path.node[part]) {
+  for (const entries of path.node[section]) {
     if (verdict !== false) verdict = both(verdict, verdictOfRule(checker, entries, path));
   }
   return verdict;

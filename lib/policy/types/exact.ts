@@ -17,7 +17,7 @@ interface Known {
   hides: boolean;
 }
 
-type Part<R, Name> = Name extends keyof R ? NonNullable<R[Name]> : Record<never, never>;
+type Section<R, Name> = Name extends keyof R ? NonNullable<R[Name]> : Record<never, never>;
 type FirstStep<K> = K extends `${infer First}.${string}` ? First : K;
 type KeysWith<T, V> = { [K in keyof T]-?: Pick<T, K> extends Record<K, V> ? K : never }[keyof T];
 type Granted<T> = FirstStep<Exclude<keyof T, KeysWith<T, false>>>;
@@ -26,14 +26,16 @@ type Granted<T> = FirstStep<Exclude<keyof T, KeysWith<T, false>>>;
 export type Summary<Row, R> = R extends unknown
   ? {
       row: Row;
-      always: 'overrides' extends keyof R ? never : KeysWith<Part<R, 'visible'>, true>;
-      maybe: Granted<Part<R, 'visible'>>;
-      entered: FirstStep<Extract<keyof Part<R, 'visible'> | keyof Part<R, 'relations'>, `${string}.${string}`>>;
-      masks: { [K in keyof Part<R, 'masks'>]: Part<R, 'masks'>[K] extends (...args: never[]) => infer V ? V : never };
-      relations: {
-        [K in keyof Part<R, 'relations'>]: Part<R, 'relations'>[K] extends Model<infer V> ? Model<V> : null;
+      always: 'overrides' extends keyof R ? never : KeysWith<Section<R, 'visible'>, true>;
+      maybe: Granted<Section<R, 'visible'>>;
+      entered: FirstStep<Extract<keyof Section<R, 'visible'> | keyof Section<R, 'relations'>, `${string}.${string}`>>;
+      masks: {
+        [K in keyof Section<R, 'masks'>]: Section<R, 'masks'>[K] extends (...args: never[]) => infer V ? V : never;
       };
-      creatable: Granted<Part<R, 'creatable'>>;
+      relations: {
+        [K in keyof Section<R, 'relations'>]: Section<R, 'relations'>[K] extends Model<infer V> ? Model<V> : null;
+      };
+      creatable: Granted<Section<R, 'creatable'>>;
       hides: 'visibleIf' extends keyof R ? true : false;
     }
   : never;
@@ -142,7 +144,7 @@ type IsAlwaysThere<Rules, V, As> = [As] extends [never]
     ? false
     : true;
 
-type ShapePart<Rules, V, As, Waits> = [As] extends [never]
+type ShapeEntry<Rules, V, As, Waits> = [As] extends [never]
   ? Snapshot<V, Waits>
   : As extends true
     ? Whole<V, Waits>
@@ -152,14 +154,14 @@ type OfShape<Rules, T, As, Waits> = string extends keyof As | keyof T
   ? Snapshot<T, Waits>
   : Flat<
       {
-        -readonly [K in keyof T as IsAlwaysThere<Rules, T[K], Under<As, K>> extends true ? K : never]: ShapePart<
+        -readonly [K in keyof T as IsAlwaysThere<Rules, T[K], Under<As, K>> extends true ? K : never]: ShapeEntry<
           Rules,
           T[K],
           Under<As, K>,
           Waits
         >;
       } & {
-        -readonly [K in keyof T as IsAlwaysThere<Rules, T[K], Under<As, K>> extends true ? never : K]?: ShapePart<
+        -readonly [K in keyof T as IsAlwaysThere<Rules, T[K], Under<As, K>> extends true ? never : K]?: ShapeEntry<
           Rules,
           T[K],
           Under<As, K>,

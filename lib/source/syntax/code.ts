@@ -43,7 +43,7 @@ export class Code {
   readonly #callsByNode = new Map<AnyNode, Call>();
   readonly #callsByArgument = new Map<AnyNode, Call>();
 
-  /** `outer` is the code that the root is a part of, which knows what stands for `this` there. */
+  /** `outer` is the code that the root lies in, which knows what stands for `this` there. */
   constructor(root: AnyNode, isConstructor = false, outer?: Code) {
     const tree = (this.tree = new Tree(root));
     this.scopes = new Scopes(tree);

@@ -4,12 +4,12 @@ import { isClassNode, isFunctionNode } from './parse.js';
 import type { Scopes, Variable } from './scopes.js';
 import type { Tree } from './tree.js';
 
-type Place = AnyNode | Variable;
+type Vertex = AnyNode | Variable;
 
 /** Where values go in a function: through variables, patterns and operators that pass them on unchanged. */
 export class Flow {
-  readonly #onward = new Map<Place, Place[]>();
-  readonly #back = new Map<Place, Place[]>();
+  readonly #onward = new Map<Vertex, Vertex[]>();
+  readonly #back = new Map<Vertex, Vertex[]>();
 
   constructor(tree: Tree, scopes: Scopes) {
     for (const node of tree.nodes) {
@@ -41,24 +41,24 @@ export class Flow {
     return [...this.into([node])].filter((source) => !this.#back.has(source));
   }
 
-  #link(from: Place, to: Place): void {
+  #link(from: Vertex, to: Vertex): void {
     cached(this.#onward, from, () => []).push(to);
     cached(this.#back, to, () => []).push(from);
   }
 }
 
 function spread(
-  starts: Iterable<Place>,
-  links: Map<Place, Place[]>,
+  starts: Iterable<Vertex>,
+  links: Map<Vertex, Vertex[]>,
   further?: (node: AnyNode) => AnyNode[],
 ): Set<AnyNode> {
-  const places = new Set(starts);
+  const vertices = new Set(starts);
   const nodes = new Set<AnyNode>();
-  for (const place of places) {
-    for (const next of links.get(place) ?? []) places.add(next);
-    if (!('type' in place)) continue;
-    nodes.add(place);
-    for (const next of further?.(place) ?? []) places.add(next);
+  for (const vertex of vertices) {
+    for (const next of links.get(vertex) ?? []) vertices.add(next);
+    if (!('type' in vertex)) continue;
+    nodes.add(vertex);
+    for (const next of further?.(vertex) ?? []) vertices.add(next);
   }
   return nodes;
 }

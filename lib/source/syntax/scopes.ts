@@ -41,9 +41,9 @@ export class Scopes {
     }
   }
 
-  /** The variable that a name means at some place, or undefined where it is declared outside the tree. */
-  resolve(name: string, place: AnyNode): Variable | undefined {
-    for (let scope = this.#scopes.get(place); scope !== undefined; scope = scope.outer) {
+  /** The variable that a name means at some node, or undefined where it is declared outside the tree. */
+  resolve(name: string, node: AnyNode): Variable | undefined {
+    for (let scope = this.#scopes.get(node); scope !== undefined; scope = scope.outer) {
       const variable = scope.names.get(name);
       if (variable !== undefined) return variable;
     }

@@ -42,9 +42,9 @@ export class Tree {
 export function childrenOf(node: AnyNode): AnyNode[] {
   const children: AnyNode[] = [];
   for (const key in node) {
-    const part: unknown = node[key as keyof AnyNode];
-    if (typeof part !== 'object' || isMereName(node, key)) continue;
-    for (const child of Array.isArray(part) ? (part as unknown[]) : [part]) if (isNode(child)) children.push(child);
+    const item: unknown = node[key as keyof AnyNode];
+    if (typeof item !== 'object' || isMereName(node, key)) continue;
+    for (const child of Array.isArray(item) ? (item as unknown[]) : [item]) if (isNode(child)) children.push(child);
   }
   return children;
 }

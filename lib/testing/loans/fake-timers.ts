@@ -10,8 +10,8 @@ import { noteWork } from '../../lending/scopes/work.js';
 // A fake clock runs its callbacks from the test's own code, outside the async context of the call that set them. Any
 // scheduler that is not the runtime's own is taken for one, and is wrapped so that it keeps that context.
 
-/** A place where a fake clock may put its function, and the function that the runtime has there. */
-interface Slot {
+/** A key where a fake clock may put its function, and the function that the runtime has there. */
+interface Scheduler {
   readonly holder: Bag;
   readonly key: string;
   readonly own: unknown;
@@ -25,20 +25,20 @@ const OTHER_KEYS = ['queueMicrotask', 'requestAnimationFrame', 'requestIdleCallb
  * A test may have installed its clock before this module was loaded. The runtime's function has its slot's name, and is
  * native or else the one in `source`.
  */
-function slotOf(holder: object | undefined, key: string, source = holder): Slot {
+function schedulerOf(holder: object | undefined, key: string, source = holder): Scheduler {
   const found = (holder as Bag | undefined)?.[key];
   const fn = isFunction(found) && evidentKindOf(found) === 'native' ? found : (source as Bag | undefined)?.[key];
   return { holder: (holder ?? {}) as Bag, key, own: isFunction(fn) && fn.name === key ? fn : undefined };
 }
 
-const SLOTS = [
-  ...TIMER_KEYS.flatMap((key) => [slotOf(globalThis, key, timers), slotOf(timers, key)]),
-  ...OTHER_KEYS.map((key) => slotOf(globalThis, key)),
-  slotOf(host, 'nextTick'),
+const SCHEDULERS = [
+  ...TIMER_KEYS.flatMap((key) => [schedulerOf(globalThis, key, timers), schedulerOf(timers, key)]),
+  ...OTHER_KEYS.map((key) => schedulerOf(globalThis, key)),
+  schedulerOf(host, 'nextTick'),
 ];
 
 /** The runtime's schedulers have no keys of their own. A clock that changes one in place gives it some. */
-const isOwn = (fn: Fn, { own }: Slot): boolean => fn === own && Object.keys(fn).length === 0;
+const isOwn = (fn: Fn, { own }: Scheduler): boolean => fn === own && Object.keys(fn).length === 0;
 
 /** The fake behind each wrapper. */
 const fakes = new WeakMap<object, Fn>();
@@ -48,25 +48,25 @@ const fakes = new WeakMap<object, Fn>();
  */
 export function followFakeTimers(): void {
   if (!hasAsyncContext()) return;
-  for (const slot of SLOTS) {
-    const fn = schedulerIn(slot);
-    if (fn === undefined || isOwn(fn, slot) || fakes.has(fn)) continue;
+  for (const scheduler of SCHEDULERS) {
+    const fn = currentFunctionOf(scheduler);
+    if (fn === undefined || isOwn(fn, scheduler) || fakes.has(fn)) continue;
     const wrapper = new Proxy(fn, { apply: schedule });
     fakes.set(wrapper, fn);
-    outsideLoan(slot.holder, () => Reflect.set(slot.holder, slot.key, wrapper));
+    outsideLoan(scheduler.holder, () => Reflect.set(scheduler.holder, scheduler.key, wrapper));
   }
 }
 
 /** Puts each fake scheduler back in place of its wrapper. */
 export function releaseFakeTimers(): void {
-  for (const slot of SLOTS) {
-    const fake = fakes.get(schedulerIn(slot) ?? slot);
-    if (fake !== undefined) outsideLoan(slot.holder, () => Reflect.set(slot.holder, slot.key, fake));
+  for (const scheduler of SCHEDULERS) {
+    const fake = fakes.get(currentFunctionOf(scheduler) ?? scheduler);
+    if (fake !== undefined) outsideLoan(scheduler.holder, () => Reflect.set(scheduler.holder, scheduler.key, fake));
   }
 }
 
 /** The global object may be lent, and a plain read would then give a stub. */
-function schedulerIn({ holder, key }: Slot): Fn | undefined {
+function currentFunctionOf({ holder, key }: Scheduler): Fn | undefined {
   const isLent = (tallies.get(holder)?.loans ?? 0) > 0;
   const fn = isLent ? realOwn(holder, key)?.value : holder[key];
   return isFunction(fn) ? fn : undefined;

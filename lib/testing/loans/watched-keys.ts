@@ -11,7 +11,7 @@ import { fieldKeys, ownCode } from '../members.js';
 import { type LoanNeed, loanNeedOf } from './runners.js';
 
 /** An object with more keys than this is searched for new functions only now and then. */
-const MOST_FIELDS = 256;
+const MAX_FIELDS = 256;
 
 /** Whether a double gives something else for a value than its original does, as it does for each method. */
 export type IsReplaced = (key: Key, value: unknown) => boolean;
@@ -74,7 +74,7 @@ export class WatchedKeys {
   #fieldKeys(): Key[] {
     if (this.#usesUntilSearch-- > 0) return this.#fields;
     const all = fieldKeys(this.#double.original);
-    this.#usesUntilSearch = all.length > MOST_FIELDS ? all.length / 16 : 0;
+    this.#usesUntilSearch = all.length > MAX_FIELDS ? all.length / 16 : 0;
     return (this.#fields = all.filter((key) => this.#mayMatter(key)));
   }
 

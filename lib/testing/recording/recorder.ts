@@ -32,7 +32,7 @@ export interface Doubled {
 }
 
 /** Where a part is: under which key of which double. */
-export interface PartPlace {
+export interface PartOwner {
   readonly whole: Recorder;
   readonly key: Key;
 }
@@ -61,7 +61,7 @@ export class Recorder {
   constructor(
     doubled: Doubled,
     settings: DoubleSettings,
-    { within, ofClass }: { within?: PartPlace; ofClass?: Recorder } = {},
+    { within, ofClass }: { within?: PartOwner; ofClass?: Recorder } = {},
   ) {
     this.doubled = doubled;
     this.settings = settings;

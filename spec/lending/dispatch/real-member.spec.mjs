@@ -51,11 +51,11 @@ describe('another caller of a lent key', () => {
       expectShape(room, make());
     });
 
-    it(`cannot shadow it in an heir if it ${title}`, async () => {
+    it(`cannot shadow it in a descendant if it ${title}`, async () => {
       const room = make();
-      const heir = Object.create(room);
-      await beside(room, { heat: 99 }, () => expectReadOnly(heir, 'heat'));
-      expect(Reflect.ownKeys(heir)).to.deep.equal([]);
+      const descendant = Object.create(room);
+      await beside(room, { heat: 99 }, () => expectReadOnly(descendant, 'heat'));
+      expect(Reflect.ownKeys(descendant)).to.deep.equal([]);
     });
   }
 
@@ -127,11 +127,11 @@ describe('an original that is sealed during a loan', () => {
     expect(room.heat).to.equal(21);
   });
 
-  it('lets an heir shadow its field', async () => {
+  it('lets a descendant shadow its field', async () => {
     await seal();
-    const heir = Object.create(room);
-    heir.heat = 21;
-    expect(heir.heat).to.equal(21);
+    const descendant = Object.create(room);
+    descendant.heat = 21;
+    expect(descendant.heat).to.equal(21);
     expect(room.heat).to.equal(20);
   });
 

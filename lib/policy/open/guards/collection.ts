@@ -6,7 +6,7 @@ import type { CollectionChange, CollectionGuard, CollectionMembers } from '../..
 import { KeyedMembers } from '../../guards/keyed.js';
 import { ListMembers } from '../../guards/list.js';
 import { LEAVES_ROWS_OUT, REACHED_READ_ONLY } from '../../guards/refusals.js';
-import { whyCannotChangePart } from '../writes.js';
+import { whyCannotChangeNested } from '../writes.js';
 import { ObjectGuard } from './object.js';
 
 /** The guard of an array, a Map or a Set whose items have rules. Its other keys are guarded as any object's are. */
@@ -29,7 +29,7 @@ export class OpenCollectionGuard extends ObjectGuard implements CollectionGuard 
     if (this.readOnly) return REACHED_READ_ONLY;
     if (change.touchesHiddenItems()) return LEAVES_ROWS_OUT;
     const fresh = change.added.filter((item) => this.session.guardOf(item) === undefined);
-    return fresh.map((item) => whyCannotChangePart(this.session.checker, this.place, undefined, item)).find(Boolean);
+    return fresh.map((item) => whyCannotChangeNested(this.session.checker, this.place, undefined, item)).find(Boolean);
   }
 
   callUnguarded(key: Key, args: unknown[]): unknown {

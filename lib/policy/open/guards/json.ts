@@ -30,7 +30,7 @@ export function filteredJSON(guard: OpenGuard, args: unknown[]): unknown {
   return filter(closesStores ? guard.run('none', serialise) : json, guard, new Set());
 }
 
-/** Filters `json` by the rules of the object that it stands for, and its parts by those of that object's parts. */
+/** Filters `json` by the rules of the object that it stands for, and each nested value by the rules of that value. */
 function filter(json: unknown, guard: OpenGuard, above: Set<unknown>): unknown {
   const { session } = guard;
   if (!isObject(json) || above.has(json)) return session.viewValue(json, { place: guard.place, isResult: true });
@@ -41,10 +41,10 @@ function filter(json: unknown, guard: OpenGuard, above: Set<unknown>): unknown {
     const reading = key === 'toJSON' ? 'absent' : access.reading(key);
     if (reading === 'masked')
       return [[key, session.viewValue(access.mask(key), { place: READ_ONLY, isResult: false })]];
-    const part = reading === 'shown' ? (json as Bag)[key] : undefined;
-    if (!isObject(part)) return reading === 'shown' ? [[key, part]] : [];
-    const real = isCopy(part) ? guard.run('by name', () => guard.unguarded[key]) : undefined;
-    const seen = filterPart(part, real, guard, access.placeOf(key, part), inside);
+    const nested = reading === 'shown' ? (json as Bag)[key] : undefined;
+    if (!isObject(nested)) return reading === 'shown' ? [[key, nested]] : [];
+    const real = isCopy(nested) ? guard.run('by name', () => guard.unguarded[key]) : undefined;
+    const seen = filterNested(nested, real, guard, access.placeOf(key, nested), inside);
     return seen === undefined ? [] : [[key, seen]];
   });
   return Object.fromEntries(entries);
@@ -55,29 +55,30 @@ function filterItems(json: unknown[], guard: OpenGuard, inside: Set<unknown>): u
   const all = Symbol.iterator in unguarded ? [...(unguarded as unknown as Iterable<unknown>)] : [];
   // The copy was made from the real list, or through the view from the rows that the viewer sees.
   const rows = all.length === json.length ? all : all.filter((row) => session.checker.mayKnow(row, place));
-  return Array.from(json).flatMap((part, index) => {
-    const seen = isObject(part) ? filterPart(part, rows[index], guard, place, inside) : part;
-    return seen === undefined && isObject(part) ? [] : [seen];
+  return Array.from(json).flatMap((nested, index) => {
+    const seen = isObject(nested) ? filterNested(nested, rows[index], guard, place, inside) : nested;
+    return seen === undefined && isObject(nested) ? [] : [seen];
   });
 }
 
-/** `real` is what a part may be a copy of. Undefined is for a part that the viewer may not know of. */
-function filterPart(
-  part: object,
+/** `real` is what `nested` may be a copy of. Undefined is for a value that the viewer may not know of. */
+function filterNested(
+  nested: object,
   real: unknown,
   { session }: OpenGuard,
   place: OpenPlace,
   inside: Set<unknown>,
 ): unknown {
-  if (!isCopy(part) || !isObject(real) || real === part) return session.viewValue(part, { place, isResult: true });
+  if (!isCopy(nested) || !isObject(real) || real === nested)
+    return session.viewValue(nested, { place, isResult: true });
   if (!session.checker.mayKnow(real, place)) return undefined;
   const source = session.guardOf(session.viewValue(real, { place, isResult: false }));
-  return source === undefined ? session.viewValue(part, { place, isResult: true }) : filter(part, source, inside);
+  return source === undefined ? session.viewValue(nested, { place, isResult: true }) : filter(nested, source, inside);
 }
 
 /** Only a plain copy has lost its class, and with it its rules. */
-function isCopy(part: object): boolean {
-  return viewOf(part) === undefined && ['Object', 'Array'].includes(classNameOf(part));
+function isCopy(nested: object): boolean {
+  return viewOf(nested) === undefined && ['Object', 'Array'].includes(classNameOf(nested));
 }
 
 /**

@@ -11,7 +11,7 @@ import { BaseGuard } from '../../guards/base.js';
 import { NOT_ALLOWED, REACHED_READ_ONLY, bindsEveryViewer } from '../../guards/refusals.js';
 import type { Reading } from '../../rules/access.js';
 import { isInternalName, kindOf } from '../../rules/kinds.js';
-import { OTHERS, type PermissionPart } from '../../rules/rule.js';
+import { OTHERS, type PermissionSection } from '../../rules/rule.js';
 import { OpenAccess } from '../access.js';
 import { assignOpenly } from '../assign.js';
 import type { OpenGuard, OpenSession, Stores } from '../contract.js';
@@ -56,10 +56,10 @@ export class ObjectGuard extends BaseGuard<OpenSession, OpenPlace> implements Op
     return whyCannotReplace(access, key, this.session.toStore(value));
   }
 
-  #exempts(part: PermissionPart, key: Key): boolean {
+  #exempts(section: PermissionSection, key: Key): boolean {
     const { value, get } = this.propertyOf(key) ?? {};
     if (this.#stores !== 'none' && isInternalName(key)) return true;
-    if (isFunction(value)) return part === 'visible';
+    if (isFunction(value)) return section === 'visible';
     if (this.#stores === 'by name or value' && isObject(value)) return true;
     // Another object's `toJSON` may serialise this one by any of its methods, or from outside.
     const isStore = isInternalName(key) ? isObject(value ?? get) : holdsAccessorData(this.original, value);

@@ -17,7 +17,7 @@ import type { StrictRules } from '../rules.js';
 import { whyReadOnly } from '../writes/causes.js';
 import { mayChangeItself, textOf, workingCopyOf } from './value-copies.js';
 
-// Dates, bytes and value objects have no rules for their parts. The viewer may use them, and change them only while
+// Dates, bytes and value objects have no rules for their keys. The viewer may use them, and change them only while
 // their key is writable.
 
 const DATE_SETTERS = Object.getOwnPropertyNames(Date.prototype).filter((name) => name.startsWith('set'));
@@ -89,11 +89,11 @@ export class ValueGuard extends BaseGuard<ValueSession, StrictPlace> {
 
   override read(key: Key): unknown {
     const value = this.session.viewingErrors(() => this.unguarded[key]);
-    if (!isPlainFunction(value) || key === 'constructor') return this.#viewPart(value);
+    if (!isPlainFunction(value) || key === 'constructor') return this.#viewNested(value);
     return (...args: unknown[]) => this.#call(key, value, args);
   }
 
-  #viewPart(value: unknown): unknown {
+  #viewNested(value: unknown): unknown {
     if (typeof value !== 'object' || value === null) return value;
     const kind = languageKindOf(value);
     return kind === 'date' || kind === 'bytes' ? copyOfLeaf(value) : this.session.viewValueObject(value, this.place);

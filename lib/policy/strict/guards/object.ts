@@ -18,7 +18,7 @@ import { RESULT_PLACE, type StrictPlace, isDescribed, isWritable } from '../plac
 import type { StrictRules } from '../rules.js';
 import type { SnapshotSession } from '../snapshot.js';
 import { IS_MASK, NOT_ACCEPTED, NOT_DATA, REPLACE_WHOLE } from '../writes/causes.js';
-import { parseKeepingHidden } from '../writes/hidden-parts.js';
+import { parseKeepingHidden } from '../writes/hidden-keys.js';
 import { ANY_VALUE, whyIrreplaceable } from '../writes/replacement.js';
 import { assertRowAccepted } from '../writes/rows.js';
 import { type Parsed, outputOrThrow, parse } from '../writes/schemas.js';
@@ -136,7 +136,7 @@ export class StrictGuard extends BaseGuard<StrictSession, StrictPlace> {
     if (access === undefined) return NOT_ALLOWED;
     if (!access.mayWrite(key)) return this.#whyForbidden(access, key);
     if (isPathInto(access, key))
-      return 'this is a path, and a write takes one key. Use assign(), or write to the part itself';
+      return 'this is a path, and a write takes one key. Use assign(), or write to the nested object';
     if (isMethodOf(this.original, key) && !isFunction(value) && value !== ANY_VALUE) return NOT_DATA;
     if (!access.isRuled && this.place.isReplacedWhole) return REPLACE_WHOLE;
     const [stored, place] = [new StoredValues(this.session), access.placeOf(key)];
@@ -150,8 +150,8 @@ export class StrictGuard extends BaseGuard<StrictSession, StrictPlace> {
   }
 
   #whyForbidden(access: StrictAccess, key: Key): string {
-    const hasWritableParts = access.placeOf(key).paths.some(({ node }) => node.other().isBelowWritableParts);
-    if (hasWritableParts) return 'the policy allows at most some of its parts. Write to those, or use assign()';
+    const hasWritableKeys = access.placeOf(key).paths.some(({ node }) => node.other().isBelowWritableKeys);
+    if (hasWritableKeys) return 'the policy allows at most some of its parts. Write to those, or use assign()';
     return access.isRuled || isWritable(this.place) ? NOT_ALLOWED : REACHED_READ_ONLY;
   }
 

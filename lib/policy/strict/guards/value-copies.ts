@@ -24,10 +24,10 @@ export function workingCopyOf(value: object): object | undefined {
 
 /** The JSON of a value, with the contents of Maps and Sets. It shows whether a method has changed the value. */
 export function textOf(value: object): string {
-  return JSON.stringify(value, (_, part: unknown) => {
-    if (typeof part === 'bigint') return String(part);
-    const collection = isObject(part) ? collectionOf(part) : undefined;
-    return collection === undefined ? part : [...collection.entries];
+  return JSON.stringify(value, (_, nested: unknown) => {
+    if (typeof nested === 'bigint') return String(nested);
+    const collection = isObject(nested) ? collectionOf(nested) : undefined;
+    return collection === undefined ? nested : [...collection.entries];
   });
 }
 

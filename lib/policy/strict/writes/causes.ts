@@ -16,7 +16,7 @@ export const UNREADABLE =
   'the policy could not show it, so readers would lose the row. Send the kind of value that the rule describes';
 export const NOT_DATA = 'a patch changes only data, and this is a method or a prototype. Leave it out';
 export const CANNOT_ENTER =
-  'a rule guards its parts, and cannot enter this kind of value. Is it JSON text? Use a plain object';
+  'a rule guards its keys, and cannot enter this kind of value. Is it JSON text? Use a plain object';
 
 /** Whether a cause tells that there is hidden data. Only a viewer who may otherwise make the change is told that. */
 export const isLoss = (why: string): boolean => why === LOSES_HIDDEN || why === LEAVES_ROWS_OUT;

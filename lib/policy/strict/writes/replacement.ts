@@ -3,11 +3,11 @@ import { quote } from '../../../errors.js';
 import { isPlainData } from '../../../objects/prototypes.js';
 import { CompositeKeys, NO_PROTOTYPE, cached } from '../../../objects/tables.js';
 import { type Bag, isObject } from '../../../objects/values.js';
-import { LEAVES_ROWS_OUT, protectedPart } from '../../guards/refusals.js';
+import { LEAVES_ROWS_OUT, protectedKey } from '../../guards/refusals.js';
 import { isCollection } from '../../rules/kinds.js';
 import { isSameJSON } from '../../snapshots/json.js';
 import { StrictAccess } from '../access.js';
-import { ONE_ITEM_NAMED, hasGuardedParts, hasHiddenParts, isOpaque, namesOneItem } from '../opaque.js';
+import { ONE_ITEM_NAMED, hasGuardedKeys, hasHiddenKeys, isOpaque, namesOneItem } from '../opaque.js';
 import { type StrictPlace, isDescribed, ownersOf, showsAlike } from '../place.js';
 import {
   CANNOT_ENTER,
@@ -31,14 +31,14 @@ export interface Swap {
   readonly next: unknown;
   /** Whether the viewer sees the old value. Of one that is hidden, a refusal may tell only that it is there. */
   readonly isSeen: boolean;
-  /** The old value is, or is in, an item that the viewer takes out of a list. Its hidden parts go with it. */
+  /** The old value is, or is in, an item that the viewer takes out of a list. Its hidden keys go with it. */
   readonly isRemoval?: boolean;
-  /** A patch has passed the parts of the new value through their schemas already. */
+  /** A patch has passed the keys of the new value through their schemas already. */
   readonly isParsed?: boolean;
 }
 
 /**
- * Why a value may not replace another at a place that the viewer may write: that would get past the rule of a part,
+ * Why a value may not replace another at a place that the viewer may write: that would get past a nested key's rule,
  * store a mask, or lose hidden data. Views and patches both ask this. `where` tells the calls of one patch apart.
  */
 export function whyIrreplaceable(stored: StoredValues, swap: Swap, where = ''): string | undefined {
@@ -63,7 +63,7 @@ class Replacement {
   readonly #queued = new Map<object, Swap[]>();
   #asked = 0;
   #losesHidden = false;
-  /** The parts that have a schema. They are parsed once every part has been allowed. */
+  /** The keys that have a schema. They are parsed once every key has been allowed. */
   readonly #toParse: [StrictAccess, string, unknown][] = [];
 
   constructor(stored: StoredValues, isAnyValue: boolean, where: string) {
@@ -84,13 +84,13 @@ class Replacement {
     return this.#losesHidden ? LOSES_HIDDEN : undefined;
   }
 
-  /** An object is stored as it was given, so a schema must leave each of its parts as it is. */
+  /** An object is stored as it was given, so a schema must leave each of its values as it is. */
   #isOwnOutput(access: StrictAccess, key: string, value: unknown): boolean {
     const output = outputOrThrow(access, key, parse(access, key, value, `${this.#where}#${this.#asked++}`));
     return Object.is(output, value) || (isObject(output) && isObject(value) && isSameJSON(output, value));
   }
 
-  /** Queues a swap once, so that cycles end and shared parts cost no more than others. */
+  /** Queues a swap once, so that cycles end and shared objects cost no more than others. */
   #add(swap: Swap): void {
     const { place, old, next } = swap;
     // Where no rule describes the data, only a child that is replaced, or a view that is moved, can be wrong.
@@ -120,7 +120,7 @@ class Replacement {
     const replacesPlainData = isObject(old) && !isChild;
     if (isFinished && !isDescribed(place) && !replacesPlainData) return undefined;
     if (!isChild && isOpaque(old)) this.#losesHidden ||= this.#hidesOrGuards(old, place);
-    if (!isCollection(old) && !isCollection(next)) return this.#whyKeyRefused(swap, isChild);
+    if (!isCollection(old) && !isCollection(next)) return this.#whyKeysRefused(swap, isChild);
     if (isCollection(old) && namesOneItem(old, place)) return this.#refuseOld(swap, ONE_ITEM_NAMED);
     this.#addItems(swap);
     return undefined;
@@ -131,12 +131,12 @@ class Replacement {
     // An instance without a rule, such as an ORM's raw SQL, may be stored as anything.
     const isForeign = isRaw && !isPlainData(next as object) && place.as === undefined;
     const isWhole = isForeign || (isOpaque(next) && !this.#stored.isChild(next, place));
-    return isWhole && hasGuardedParts(this.#stored.checker, next, place) ? CANNOT_ENTER : undefined;
+    return isWhole && hasGuardedKeys(this.#stored.checker, next, place) ? CANNOT_ENTER : undefined;
   }
 
   #hidesOrGuards(opaque: unknown, place: StrictPlace): boolean {
     const { checker } = this.#stored;
-    return hasGuardedParts(checker, opaque, place) || hasHiddenParts(checker, opaque, place);
+    return hasGuardedKeys(checker, opaque, place) || hasHiddenKeys(checker, opaque, place);
   }
 
   /** The cause for an old value that may not go. For one that the viewer does not see, it is noted as a loss. */
@@ -148,7 +148,7 @@ class Replacement {
   #addItems(swap: Swap): void {
     const [before, after] = [flatItemsOf(swap.old, swap.place), flatItemsOf(swap.next, swap.place)];
     const [gone, added] = [itemsNotIn(before, after), itemsNotIn(after, before)];
-    // An item that is gone and raw data that is new may be the same item, copied without its hidden parts.
+    // An item that is gone and raw data that is new may be the same item, copied without its hidden keys.
     const addsRawData = added.some(
       ([item]) => item !== null && item !== undefined && !this.#stored.isEntity(item, undefined),
     );
@@ -161,7 +161,7 @@ class Replacement {
     }
   }
 
-  #whyKeyRefused(swap: Swap, isChild: boolean): string | undefined {
+  #whyKeysRefused(swap: Swap, isChild: boolean): string | undefined {
     const [before, after] = [this.#accessTo(swap.old, swap.place), this.#accessTo(swap.next, swap.place)];
     const [oldKeys, newKeys] = [keysOf(before), keysOf(after)];
     for (const key of new Set([...newKeys, ...oldKeys])) {
@@ -170,26 +170,26 @@ class Replacement {
       const isSeen = swap.isSeen && (!oldKeys.has(key) || before?.reading(key) === 'shown');
       const access = (newKeys.has(key) ? after : before) as StrictAccess;
       // A child that is swapped for another keeps its own data.
-      const part = { place: access.placeOf(key), old, next, isSeen, isRemoval: swap.isRemoval === true || isChild };
+      const nested = { place: access.placeOf(key), old, next, isSeen, isRemoval: swap.isRemoval === true || isChild };
       // If an unchanged hidden value passed, the viewer could test guesses at it.
-      if (Object.is(identityOf(old), identityOf(next)) && isSeen && this.#stored.isSeen(old, part.place)) continue;
-      const why = swap.place.paths.length === 0 ? undefined : this.#whyPartRefused(access, key, part);
+      if (Object.is(identityOf(old), identityOf(next)) && isSeen && this.#stored.isSeen(old, nested.place)) continue;
+      const why = swap.place.paths.length === 0 ? undefined : this.#whyKeyRefused(access, key, nested);
       if (why !== undefined) return why;
-      if (!isChild || swap.place.paths.length > 0) this.#add(part);
+      if (!isChild || swap.place.paths.length > 0) this.#add(nested);
     }
     return undefined;
   }
 
-  #whyPartRefused(access: StrictAccess, key: string, part: Swap): string | undefined {
-    const isDropped = part.next === undefined;
-    if (!access.mayWrite(key)) return isDropped ? this.#refuseOld(part, protectedPart(key)) : protectedPart(key);
-    if (isDropped && part.isRemoval) return undefined;
-    if (isDropped && !part.isSeen) return this.#refuseOld(part, LOSES_HIDDEN);
-    if (access.isMasked(key) && this.#stored.likeMask(access, key, part.next)) {
+  #whyKeyRefused(access: StrictAccess, key: string, nested: Swap): string | undefined {
+    const isDropped = nested.next === undefined;
+    if (!access.mayWrite(key)) return isDropped ? this.#refuseOld(nested, protectedKey(key)) : protectedKey(key);
+    if (isDropped && nested.isRemoval) return undefined;
+    if (isDropped && !nested.isSeen) return this.#refuseOld(nested, LOSES_HIDDEN);
+    if (access.isMasked(key) && this.#stored.likeMask(access, key, nested.next)) {
       return `for its ${quote(key)}, ${IS_MASK}`;
     }
-    if (access.schemasOf(key).length > 0) this.#toParse.push([access, key, part.next]);
-    const value = this.#stored.session.toStore(part.next);
+    if (access.schemasOf(key).length > 0) this.#toParse.push([access, key, nested.next]);
+    const value = this.#stored.session.toStore(nested.next);
     return access.accepts(key, value, `${this.#where}#${this.#asked++}`)
       ? undefined
       : `for its ${quote(key)}, ${NOT_ACCEPTED}`;
@@ -210,7 +210,7 @@ function isSameSwap(a: Swap, b: Swap): boolean {
   return isSameKind && a.old === b.old && a.next === b.next && showsAlike(a.place, b.place, { isEmpty: true });
 }
 
-/** An instance may keep a part that a dotted key names behind a getter. */
+/** An instance may keep a value that a dotted key names behind a getter. */
 function keysOf(access: StrictAccess | undefined): Set<string> {
   if (access === undefined) return new Set();
   const { object, place } = access;

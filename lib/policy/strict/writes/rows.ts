@@ -7,7 +7,7 @@ import { placeOfItems } from '../place.js';
 import { type Issue, invalidValue, requireParsed, stepsOf } from './schemas.js';
 import type { StoredValues } from './stored.js';
 
-const PART = 'acceptsRow';
+const SECTION = 'acceptsRow';
 
 /** Asks `acceptsRow` about the row that some changes would leave. For a new row, `access` is to that row itself. */
 export function assertRowAccepted(stored: StoredValues, access: StrictAccess, changes: Bag, isNew = false): void {
@@ -19,19 +19,19 @@ export function assertRowAccepted(stored: StoredValues, access: StrictAccess, ch
     for (const check of rules.all.flatMap(({ acceptsRow }) => acceptsRow ?? [])) {
       const ask: Fn = (viewer, before) =>
         isFunction(check) ? check(viewer, rules.argumentFor(next), isNew ? undefined : before) : check.validate(next);
-      const answer = checker.answerOnce(ask, { object, rules }, PART, [check, PART]);
+      const answer = checker.answerOnce(ask, { object, rules }, SECTION, [check, SECTION]);
       if (checker.placeholders > placeholders) return;
-      const issues = isFunction(check) ? undefined : requireParsed(answer, rules.type, PART).issues;
+      const issues = isFunction(check) ? undefined : requireParsed(answer, rules.type, SECTION).issues;
       const shown = issues?.map((issue) => asShown(stored, access, changes, issue, isNew));
-      if (shown !== undefined) throw invalidValue({ type: rules.type, path: '' }, shown, PART);
-      if (isFunction(check) && !rules.isYes(answer, PART)) throw rowRefused(access);
+      if (shown !== undefined) throw invalidValue({ type: rules.type, path: '' }, shown, SECTION);
+      if (isFunction(check) && !rules.isYes(answer, SECTION)) throw rowRefused(access);
     }
   }
 }
 
 function rowRefused({ rules }: StrictAccess): ViewError {
   const message = `Cannot write this ${nameOfType(rules.type)}: acceptsRow refuses the row that would result.`;
-  return new ViewError('WRITE_REFUSED', `${message} Send values that fit the rest of the row.`, PART);
+  return new ViewError('WRITE_REFUSED', `${message} Send values that fit the rest of the row.`, SECTION);
 }
 
 /** An issue as the viewer may have it. A library may put the whole row in one, so only its path and message stay. */
@@ -55,9 +55,9 @@ function areShownBelow(stored: StoredValues, access: StrictAccess, key: string, 
   let [value, place] = [(access.object as Bag)[key], access.placeOf(key)];
   for (const step of steps) {
     const isList = Array.isArray(value);
-    const part = stored.accessTo(isObject(value) ? value : {}, place);
-    if (!stored.checker.mayKnow(value, place) || (!isList && !isShown(part, step))) return false;
-    [value, place] = [(part.object as Bag)[step], isList ? placeOfItems(place) : part.placeOf(step)];
+    const nested = stored.accessTo(isObject(value) ? value : {}, place);
+    if (!stored.checker.mayKnow(value, place) || (!isList && !isShown(nested, step))) return false;
+    [value, place] = [(nested.object as Bag)[step], isList ? placeOfItems(place) : nested.placeOf(step)];
   }
   return true;
 }

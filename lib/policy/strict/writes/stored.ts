@@ -8,7 +8,7 @@ import { isLeaf, isRecord, itemsOf, kindOf } from '../../rules/kinds.js';
 import { Fingerprints, isSameJSON } from '../../snapshots/json.js';
 import { StrictAccess } from '../access.js';
 import { treatmentOf } from '../coverage.js';
-import { isOpaqueAndHidden, mayBeHiddenInPart } from '../opaque.js';
+import { isOpaqueAndHidden, mayHaveHiddenKeys } from '../opaque.js';
 import {
   RESULT_PLACE,
   type StrictPlace,
@@ -31,7 +31,7 @@ export class StoredValues {
   /** The objects in which `toStore` has found no view. */
   readonly withoutViews = new Set<object>();
   readonly #keys = new CompositeKeys();
-  /** For each test, the objects in which it has found nothing. A part that many items share is searched once. */
+  /** For each test, the objects in which it has found nothing. An object that many items share is searched once. */
   readonly #searched = new Map<Test, Map<object, StrictPlace[]>>();
   #snapshots: StrictSnapshotBuilder | undefined;
 
@@ -49,7 +49,7 @@ export class StoredValues {
 
   /** The access to the row that a function of the policy was given. `caller` names that function. */
   accessToRow(given: object, place: StrictPlace, caller: string): StrictAccess {
-    // A policy's view lacks the hidden parts, which a changed column must keep.
+    // A policy's view lacks the hidden keys, which a changed column must keep.
     const row = viewOf(given)?.stack().findLast(isGuard)?.target ?? given;
     const access = this.accessTo(row, place);
     if (treatmentOf(access, place, undefined) === 'ruled') return access;
@@ -81,17 +81,17 @@ export class StoredValues {
 
   /** Whether a value holds a row that fails its `visibleIf`. */
   holdsHiddenRows(value: unknown, place: StrictPlace): boolean {
-    return this.checker.rulebook.hidesObjects && this.#some(this.#partsOf(value, place), this.#isHiddenRow);
+    return this.checker.rulebook.hidesObjects && this.#some(this.#nestedIn(value, place), this.#isHiddenRow);
   }
 
   readonly #isHiddenRow: Test = (value, place) => !this.checker.mayKnow(value, place);
 
-  /** Whether a value has a part that the viewer does not see as it is, or is or holds an object with a rule. */
+  /** Whether a value has a key that the viewer does not see as it is, or is or holds an object with a rule. */
   isProtected(value: unknown, place: StrictPlace): boolean {
-    return this.#some([[value, place]], this.#hidesPart);
+    return this.#some([[value, place]], this.#hidesKey);
   }
 
-  readonly #hidesPart: Test = (value, place) => {
+  readonly #hidesKey: Test = (value, place) => {
     if (this.isChild(value, place) || !this.isSeen(value, place)) return true;
     if (place.paths.length === 0 || !isObject(value) || !isRecord(value)) return false;
     const access = this.accessTo(value, place);
@@ -110,23 +110,23 @@ export class StoredValues {
         searched.clear();
         return true;
       }
-      for (const part of this.#partsOf(value, place)) queue.push(part);
+      for (const nested of this.#nestedIn(value, place)) queue.push(nested);
     }
     return false;
   }
 
   /** The items of a collection or the values of plain data, with their places. An object with a rule is not entered. */
-  #partsOf(value: unknown, place: StrictPlace): [unknown, StrictPlace][] {
+  #nestedIn(value: unknown, place: StrictPlace): [unknown, StrictPlace][] {
     if (typeof value !== 'object' || value === null || this.isChild(value, place)) return [];
     if (!isPlainData(value)) return itemsWithPlaces(value, place);
     const access = this.accessTo(value, place);
-    const matters = ([, part]: [string, unknown]): boolean => isObject(part) || isDescribed(place);
+    const matters = ([, nested]: [string, unknown]): boolean => isObject(nested) || isDescribed(place);
     return Object.entries(value)
       .filter(matters)
-      .map(([key, part]) => [part, access.placeOf(key)]);
+      .map(([key, nested]) => [nested, access.placeOf(key)]);
   }
 
-  /** Whether a value is a view of data with hidden parts, which would look different at another place. */
+  /** Whether a value is a view of data with hidden keys, which would look different at another place. */
   wouldReveal(value: unknown, place: StrictPlace): boolean {
     // The view may be from another call of `policy.view`.
     const guard = viewOf(value)?.stack().findLast(isGuard);
@@ -151,8 +151,8 @@ export class StoredValues {
   /** Whether a sent value is the mask that the viewer got for a key. An edit of it, or an earlier mask, is `'like'`. */
   likeMask(access: StrictAccess, key: Key, sent: unknown, mask = access.mask(key)): 'same' | 'like' | undefined {
     if (isSameJSON(this.snapshot(mask, RESULT_PLACE), sent)) return 'same';
-    const hasParts = isObject(mask) && !isLeaf(mask);
-    return (hasParts && isObject(sent)) || access.isOwnMask(key, sent) ? 'like' : undefined;
+    const hasKeys = isObject(mask) && !isLeaf(mask);
+    return (hasKeys && isObject(sent)) || access.isOwnMask(key, sent) ? 'like' : undefined;
   }
 
   /** Whether some viewer could not read a value at a place: it has no rule, or dotted keys cannot enter it. */
@@ -162,7 +162,7 @@ export class StoredValues {
 
   readonly #hasNoRule: Test = (value, place) => {
     if (this.isChild(value, place)) return false;
-    return isObject(value) && isPlainData(value) ? !place.takesData : mayBeHiddenInPart(value, place);
+    return isObject(value) && isPlainData(value) ? !place.takesData : mayHaveHiddenKeys(value, place);
   };
 }
 

@@ -11,17 +11,17 @@ import { Shortcuts } from './shortcuts.js';
 const READS_BEFORE_SHORTCUTS = 8;
 
 /**
- * A blank stand-in is extensible and has been given no property, so any answer agrees with it. One with constants has a
+ * A blank shadow target is extensible and has been given no property, so any answer agrees with it. One with constants has a
  * permanent property that is no writable field, which reads and writes must agree with.
  */
 type Content = 'blank' | 'changed' | 'constants';
 
 /**
  * A Proxy's target. The language holds a Proxy to whatever is permanent about its target, so the original cannot be
- * it: a frozen one would forbid every override. The stand-in starts empty, and gets each permanent property just before
- * the view reports it. From then on the stand-in has the last word on it. invariants.ts does that bookkeeping.
+ * it: a frozen one would forbid every override. The shadow target starts empty, and gets each permanent property just before
+ * the view reports it. From then on the shadow target has the last word on it. invariants.ts does that bookkeeping.
  */
-export class StandIn extends ReturnsArgument {
+export class ShadowTarget extends ReturnsArgument {
   readonly #view: View;
   #shortcuts: Shortcuts | undefined;
   #reads = 0;
@@ -32,35 +32,35 @@ export class StandIn extends ReturnsArgument {
     this.#view = view;
   }
 
-  static viewOf(this: void, standIn: object): View {
-    return (standIn as StandIn).#view;
+  static viewOf(this: void, shadow: object): View {
+    return (shadow as ShadowTarget).#view;
   }
 
-  static hasConstant(this: void, standIn: object): boolean {
-    return (standIn as StandIn).#content === 'constants';
+  static hasConstant(this: void, shadow: object): boolean {
+    return (shadow as ShadowTarget).#content === 'constants';
   }
 
-  static isBlank(this: void, standIn: object): boolean {
-    return (standIn as StandIn).#content === 'blank';
+  static isBlank(this: void, shadow: object): boolean {
+    return (shadow as ShadowTarget).#content === 'blank';
   }
 
-  /** Notes that the stand-in was closed, or given a property. After a constant, every read checks it. */
+  /** Notes that the shadow target was closed, or given a property. After a constant, every read checks it. */
   static noteChange(this: void, target: object, isConstant: boolean): void {
-    const standIn = target as StandIn;
-    if (standIn.#content === 'blank') standIn.#content = 'changed';
+    const shadow = target as ShadowTarget;
+    if (shadow.#content === 'blank') shadow.#content = 'changed';
     if (!isConstant) return;
-    standIn.#content = 'constants';
-    standIn.#shortcuts = undefined;
+    shadow.#content = 'constants';
+    shadow.#shortcuts = undefined;
   }
 
   /** `view[key]`. */
   static read(this: void, target: object, key: Key, receiver: unknown): unknown {
-    const standIn = target as StandIn;
-    if (standIn.#shortcuts !== undefined) return standIn.#shortcuts.read(key, receiver);
-    const view = standIn.#view;
-    if (standIn.#content === 'constants') return constantOr(standIn, key, view.get(key, receiver));
-    if (++standIn.#reads === READS_BEFORE_SHORTCUTS && !view.needs().seesEveryRead)
-      standIn.#shortcuts = new Shortcuts(view);
+    const shadow = target as ShadowTarget;
+    if (shadow.#shortcuts !== undefined) return shadow.#shortcuts.read(key, receiver);
+    const view = shadow.#view;
+    if (shadow.#content === 'constants') return constantOr(shadow, key, view.get(key, receiver));
+    if (++shadow.#reads === READS_BEFORE_SHORTCUTS && !view.needs().seesEveryRead)
+      shadow.#shortcuts = new Shortcuts(view);
     return view.get(key, receiver);
   }
 
@@ -73,7 +73,7 @@ export class StandIn extends ReturnsArgument {
   }
 }
 
-const PRINTABLE = Object.defineProperty(inherit(Object.prototype), INSPECT, unlisted(StandIn.print));
+const PRINTABLE = Object.defineProperty(inherit(Object.prototype), INSPECT, unlisted(ShadowTarget.print));
 
 /** `Array.isArray`, `typeof` and `new` look at the target. */
 function blankLike(original: object): object {
@@ -88,8 +88,8 @@ function blankLike(original: object): object {
 }
 
 /** A read must give a constant's own value, and undefined for a permanent accessor that has no getter. */
-function constantOr(standIn: object, key: Key, value: unknown): unknown {
-  const kept = describeOwn(standIn, key);
+function constantOr(shadow: object, key: Key, value: unknown): unknown {
+  const kept = describeOwn(shadow, key);
   const isBinding = kept?.configurable === false && kept.writable !== true && kept.get === undefined;
   return isBinding ? kept.value : value;
 }
