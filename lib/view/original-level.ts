@@ -2,15 +2,16 @@ import { isDelegating, readDelegated } from '../calls/delegated.js';
 import { wrapGetterResult, wrapMethod, wrapUnknown } from '../calls/wrap-method.js';
 import type { Level, View } from '../contract/level.js';
 import { NO_NEEDS } from '../contract/needs.js';
+import { viewOf } from '../contract/registry.js';
 import { unwrap } from '../contract/wrapped.js';
 import { ViewError } from '../errors.js';
 import { loanCounts } from '../lending/counts.js';
 import { changeKey, isCovered, isLent, realKeys, realPrototype } from '../lending/cover.js';
-import { exclusive, pastDispatch } from '../lending/dispatch/whose-call.js';
+import { exclusive, lentViewOf, pastDispatch } from '../lending/dispatch/whose-call.js';
 import type { LentView } from '../lending/types.js';
 import { tagOf } from '../objects/built-ins.js';
 import { type Descriptor, isAccessor, listed } from '../objects/descriptors.js';
-import { type Method, type Property, findProperty, isRootPrototype } from '../objects/prototypes.js';
+import { type Method, type Property, chainOf, findProperty, isRootPrototype } from '../objects/prototypes.js';
 import { isDispatch, realOwn } from '../objects/real-properties.js';
 import { type Bag, type Fn, type Key, isFunction, isObject } from '../objects/values.js';
 import { noteWritten } from '../routing/view-route.js';
@@ -35,6 +36,8 @@ export const originalLevel: Level = {
     const property = findProperty(original, key);
     if (property !== undefined) {
       const { holder, descriptor } = property;
+      if (isAccessor(descriptor) && isOverriddenAbove(original, key))
+        return Reflect.set(original, key, top.toOriginal(value));
       if (descriptor.set !== undefined) {
         Reflect.apply(wrapMethod(top, { fn: descriptor.set, key, holder }), top.self, [value]);
         return true;
@@ -51,12 +54,17 @@ export const originalLevel: Level = {
     return store(top, key, value, (stored) => Reflect.set(original, key, stored));
   },
 
-  has(key, { original }) {
+  has(key, top) {
+    const { original } = top;
+    const other = otherOverridingView(top, key);
+    if (other !== undefined) return other.has(key, other);
     return isCovered(original, key) ? findProperty(original, key) !== undefined : key in original;
   },
 
   describe(key, top) {
     const holder = top.original;
+    const other = otherOverridingView(top, key);
+    if (other !== undefined) return other.describe(key, other);
     const descriptor = realOwn(holder, key);
     if (descriptor === undefined) return undefined;
     const { value, get, set } = descriptor;
@@ -69,7 +77,10 @@ export const originalLevel: Level = {
     return descriptor;
   },
 
-  keys: ({ original }) => realKeys(original),
+  keys(top) {
+    const keys = realKeys(top.original);
+    return loanCounts.originals === 0 ? keys : keys.filter((key) => !otherExclusiveView(top, key)?.hides(key));
+  },
 
   define(key, descriptor, top) {
     const { original } = top;
@@ -107,7 +118,7 @@ export const originalLevel: Level = {
 /** `original[key]`, with a function routed, and the view in place of the original. */
 function readRouted(top: View, key: Key, receiver: unknown): unknown {
   const property = findProperty(top.original, key);
-  const other = loanCounts.originals > 0 ? otherExclusiveView(top, key) : undefined;
+  const other = otherExclusiveView(top, key);
   if (other !== undefined) return top.toView(other.read(key, top.original, property?.descriptor.value));
   const getter = property?.descriptor.get;
   if (property === undefined || getter === undefined) return readData(top, key, property, receiver);
@@ -115,13 +126,18 @@ function readRouted(top: View, key: Key, receiver: unknown): unknown {
 }
 
 function readGetter(top: View, getter: Method, receiver: unknown): unknown {
-  const { key, holder } = getter;
-  // The class's prototype may be lent.
-  if (holder !== top.original && isCovered(holder, key)) return top.toView((top.original as Bag)[key]);
+  const { key } = getter;
+  if (isOverriddenAbove(top.original, key)) return top.toView((top.original as Bag)[key]);
   const value = isDelegating(getter, top)
     ? readDelegated(top, getter, receiver)
     : Reflect.apply(wrapMethod(top, getter), receiver, []);
   return wrapGetterResult(top, key, value);
+}
+
+/** Whether a prototype of an original is lent to the running code, by a view that overrides a key. */
+function isOverriddenAbove(original: object, key: Key): boolean {
+  if (loanCounts.originals === 0) return false;
+  return chainOf(realPrototype(original)).some((link) => lentViewOf(link, key, original)?.overrides(key));
 }
 
 /** The original may be a Proxy, whose `get` trap can say more than its descriptors do. So the key is really read. */
@@ -144,9 +160,14 @@ function readPastDispatch(original: object, key: Key, receiver: unknown): unknow
 
 /** An exclusive loan is for every user of the original, and so for other views of it too. */
 function otherExclusiveView(top: View, key: Key): LentView | undefined {
-  const loan = exclusive.get(top.original);
+  const loan = loanCounts.originals === 0 ? undefined : exclusive.get(top.original);
   const isOther = loan?.keys.has(key) && !top.stack().some(({ self }) => self === loan.lentView.self);
   return isOther ? loan?.lentView : undefined;
+}
+
+function otherOverridingView(top: View, key: Key): View | undefined {
+  const other = otherExclusiveView(top, key);
+  return other?.overrides(key) ? viewOf(other.self) : undefined;
 }
 
 /** Puts a value in the original. A function that was put there through this view reads back as itself. */

@@ -103,3 +103,48 @@ describe('runWith and a list of views', () => {
     });
   }
 });
+
+forEachShape('a view of an instance whose prototype is lent', (view) => {
+  class Shop {
+    tax() {
+      return 1;
+    }
+    get rate() {
+      return this.tax();
+    }
+    set rate(rate) {
+      this.last = rate;
+    }
+  }
+  class Kiosk extends Shop {
+    last = 0;
+  }
+  const doubled = {
+    get rate() {
+      return 2;
+    },
+    set rate(rate) {
+      this.last = 2 * rate;
+    },
+  };
+
+  for (const { name, prototype } of [Shop, Kiosk]) {
+    it(`reads the override of a getter that ${name} lends`, () => {
+      expect(runWith(createView(prototype, doubled), () => view(new Kiosk()).rate)).to.equal(2);
+    });
+
+    it(`writes by the override of a setter that ${name} lends`, () => {
+      const kiosk = new Kiosk();
+      runWith(createView(prototype, doubled), () => (view(kiosk).rate = 4));
+      expect(kiosk.last).to.equal(8);
+    });
+
+    if (!hasAsyncContext) continue;
+    it(`keeps its own overrides in a getter while ${name} is lent to another caller`, async () => {
+      const other = runWith(createView(prototype, doubled), sleep);
+      const { rate } = view(new Kiosk(), { tax: () => 7 });
+      await other;
+      expect(rate).to.equal(7);
+    });
+  }
+});

@@ -119,3 +119,23 @@ describe('an exclusive loan', () => {
     expect(pool.label()).to.equal('real');
   });
 });
+
+describe('another view of an original that is lent exclusively', () => {
+  const reflect = (view, key) => [view[key], key in view, Object.getOwnPropertyDescriptor(view, key), { ...view }];
+  const CHANGES = {
+    adds: { extra: 5 },
+    replaces: { owner: 'Bob' },
+    hides: { owner: hidden },
+  };
+  for (const [verb, overrides] of Object.entries(CHANGES)) {
+    for (const make of [() => new Account(), () => ({ owner: 'Ann' })]) {
+      it(`agrees with the lender about a key that the loan ${verb}, on an ${make().constructor.name}`, () => {
+        const [object, [key]] = [make(), Object.keys(overrides)];
+        const [other, lender] = [createView(object), createView(object, overrides, { lend: 'exclusive' })];
+        const [seen, lent] = [reflect(other, key), reflect(lender, key)];
+        revoke(lender);
+        expect(seen).to.deep.equal(lent);
+      });
+    }
+  }
+});

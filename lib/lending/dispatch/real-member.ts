@@ -63,11 +63,15 @@ export class RealMember {
     return this.#own === undefined || Object.hasOwn(proxy, key) || Reflect.defineProperty(proxy, key, this.#own);
   }
 
-  /** `defineProperty(object, key, { writable: false })` turns a dispatch into data, and loses its value. */
+  /**
+   * `defineProperty(object, key, { writable: false })` turns a dispatch into data, and loses its value. A definition
+   * that leaves a writable field writable can only have been meant for its value, even if that is `undefined`.
+   */
   rescueValue(object: object): void {
     const value = this.#own?.value;
     const current = value === undefined ? undefined : describeOwn(object, this.key);
     const hasLostValue = current !== undefined && !isAccessor(current) && current.value === undefined;
-    if (hasLostValue) Reflect.defineProperty(object, this.key, { value });
+    const isMeant = this.#own?.writable === true && current?.writable === true;
+    if (hasLostValue && !isMeant) Reflect.defineProperty(object, this.key, { value });
   }
 }

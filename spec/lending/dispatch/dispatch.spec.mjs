@@ -23,9 +23,9 @@ describe('beside a loan in flight, other code can', () => {
   });
 
   it('write to an object that inherits from the original', async () => {
-    const heir = Object.create(room);
-    await beside(view, () => (heir.heat = 21));
-    expect(heir.heat).to.equal(21);
+    const descendant = Object.create(room);
+    await beside(view, () => (descendant.heat = 21));
+    expect(descendant.heat).to.equal(21);
     expectShape(room, { heat: 20 });
   });
 
@@ -45,6 +45,11 @@ describe('beside a loan in flight, other code can', () => {
       expectShape(room, Object.defineProperty({ heat: 20 }, 'heat', attributes));
     });
   }
+
+  it('define the field as undefined', async () => {
+    await beside(view, () => Object.defineProperty(room, 'heat', { value: undefined, writable: true }));
+    expectShape(room, { heat: undefined });
+  });
 
   it('seal the original, and still write to it', async () => {
     await beside(view, () => Object.seal(room));
