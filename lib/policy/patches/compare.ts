@@ -32,6 +32,7 @@ import {
   isSamePrimitive,
   isSentAsJSON,
   isTextForValueObject,
+  keepingDay,
 } from './sent.js';
 import { type Comparison, type Slot, asSeenAfter, isAsSeen, isWhole } from './slots.js';
 
@@ -162,7 +163,7 @@ export class PatchComparison implements Comparison {
     const parsed = isObject(slot.found)
       ? parseKeepingHidden(this.stored, access, key, input, at.path)
       : parse(access, key, input, at.path);
-    return this.refusals.outputOf(parsed, at);
+    return keepingDay(slot.found, sent, this.refusals.outputOf(parsed, at));
   }
 
   /** Whether a sent value is a change. It throws for one that the viewer may not make. */

@@ -60,8 +60,19 @@ export function asDateLike(current: unknown, sent: unknown): unknown {
   const time = isObject(current) ? timeOf(current) : undefined;
   const date = time !== undefined && typeof sent === 'string' ? parseDate(sent) : undefined;
   if (date === undefined) return sent;
-  const isLocalDay = !(sent as string).includes('T') && new Date(time as number).setHours(0, 0, 0, 0) === time;
-  return isLocalDay ? new Date(`${sent as string}T00:00`) : date;
+  const old = new Date(time as number);
+  const isLocalDay = !(sent as string).includes('T') && new Date(old).setHours(0, 0, 0, 0) === time;
+  if (!isLocalDay) return date;
+  const local = new Date(`${sent as string}T00:00`);
+  // In London's winter the two midnights are one. The later of the new ones lies in that day by both conventions.
+  return old.getTimezoneOffset() === 0 && date > local ? date : local;
+}
+
+/** A schema's output, with that convention if the schema has only turned a day into a date. */
+export function keepingDay(current: unknown, sent: unknown, output: unknown): unknown {
+  const isSentDate = typeof sent === 'string' && isObject(output) && timeOf(output) === Date.parse(sent);
+  const date = isSentDate ? asDateLike(current, sent) : undefined;
+  return isObject(date) ? date : output;
 }
 
 /** Whether a sent value is a primitive as the viewer got it. JSON has `null` for `NaN`, and no bigint. */

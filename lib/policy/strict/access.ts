@@ -143,17 +143,18 @@ export class StrictAccess extends Access<StrictRules, StrictPlace> implements Ke
     return path && this.checker.answer(path.node.mask as Fn, path, path.name);
   }
 
-  /** Whether a text is the mask that a key would have if it held that text, as '****1111' is. */
-  isOwnMask(key: Key, text: unknown): boolean {
+  /** Whether a value is the mask that a key would have if it held that value, as '****1111' is. */
+  isOwnMask(key: Key, sent: unknown): boolean {
     const path = this.#pathsTo(key).find(({ node }) => node.mask !== undefined);
-    if (path === undefined || typeof text !== 'string' || text === '') return false;
+    // An empty value clears the key.
+    if (path === undefined || !sent || !['string', 'number'].includes(typeof sent)) return false;
     const [mask, { rules, name }] = [path.node.mask as Fn, path];
     const ask: Fn = (viewer) => {
       const steps = path.object === this.object ? [name as string] : String(name).split('.');
-      return mask(viewer, rules.argumentFor(withValueAt(path.object, steps, text) as object), name);
+      return mask(viewer, rules.argumentFor(withValueAt(path.object, steps, sent) as object), name);
     };
     try {
-      return this.checker.answerOnce(ask, path, name, [mask, String(name)], text) === text;
+      return this.checker.answerOnce(ask, path, name, [mask, String(name)], sent) === sent;
     } catch {
       // A mask need not work on a value that was never stored.
       return false;

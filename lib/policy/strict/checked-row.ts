@@ -2,7 +2,10 @@ import { createView } from '../../api/views.js';
 import { ViewError, quote } from '../../errors.js';
 import { describeOwn } from '../../objects/descriptors.js';
 import { findProperty, isPlainData } from '../../objects/prototypes.js';
+import { realOwn } from '../../objects/real-properties.js';
 import type { Bag, Fn, Key } from '../../objects/values.js';
+import { routeOf } from '../../routing/class-route.js';
+import { factsOf } from '../../source/functions.js';
 import { isIndex } from '../guards/list.js';
 
 /** Gives the value of a column as a permission gets it: a related row comes in a Proxy of its own. */
@@ -43,7 +46,23 @@ const isDeclared = (row: object, key: Key): boolean => (isPlainData(row) ? key i
 
 /** A row as it would be with other values. For an entity that is a view, so that its getters work. */
 export function withColumns(row: object, columns: Bag): object {
-  return isPlainData(row) ? { ...row, ...columns } : createView(row, undefined, { locals: columns });
+  if (isPlainData(row)) return { ...row, ...columns };
+  const fieldsOf = (key: string): string[] => fieldsSetBy(row, key) ?? [key];
+  const fields = Object.keys(columns).flatMap(fieldsOf);
+  const locals = Object.fromEntries(fields.map((key) => [key, realOwn(row, key)?.value]));
+  return Object.assign(createView(row, undefined, { locals }), columns);
+}
+
+/** The fields that a key's setter assigns, if that is all that it does. It can then run on the view alone. */
+function fieldsSetBy(row: object, key: string): string[] | undefined {
+  const { descriptor, holder = row } = findProperty(row, key) ?? {};
+  if (descriptor?.set === undefined || routeOf({ fn: descriptor.set, key, holder }, row) !== undefined)
+    return undefined;
+  const { execution, keyUse, valueUse, closureUse } = factsOf(descriptor.set);
+  const reachesFurther = keyUse.called.size + keyUse.onSuper.size + valueUse.asObjects.size > 0;
+  const runsOtherCode = execution.callsOthers || closureUse.asObject || keyUse.isComputed;
+  const fields = [...keyUse.assigned];
+  return reachesFurther || runsOtherCode || !fields.every((name) => realOwn(row, name)?.writable) ? undefined : fields;
 }
 
 /**

@@ -63,6 +63,32 @@ describe('acceptsRow', () => {
     refused(() => assign(policy.view(new Visit(), {}), { end: 1 }), 'WRITE_REFUSED');
   });
 
+  class Booking {
+    start = 1;
+    end = 5;
+    _room = 1;
+    set nights(nights) {
+      this.end = this.start + nights;
+    }
+    set room(room) {
+      this._room = room;
+    }
+    get floor() {
+      return Math.floor(this._room / 100);
+    }
+  }
+  for (const patch of [{ nights: -3 }, { room: 200 }]) {
+    it(`sees the fields that the setter of ${Object.keys(patch)} assigns, while the entity does not`, () => {
+      const acceptsRow = (_, next) => next.start < next.end && next.floor === 0;
+      const booking = new Booking();
+      const view = strict()
+        .rule(Booking, { writable: { nights: true, room: true }, acceptsRow })
+        .view(booking, {});
+      refused(() => assign(view, patch), 'WRITE_REFUSED', /acceptsRow/);
+      expect(booking).to.deep.equal(new Booking());
+    });
+  }
+
   it('judges a new row, which has no before', () => {
     const policy = policyWith((_, next, before) => before !== undefined || next.start < next.end);
     refused(() => policy.newRow({ start: 5 }, {}, { end: 1 }, as), 'WRITE_REFUSED');
@@ -117,6 +143,11 @@ describe('acceptsRow', () => {
 
     it('tells nothing of a hidden key that an issue of the whole row lists', () => {
       expect(issuesOf(z.strictObject({ start: z.any(), end: z.any(), notes: z.any() }))).to.deep.equal(HIDDEN);
+    });
+
+    it('tells nothing of a hidden key that an issue of a column lists', () => {
+      const visible = { ...OPEN, 'notes.text': false };
+      expect(issuesOf(z.object({ notes: z.strictObject({}) }), { visible })).to.deep.equal(HIDDEN);
     });
 
     it('has no say in what is stored', () => {

@@ -199,3 +199,40 @@ describe('a row', () => {
     );
   });
 });
+
+describe('a value for which the rule would throw afterwards', () => {
+  const masked = policyOf({
+    visible: { card: false },
+    masks: { card: (_, row) => `****${row.card.slice(-4)}` },
+    writable: { card: true },
+    creatable: { card: true },
+  });
+
+  for (const [way, write] of Object.entries(WRITES)) {
+    it(`is refused by ${way}, for a mask`, () =>
+      rejected(write(masked, { card: '41111111' }, {}, { card: null }, as), 'WRITE_REFUSED', /its rule throws/));
+
+    it(`is refused by ${way}, for visibleIf`, () => {
+      const policy = policyOf({
+        visibleIf: (_, row) => row.data.shared,
+        visible: { data: true },
+        writable: { data: true },
+      });
+      return rejected(
+        write(policy, { data: { shared: true } }, {}, { data: null }, as),
+        'WRITE_REFUSED',
+        /its rule throws/,
+      );
+    });
+  }
+
+  it('is refused in a new row', () => refused(() => masked.newRow({}, {}, { card: null }, as), 'WRITE_REFUSED'));
+});
+
+describe('a number that is its own mask', () => {
+  it('is refused', () => {
+    const masks = { pay: (_, row) => Math.round(row.pay / 1000) * 1000 };
+    const policy = policyOf({ visible: { pay: false }, masks, writable: { pay: true } });
+    refused(() => policy.changes({ pay: 7456 }, {}, { pay: 5000 }, as), 'WRITE_REFUSED', /mask/);
+  });
+});

@@ -185,7 +185,7 @@ export class StrictGuard extends BaseGuard<StrictSession, StrictPlace> {
     const isParsed = access.schemasOf(key).length > 0 && access.mayWriteNow(key) && !this.#likeMask(access, key, value);
     const output = isParsed ? outputOrThrow(access, key, this.#parse(access, key, value)) : value;
     this.assertMayWrite(action, key, output);
-    if (access.rules.judgesRows && !this.#isMask(key, output)) {
+    if (access.isRuled && !this.#isMask(key, output)) {
       assertRowAccepted(new StoredValues(this.session), access, { [key]: this.session.toStore(output) });
     }
     return output;

@@ -1,4 +1,5 @@
 import { ViewError } from '../../../errors.js';
+import { isNativePromise, silence } from '../../../lending/promises.js';
 import { type Bag, type Fn, type Key, isFunction, isObject } from '../../../objects/values.js';
 import { nameOfType } from '../../rules/row-types.js';
 import type { StrictAccess } from '../access.js';
@@ -11,6 +12,7 @@ const SECTION = 'acceptsRow';
 
 /** Asks `acceptsRow` about the row that some changes would leave. For a new row, `access` is to that row itself. */
 export function assertRowAccepted(stored: StoredValues, access: StrictAccess, changes: Bag, isNew = false): void {
+  assertStillReadable(access, changes, isNew);
   if (!access.rules.judgesRows) return;
   const { checker, object } = access;
   const next = withColumns(object, changes);
@@ -29,6 +31,29 @@ export function assertRowAccepted(stored: StoredValues, access: StrictAccess, ch
   }
 }
 
+/** A mask or a `visibleIf` that throws for a new value, such as `null`, would fail every later read of the row. */
+function assertStillReadable({ checker, object, rules }: StrictAccess, changes: Bag, isNew: boolean): void {
+  const throwsFor = (row: object, [key, read]: [Key | undefined, unknown]): boolean => {
+    try {
+      const answer = isFunction(read) && read(checker.viewer, rules.argumentFor(row), key);
+      if (isNativePromise(answer)) silence(answer);
+      return false;
+    } catch (error) {
+      // A new row may lack a column that the database fills in. Only a model tells that from another fault.
+      return !(error instanceof ViewError) && (!isNew || rules.hasModel);
+    }
+  };
+  const isChanged = ([key]: [Key, unknown]): boolean => Object.hasOwn(changes, String(key).split('.')[0] as string);
+  const masks = rules.all.flatMap((rule) => [...rule.masks].filter(isChanged));
+  const clearsValue = !isNew && Object.values(changes).includes(null);
+  const conditions = clearsValue ? rules.all.map(({ visibleIf }): [undefined, unknown] => [undefined, visibleIf]) : [];
+  for (const reader of [...masks, ...conditions]) {
+    if (!throwsFor(withColumns(object, changes), reader) || (!isNew && throwsFor(object, reader))) continue;
+    const message = `Cannot write this ${nameOfType(rules.type)}: its rule throws for the row that would result.`;
+    throw new ViewError('WRITE_REFUSED', `${message} Send another value, or let the rule allow for it.`, reader[0]);
+  }
+}
+
 function rowRefused({ rules }: StrictAccess): ViewError {
   const message = `Cannot write this ${nameOfType(rules.type)}: acceptsRow refuses the row that would result.`;
   return new ViewError('WRITE_REFUSED', `${message} Send values that fit the rest of the row.`, SECTION);
@@ -41,11 +66,11 @@ function asShown(stored: StoredValues, row: StrictAccess, changes: Bag, issue: I
   const isKnown = (key: string, ...below: string[]): boolean =>
     (isTheirs(key) || isShown(row, key)) && areShownBelow(stored, row, key, below);
   const path = stepsOf(issue);
-  const [key, ...below] = path;
-  // An issue about the whole row may list its keys.
-  const namesHidden = (): boolean =>
-    Object.keys(row.object).some((name) => issue.message.includes(name) && !isKnown(name));
-  const isHidden = key === undefined ? namesHidden() : !isKnown(key, ...below);
+  // An issue about an object may list its keys.
+  const subject = path.reduce((holder: unknown, step) => (holder as Bag | undefined)?.[step], row.object);
+  const named = Object.keys(isObject(subject) ? subject : {}).filter((name) => issue.message.includes(name));
+  const paths = [path, ...named.map((name) => [...path, name])];
+  const isHidden = paths.some(([key, ...below]) => key !== undefined && !isKnown(key, ...below));
   return isHidden
     ? { message: 'A value that this viewer does not see is not valid' }
     : { message: issue.message, path };
