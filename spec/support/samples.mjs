@@ -11,16 +11,28 @@ export const pages = Object.fromEntries(
   ]),
 );
 
-/** Every code block of the manual. One that begins with a comment naming a file is a recipe for a test runner. */
-export const samples = Object.entries(pages).flatMap(([page, text]) =>
-  [...text.matchAll(/^```(\w*)\n(.*?)^```/gms)].map(({ 1: language, 2: code, index }) => ({
-    language,
-    code,
-    place: `${page}:${text.slice(0, index).split('\n').length}`,
-    file: /^\/\/ (\S+\.[cm]js)\n/.exec(code)?.[1],
-    needsLibraries: /^import (?:.* from )?'(?!node:|selfview)/m.test(code),
-  })),
+const sampleOf = (language, code, place) => ({
+  language,
+  code,
+  place,
+  file: /^\/\/ (\S+\.[cm]js)\n/.exec(code)?.[1],
+  needsLibraries: /^import (?:.* from )?'(?!node:|selfview)/m.test(code),
+});
+
+const blocks = Object.entries(pages).flatMap(([page, text]) =>
+  [...text.matchAll(/^```(\w*)\n(.*?)^```/gms)].map(({ 1: language, 2: code, index }) =>
+    sampleOf(language, code, `${page}:${text.slice(0, index).split('\n').length}`),
+  ),
 );
+
+const filesIn = (folder) =>
+  readdirSync(join(root, folder)).map((name) => ({
+    ...sampleOf(name.slice(-2), readFileSync(join(root, folder, name), 'utf8'), `${folder}/${name}`),
+    file: name.includes('.test.') ? name : undefined,
+  }));
+
+/** Every code block of the manual, and the recipes that it links to. One with a `file` is run by another spec. */
+export const samples = [...blocks, ...filesIn('examples/recipes'), ...filesIn('examples/runners')];
 
 /** NestJS still uses TypeScript's own decorators. */
 const needsOldDecorators = (code) => code.includes("'@nestjs/");

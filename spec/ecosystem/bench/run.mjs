@@ -1,5 +1,5 @@
 // Measures the tables of docs/performance.md, and writes them there.
-// With an argument, it only prints the races whose work contains that word.
+// The targets are only printed. With an argument, it only prints the races whose work contains that word.
 import { cpus } from 'node:os';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
@@ -24,7 +24,16 @@ function race([work, ours, theirs, target]) {
   return [work, ours, figure(a), theirs, figure(b), ...verdict(a / b, target)];
 }
 
-const racing = (list) => table(['Work', 'selfview', 'ns', 'Peer', 'ns', 'Ratio', 'Target'], list.map(race));
+/** A table whose last column has the targets. The manual gets it without them. */
+function withTargets(head, rows) {
+  console.log(table(head, rows));
+  return table(
+    head.slice(0, -1),
+    rows.map((row) => row.slice(0, -1)),
+  );
+}
+
+const racing = (list) => withTargets(['Work', 'selfview', 'ns', 'Peer', 'ns', 'Ratio', 'Target'], list.map(race));
 
 function snapshotOf(count) {
   const rounds = repeat(3, () => run('measure', 'snapshot', `${count}`));
@@ -79,7 +88,7 @@ const TABLES = {
   types: () => table(['Models', 'Seconds', 'ms for each model'], [10, 50, 100].map(compiling)),
   recursion: () => table(['Recursion through', 'Depth'], depths()),
   loading: () =>
-    table(
+    withTargets(
       ['Entry', 'kB minified', 'kB gzipped', 'ms', 'CASL, ms', 'Ratio', 'Target'],
       Object.entries(LOAD_TARGETS).map(loading),
     ),
@@ -89,17 +98,8 @@ const TABLES = {
 };
 
 if (only === undefined) {
-  for (const [name, measure] of Object.entries(TABLES)) {
-    const text = measure();
-    console.log(text);
-    writeTable(name, text);
-  }
+  for (const [name, measure] of Object.entries(TABLES)) writeTable(name, measure());
 } else {
-  console.log(
-    racing(
-      Object.values(races)
-        .flat()
-        .filter(([work]) => work.includes(only)),
-    ),
-  );
+  const all = Object.values(races).flat();
+  racing(all.filter(([work]) => work.includes(only)));
 }

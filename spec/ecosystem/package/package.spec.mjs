@@ -202,7 +202,7 @@ describe('the packed package', () => {
   it('passes are-the-types-wrong', () =>
     expect(run(tool('attw'), [tarball, '--no-definitely-typed'])).to.include('No problems found'));
 
-  for (const { file } of samples.filter((sample) => sample.file !== undefined)) {
+  for (const { file } of samples.filter((sample) => sample.file?.includes('.test.'))) {
     const runFile = RUNNERS[/^[a-z]+/.exec(file)[0]];
     it(`runs the manual's recipe ${file}`, () => expect(Number(runFile(file, cwd))).to.be.above(0));
   }
