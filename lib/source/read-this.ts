@@ -31,7 +31,8 @@ export function readThis(code: Code, facts: Facts): void {
 function readCallGivenThis(code: Code, call: Call, facts: Facts): void {
   const isGeneric = code.isGeneric(call);
   if (isGeneric && LOCKING.has(call.name)) {
-    facts.thisUse.isFrozen = true;
+    // `Object.freeze({ owner: this })` freezes only the literal.
+    facts.thisUse.isFrozen ||= !['ObjectExpression', 'ArrayExpression'].includes(call.args[0]?.type ?? '');
   } else if (isStoreCall(call) && code.isSelf(call.args[0])) {
     facts.privateUse.isKeyedByThis = true;
   } else if (call.receiver !== undefined && FORWARDING.has(call.name)) {
