@@ -59,8 +59,9 @@ export function routeOfOwn(method: Method): Route | undefined {
   const { kind, thisUse, closureUse } = factsOf(fn);
   if (kind === 'unknown' || wrapsUnknown(fn)) return ROUTES.unknown;
   if (kind === 'arrow' && thisUse.isUsed) return ROUTES.arrow;
-  if (thisUse.isDirect ? [...closureUse.keys].some((name) => name in holder) : closureUse.asObject)
-    return ROUTES.closure;
+  const namesOwnKey = [...closureUse.keys].some((name) => name in holder);
+  const mayCloseOverOriginal = thisUse.isDirect ? namesOwnKey : closureUse.asObject;
+  if (mayCloseOverOriginal) return ROUTES.closure;
   // What a wrapper such as `once` forwards to may be an arrow function of the original.
   return routeOf(method, holder) ?? (thisUse.isForwarded && closureUse.asObject ? ROUTES.callsHolder : undefined);
 }
@@ -154,9 +155,8 @@ function codeRunOnThis(start: Method, lowest: object | null): Facts[] {
 function isInheritedMethod(lowest: object | null, key: Key): boolean {
   const property = findProperty(lowest, key);
   if (property === undefined || isRootPrototype(property.holder)) return false;
-  return (
-    isFunction(property.descriptor.value) && (property.holder !== lowest || classOf(property.holder) !== undefined)
-  );
+  const isOwnField = property.holder === lowest && classOf(property.holder) === undefined;
+  return isFunction(property.descriptor.value) && !isOwnField;
 }
 
 /** A function in an array, or exported by a module, is a plain value and not a method. */

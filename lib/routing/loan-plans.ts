@@ -108,8 +108,8 @@ export function planDeepCall(view: View, method: Method): LoanPlan {
   const lookup: Lookup = (name) => findProperty(holder, name);
   const isRequired = (keys: readonly Key[]): boolean => {
     const missed = overridden(view, keys);
-    const used =
-      missed.length === 0 ? new Set() : allKeysUsed({ fn, key, holder: lookup(key)?.holder ?? holder }, lookup, true);
+    if (missed.length === 0) return false;
+    const used = allKeysUsed({ fn, key, holder: lookup(key)?.holder ?? holder }, lookup, true);
     return used === undefined || (holder === view.original && missed.some((name) => used.has(name)));
   };
   const { execution, thisUse } = factsOf(fn);

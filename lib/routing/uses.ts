@@ -63,7 +63,6 @@ function boundTargets({ fn, holder }: Method): Method[] {
 /** Whether this code may run code that the reader cannot follow: `this[key]`, `helper(this)`, `this.#callback()`. */
 function runsUnknownCode(facts: Facts, holder: object): boolean {
   if (facts.keyUse.isComputed) return true;
-  if (facts.thisUse.escapes.size === 0 && !facts.privateUse.hasNames) return false;
   const isStore = (name: string): boolean => classesOf(holder).some(({ stores }) => stores.has(name));
   const isPrivateField = (name: string): boolean =>
     name.startsWith('#') && !classesOf(holder).some(({ privateMethods }) => privateMethods.has(name));

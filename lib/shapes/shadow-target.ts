@@ -77,13 +77,10 @@ const PRINTABLE = Object.defineProperty(inherit(Object.prototype), INSPECT, unli
 
 /** `Array.isArray`, `typeof` and `new` look at the target. */
 function blankLike(original: object): object {
-  if (typeof original !== 'function' && !Array.isArray(original)) return inherit(PRINTABLE);
+  if (Array.isArray(original)) return Object.setPrototypeOf([], PRINTABLE) as object;
+  if (typeof original !== 'function') return inherit(PRINTABLE);
   // Neither kind of function has a `prototype`, which could not be deleted.
-  const blank = Array.isArray(original)
-    ? []
-    : isConstructor(original as Fn)
-      ? function () {}.bind(undefined)
-      : () => {};
+  const blank = isConstructor(original as Fn) ? function () {}.bind(undefined) : () => {};
   return Object.setPrototypeOf(blank, PRINTABLE) as object;
 }
 

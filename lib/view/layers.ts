@@ -16,11 +16,9 @@ export function layerOf(members: Members, prototype: object | null): object {
   return cached(layersOf(members), prototype ?? NO_PROTOTYPE, () => {
     const layer = emptyLayer(members, prototype);
     // Spies find a method by walking the chain, and then call it on the view.
-    for (const [key, descriptor] of prototype === null || isLayer(prototype)
-      ? []
-      : cached(routedMembers, prototype, () => routedOf(prototype))) {
-      Object.defineProperty(layer, key, descriptor);
-    }
+    const isOverClass = prototype !== null && !isLayer(prototype);
+    const routed = isOverClass ? cached(routedMembers, prototype, () => routedOf(prototype)) : [];
+    for (const [key, descriptor] of routed) Object.defineProperty(layer, key, descriptor);
     for (const [key, descriptor] of members.descriptors) {
       if (descriptor.value !== hidden) Object.defineProperty(layer, key, asMember(descriptor));
       else if (key in layer) Object.defineProperty(layer, key, { ...unlisted(undefined), writable: false });

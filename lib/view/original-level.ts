@@ -43,10 +43,10 @@ export const originalLevel: Level = {
         return true;
       }
       if (descriptor.writable !== true) return false;
-      if (isFunction(descriptor.value) && (holder === original ? isMock(value) : replacesMethod(holder, value))) {
-        return top.replace(key, holder === original ? { value } : listed(value));
-      }
-      if (holder === original && typeof value !== 'function' && !isLent(original)) {
+      const isOwn = holder === original;
+      const staysInView = isFunction(descriptor.value) && (isOwn ? isMock(value) : replacesMethod(holder, value));
+      if (staysInView) return top.replace(key, isOwn ? { value } : listed(value));
+      if (isOwn && typeof value !== 'function' && !isLent(original)) {
         (original as Bag)[key] = typeof value === 'object' ? unwrap(top.toOriginal(value)) : value;
         return true;
       }

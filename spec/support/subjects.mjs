@@ -1,6 +1,8 @@
 // Tables of behaviour give their subjects as text. Routing reads source and caches by class, so each spec needs a class
 // of its own, spelt as the row has it.
 import { EventEmitter } from 'node:events';
+import { expect } from 'chai';
+import { createView } from 'selfview';
 import { withValue } from '../lending/fresh.mjs';
 
 const PRELUDE = `
@@ -56,4 +58,27 @@ export function forEachRow(table, title, check) {
   for (const [expected, rows] of Object.entries(table)) {
     for (const row of rows) it(`${title(expected)}: ${[row].flat()[0]}`, () => check(expected, ...[row].flat()));
   }
+}
+
+/**
+ * Declares a spec for each row: `[code, use, expected, options, overrides]`. `use` gets a view of the subject, and the
+ * subject itself.
+ */
+export function forEachUse(table, make = createView) {
+  for (const [title, [code, use, expected, options, overrides = overridesOfAll()]] of Object.entries(table)) {
+    it(title, async () => {
+      const subject = subjectOf(code);
+      expect(await use(make(subject, overrides, options), subject)).to.deep.equal(expected);
+    });
+  }
+}
+
+/** The error that an action throws. */
+export function errorOf(action) {
+  try {
+    action();
+  } catch (error) {
+    return error;
+  }
+  throw new Error('Nothing was thrown.');
 }

@@ -94,7 +94,7 @@ function isLentNow(view: View): boolean {
   if (view.settings.lend === 'exclusive') return true;
   const scope = scopeOf(view.original);
   const lent = scope?.suspended === false ? scope.loan.lentView?.self : undefined;
-  return lent === view.self || (lent !== undefined && viewOf(lent)?.stack().includes(view) === true);
+  return lent === view.self || viewOf(lent)?.stack().includes(view) === true;
 }
 
 /** A loan that an earlier call has left for its work may end before this call does. */

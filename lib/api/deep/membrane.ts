@@ -84,7 +84,8 @@ export class Membrane {
     const known = this.#parts.get(real);
     const maker = isResult ? undefined : holder.stack().find((level) => level.makePart !== undefined);
     if (!isFunction(real) && this.#clean.size > 0) this.#clean = new Set();
-    if (known !== undefined && !(maker !== undefined && known instanceof Part)) return known.self;
+    const isToBeRemade = maker !== undefined && known instanceof Part;
+    if (known !== undefined && !isToBeRemade) return known.self;
     const within = { root: this.root, holder, key };
     const part =
       maker?.makePart?.(real, within) ??
@@ -95,8 +96,9 @@ export class Membrane {
   /** Out: a result, or an argument of a callback. */
   out(holder: View, key: Key, value: unknown): unknown {
     if (!isObject(value) || viewOf(value) !== undefined || this.root.isRevoked()) return value;
-    const comesAsItIs = !this.#parts.has(value) && (isPlainPromise(value) || this.isPlainData(value));
-    if (comesAsItIs || (isFunction(value) && unwrap(value) !== value)) return isFunction(value) ? unwrap(value) : value;
+    // The caller's own callback comes back as the caller gave it.
+    if (isFunction(value) && unwrap(value) !== value) return unwrap(value);
+    if (!this.#parts.has(value) && (isPlainPromise(value) || this.isPlainData(value))) return value;
     return this.partUnder(holder, key, value, holder.settings.deep as Deep, true);
   }
 
