@@ -4,6 +4,7 @@ import { CHAINING, FORWARDING, dropsCallback } from './names.js';
 import { type Call, type Code, isStoreCall, literalAround } from './syntax/code.js';
 import { Holders } from './syntax/holders.js';
 import { isFunctionNode } from './syntax/parse.js';
+import { rootOf } from './syntax/tree.js';
 
 /** Each parameter costs a pass over the function, and a callback is rarely a later one. */
 const MAX_PARAMETERS = 6;
@@ -29,7 +30,9 @@ function readResult(code: Code, holders: Holders, identified: AnyNode[], facts: 
   // A function without `this` may have the object in its closure.
   const over = code.selves.size === 0 && results.length > 0 ? new Holders(code, code.closures) : holders;
   const made = [...origins].filter((node) => code.isMaking(node) && isGivenAway(node));
-  facts.returned.holdsThis = over.mayHold(made);
+  // `new Query(this).first` may be as good as the query.
+  const takenFromMade = [...origins].filter((node) => isGivenAway(node) && code.isMaking(rootOf(node)));
+  facts.returned.holdsThis = over.mayHold(takenFromMade);
   const makesPromise = (call: Call): boolean => call.constructs || code.isGeneric(call) || CHAINING.has(call.name);
   const callResults = new Set(code.calls.filter(makesPromise).map(({ node }) => node));
   const isAsync = 'async' in code.tree.root && code.tree.root.async;

@@ -74,7 +74,7 @@ describe('the wrapper of a routed method', () => {
   forEachUse({
     'has its name and length': [LENT, ({ m }) => [m.name, m.length], ['m', 2]],
     'constructs as the function does': [
-      'class A {} A.prototype.M = function () { store.get(this); this.made = true; }; return new A();',
+      'class A {} A.prototype.M = function () { store.get(this); this.made = new.target !== undefined; }; return new A();',
       (view) => ({ ...new view.M() }),
       { made: true },
     ],
@@ -88,6 +88,11 @@ describe('the wrapper of a routed method', () => {
       'm = function () { return store.get(this) ?? this.a(); };',
       (view, subject) => view.m.call(twinOf(subject, 'twin')),
       'twin',
+    ],
+    'of an own function has the state of the view that it is called on': [
+      'constructor() { super(); store.set(this, 1); } m = function () { return store.get(this); };',
+      (view, subject) => view.m.call(twinOf(subject, 'twin')),
+      1,
     ],
     'of an arrow function stays with its own view': [
       'm = () => this.a();',
@@ -212,7 +217,11 @@ describe('a result that is built over this', () => {
     'lends its getters': [query, (view) => view.m().answer, 'view'],
     'lends its closures': [query, (view) => view.m().next(), 'view'],
     'lends the queries that it makes': [query, (view) => view.m().where().answer, 'view'],
-    'lends the items that it gives a callback': [query, (view) => view.m().forEach((child) => child.ask()), 'view'],
+    'lends the items that it gives a callback': [
+      query,
+      (view) => new Promise((done) => view.m().forEach(done)).then((child) => child.ask()),
+      'view',
+    ],
     'passes the other arguments on': [query, (view) => view.m().forEach((_, ...rest) => rest, 1), [1]],
     'leaves a callback of another method as it is': [query, (view) => view.m().same(isView, isView), true],
     'leaves a result that holds nothing as it is': [
@@ -237,7 +246,7 @@ describe('a result that is built over this', () => {
     'lends the items of a Map': [giving('new Map([[1, new Child(this)]])'), (view) => view.m().get(1).ask(), 'view'],
     'lends the items of a Set to a callback': [
       giving('new Set([new Child(this)])'),
-      (view) => new Promise((done) => view.m().forEach((child) => done(child.ask()))),
+      (view) => new Promise((done) => view.m().forEach(done)).then((child) => child.ask()),
       'view',
     ],
     'lends a child that lies deep in other instances': [
@@ -264,6 +273,26 @@ describe('a result that is built over this', () => {
       giving('Object.freeze(new Query(this))'),
       (view) => view.m().answer,
       'view',
+    ],
+    'gives the fields of a frozen instance as the language demands': [
+      giving('Object.freeze(new Bare(new Child(this)))'),
+      (view) => view.m().run.constructor.name,
+      'Child',
+    ],
+    'leaves a promise in it a real one': [
+      giving('({ owner: this, ready: Object.assign(Promise.resolve(1), { owner: this }) })'),
+      (view) => Promise.prototype.then.call(view.m().ready),
+      1,
+    ],
+    'lends a closure that has properties': [
+      giving('Object.assign(() => this.a(), { size: 1 })'),
+      (view) => view.m()(),
+      'view',
+    ],
+    'lends a closure that refers to itself': [
+      '#x; m() { this.#x; const end = () => this.a(); end.again = end; end.size = 1; return end; }',
+      (view) => [view.m().again(), view.m().size],
+      ['view', 1],
     ],
     'lends a field of a sealed one': [
       giving('Object.seal({ child: new Child(this) })'),
@@ -332,6 +361,16 @@ describe('an override during a loan', () => {
       a: () => 'view',
       get size() {
         return subject.a();
+      },
+    });
+    expect(view.m('size')).to.deep.equal(['real']);
+  });
+
+  it('that is a getter runs outside the loan, whichever way it reaches the original', () => {
+    const view = createView(subjectOf(`${READS} tools = { ask: () => this.a() };`), {
+      a: () => 'view',
+      get size() {
+        return this.tools.ask();
       },
     });
     expect(view.m('size')).to.deep.equal(['real']);
@@ -489,5 +528,23 @@ describe('an exclusive loan that is refused', () => {
     const { member } = errorOf(() => lend(subject));
     revoke(first);
     expect(member).to.equal('lend');
+  });
+});
+
+describe('the disposal of an exclusive view', () => {
+  const [dispose, asyncDispose] = ['dispose', 'asyncDispose'].map(
+    (name) => Symbol[name] ?? Symbol.for(`Symbol.${name}`),
+  );
+
+  it('is not async unless that of the original is', () => {
+    const view = createView({}, {}, { lend: 'exclusive' });
+    expect(asyncDispose in view).to.equal(false);
+    revoke(view);
+  });
+
+  it("ends the loan at once, even if the original's gives a promise", () => {
+    const subject = { async [dispose]() {} };
+    createView(subject, overridesOfAll(), { lend: 'exclusive' })[dispose]();
+    expect('a' in subject).to.equal(false);
   });
 });

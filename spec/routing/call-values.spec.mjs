@@ -74,6 +74,9 @@ describe('a result', () => {
 
   const KEEP_OVERRIDES = [
     'm() { this.#x; return () => this.a(); }',
+    'm() { this.#x; return Object.freeze(() => this.a()); }',
+    'm() { this.#x; return Object.defineProperty(() => this.a(), "name", { value: "ask" }); }',
+    'm() { this.#x; return Array.of(() => this.a())[0]; }',
     'm() { return later(this); }',
     'm() { return child(this); }',
     'm() { this.#x; return new Child(this); }',

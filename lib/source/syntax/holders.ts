@@ -1,6 +1,6 @@
 import type { AnyNode } from 'acorn';
 import { cached } from '../../objects/tables.js';
-import { COLLECTING, CONTAINING, FORWARDING, SEARCHING, dropsCallback } from '../names.js';
+import { COLLECTING, CONTAINING, FORWARDING, SEARCHING, WRITING, dropsCallback } from '../names.js';
 import { type Call, type Code, literalAround } from './code.js';
 import { isFunctionNode } from './parse.js';
 import { childrenOf, rootOf } from './tree.js';
@@ -81,6 +81,8 @@ export class Holders {
     // `Object.create(this)` holds the object. `Object.keys(this)` and `Object.assign({}, this)` do not.
     const holdsFirst = isGeneric && COLLECTING.has(name);
     const held = args.filter((node, at) => !this.#objects.has(node) || (holdsFirst && at === 0));
+    // `Object.freeze(() => this.x)` gives the function itself, where other callees give what it returns.
+    if (holdsFirst || (isGeneric && WRITING.has(name))) return held;
     return [callee, ...held].flatMap((node) => this.#resultsOf(node) ?? node);
   }
 
