@@ -60,7 +60,8 @@ function accessorFor(resolver: object, below: object, key: Key): Descriptor {
       const known = recallInherited(lookup(this), key);
       if (known !== undefined) return known;
       lookup = lookupLike(this);
-      return read(resolver, below, key, this);
+      // V8 inlines what views call here, and `read` would leave it no room for the override itself.
+      return viewOf(this) === undefined ? read(resolver, below, key, this) : readSuper(resolver, below, key, this);
     },
     set(value): void {
       assertWritten(writeSuper(resolver, below, key, value, this), key);
