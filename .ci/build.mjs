@@ -44,7 +44,12 @@ await build([
   bundle(
     'mjs',
     { format: 'esm', ...fileByFile },
-    { input: entries('ts'), plugins: [intrinsics.plugin, smallAcorn, keepCommonJS] },
+    // An inlined constant would leave a bare import behind, of which esbuild warns.
+    {
+      input: entries('ts'),
+      plugins: [intrinsics.plugin, smallAcorn, keepCommonJS],
+      optimization: { inlineConst: false },
+    },
   ),
   bundle('cjs', { format: 'cjs', ...fileByFile }, { input: ['lib/policy/rules/reflect-metadata.cts'] }),
 ]);

@@ -5,7 +5,7 @@ import { expect } from 'chai';
 import { buildSync } from 'esbuild';
 import { build } from 'vite';
 import { installPacked, newProject } from '../../support/install.mjs';
-import { ecosystem, node, program, run } from '../../support/processes.mjs';
+import { ecosystem, node, program, root, run } from '../../support/processes.mjs';
 import { RUNNERS, tool } from '../../support/runners.mjs';
 import { samples } from '../../support/samples.mjs';
 
@@ -129,6 +129,13 @@ describe('the packed package', () => {
   it('costs a bundle nothing where the core and the doubles are not used', () => {
     const unused = "import * as core from 'selfview'; import * as testing from 'selfview/testing';";
     expect(bundle(`${unused} console.log(1)`).text).to.equal('console.log(1);\n');
+  });
+
+  it('gives esbuild nothing to warn of', () => {
+    const stdin = { contents: "export * from 'selfview/testing'; export * from 'selfview/policy';", resolveDir: root };
+    // esbuild keeps quiet about node_modules, but a workspace links the package from elsewhere.
+    const { warnings } = buildSync({ stdin, bundle: true, write: false });
+    expect(warnings).to.deep.equal([]);
   });
 
   it('has a core of at most 78 kB gzipped', () => {
