@@ -1,6 +1,7 @@
 import { revokeView } from '../calls/exclusive.js';
 import { requireView, viewOf } from '../contract/registry.js';
 import type { Lend, Settings } from '../contract/settings.js';
+import { ViewError } from '../errors.js';
 import { assertOverrides, buildView } from './build.js';
 import { readLocals, readViewOptions } from './options.js';
 import type {
@@ -15,6 +16,8 @@ import type {
   ViewDefinition,
   ViewOptions,
 } from './types.js';
+
+const MISPLACED_OPTIONS = 'A definition takes only a target and its locals. Give the options to defineView().';
 
 /** Makes a view from a mixin, `Base => class extends Base { … }`. */
 export function createView<T extends Target, M, L extends object = None, Reach extends Lend = Lend>(
@@ -76,7 +79,8 @@ export function defineView(overrides: unknown, options?: unknown): unknown {
   assertOverrides(overrides);
   const given = readViewOptions(options);
   const settings: Settings = { ...given.settings, definition };
-  function definition(target: unknown, locals?: unknown): object {
+  function definition(target: unknown, locals?: unknown, misplaced?: unknown): object {
+    if (misplaced !== undefined) throw new ViewError('INVALID_OPTION', MISPLACED_OPTIONS, 'options');
     return buildView(target, overrides, settings, readLocals(locals, given.locals)).self;
   }
   return Object.defineProperty(definition, Symbol.hasInstance, {

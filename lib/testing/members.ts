@@ -40,7 +40,8 @@ export function assertMember(object: object, addedKeys: () => Key[], key: Key, a
 }
 
 function wayOut(object: object, key: Key, action: string): string {
-  if (isFunction(object) && key in Object(object.prototype)) return 'For a method of instances, double the prototype.';
+  if (isFunction(object) && key in Object(object.prototype))
+    return 'For a method of instances, double the prototype, or use doubleClass().';
   if (['deep', 'lend', 'real', 'spy'].includes(key as string)) return 'Options come third, after the stubs.';
   if (!String(key).includes('.')) return 'To add a member, make the double of a view or a subclass that has it.';
   if (action !== 'stub') return 'A dotted key needs deep: true, or partial().';

@@ -15,7 +15,11 @@ import { originalLevel } from './original-level.js';
 /** A local or a mask that was deleted: the view lacks the key, and a new value for it still stays in the view. */
 const DELETED: Descriptor = unlisted(hidden);
 
-const DEEP_NEEDS: Needs = { ...NO_NEEDS, seesEveryRead: true };
+const DEEP_NEEDS: Needs = {
+  ...NO_NEEDS,
+  seesEveryRead: true,
+  wayOut: () => 'A deep view needs a loan for each call, to its parts too. View a copy, or leave out deep.',
+};
 
 /** What a level is made from. `target` is the view below, or else the value that is viewed. */
 export type LevelArgs = [

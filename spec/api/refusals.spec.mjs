@@ -15,6 +15,18 @@ const SLIPS = {
     'deep',
     /never/,
   ],
+  'options for a call of a definition': [
+    () => defineView({})({}, {}, { deep: true }),
+    'INVALID_OPTION',
+    'options',
+    /defineView/,
+  ],
+  'a call through a part of a frozen original': [
+    () => viewOf(Object.freeze(subjectOf('kid = new Child(this);')), { deep: true }).kid.ask(),
+    'LOAN_IMPOSSIBLE',
+    'ask',
+    /View a copy, or leave out deep\.$/,
+  ],
   'a stack that is too deep': [() => stackOf(201), 'STACK_TOO_DEEP', undefined, /200 views/],
   'an unknown shape': [() => viewOf({}, { shape: 1 }), 'INVALID_OPTION', 'shape', /'live' or 'fixed'/],
   'an unknown kind of loan': [() => viewOf({}, { lend: 1 }), 'INVALID_OPTION', 'lend', /'lifetime'/],

@@ -19,5 +19,5 @@ class Till {
 
 const { createView } = await import('selfview');
 const view = await timed('Make the first view', () => createView(new Till(), { fee: () => 2 }));
-await timed('Make its first lent call, which loads the parser', () => view.total());
+await timed('Make its first call, which loads the parser', () => view.total());
 console.log(JSON.stringify(times));
