@@ -4,8 +4,9 @@ import type { Key } from '../objects/values.js';
 import { makePrintable } from './print.js';
 import { ShadowTarget } from './shadow-target.js';
 
-// The language checks each answer of a Proxy against its target. These functions make the shadow target agree with what the
-// view is about to report. Where it cannot, because it has reported something permanent before, the shadow target wins.
+// The language checks each answer of a Proxy against its target. These functions make the shadow target agree with what
+// the view is about to report. Where it cannot, because it has reported something permanent before, the shadow target
+// wins.
 
 /** An array's length is permanent data from the start. While it is writable, its value need not agree. */
 const isLength = (shadow: object, key: Key): boolean => key === 'length' && Array.isArray(shadow);
@@ -66,7 +67,7 @@ export function reportKeys(shadow: object, keys: Key[]): Key[] {
   return [...shown];
 }
 
-/** Lets the view report that it takes no new keys. The shadow target is closed too, with the same keys and prototype. */
+/** Lets the view report that it takes no new keys, by closing the shadow target with the same keys and prototype. */
 export function closeShadowTarget(shadow: object, view: View): void {
   if (!Object.isExtensible(shadow)) return;
   for (const key of view.keys(view)) {

@@ -11,15 +11,16 @@ import { Shortcuts } from './shortcuts.js';
 const READS_BEFORE_SHORTCUTS = 8;
 
 /**
- * A blank shadow target is extensible and has been given no property, so any answer agrees with it. One with constants has a
- * permanent property that is no writable field, which reads and writes must agree with.
+ * A blank shadow target is extensible and has been given no property, so any answer agrees with it. One with constants
+ * has a permanent property that is no writable field, which reads and writes must agree with.
  */
 type Content = 'blank' | 'changed' | 'constants';
 
 /**
- * A Proxy's target. The language holds a Proxy to whatever is permanent about its target, so the original cannot be
- * it: a frozen one would forbid every override. The shadow target starts empty, and gets each permanent property just before
- * the view reports it. From then on the shadow target has the last word on it. invariants.ts does that bookkeeping.
+ * A Proxy's target. The language holds a Proxy to whatever is permanent about its target, so the original cannot be it:
+ * a frozen one would forbid every override. The shadow target starts empty, and gets each permanent property just
+ * before the view reports it. From then on the shadow target has the last word on it. invariants.ts does that
+ * bookkeeping.
  */
 export class ShadowTarget extends ReturnsArgument {
   readonly #view: View;

@@ -35,8 +35,8 @@ export function assertMember(object: object, addedKeys: () => Key[], key: Key, a
   if (added.includes(key) || Reflect.get(object, key) !== undefined) return;
   const nearest = nearestName([...added, ...memberKeys(object)], key);
   const hint = nearest === undefined ? '' : ` Did you mean ${quote(nearest)}?`;
-  const message = `Cannot ${action} ${quote(key)}: ${classNameOf(object)} has no such member.${hint} ${wayOut(object, key, action)}`;
-  throw new ViewError('UNKNOWN_MEMBER', message, key);
+  const cause = `Cannot ${action} ${quote(key)}: ${classNameOf(object)} has no such member.${hint}`;
+  throw new ViewError('UNKNOWN_MEMBER', `${cause} ${wayOut(object, key, action)}`, key);
 }
 
 function wayOut(object: object, key: Key, action: string): string {

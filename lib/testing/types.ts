@@ -94,16 +94,15 @@ type StubsObject<T, S, L> = Stubs<T, S> &
   ([Exclude<keyof S, keyof T>] extends [never] ? S & { caller?: never } : unknown);
 
 /** Of a stub: itself if it is a mock, which is a function with members; the mocks in it if it is partial. */
-type MocksIn<Stub> =
-  Stub extends { readonly [part]: { stubs: infer S } }
-    ? Mocks<S>
-    : Stub extends AnyFunction
-      ? [keyof Stub] extends [never]
-        ? unknown
-        : Stub
-      : Stub extends { mock: object }
-        ? Stub
-        : unknown;
+type MocksIn<Stub> = Stub extends { readonly [part]: { stubs: infer S } }
+  ? Mocks<S>
+  : Stub extends AnyFunction
+    ? [keyof Stub] extends [never]
+      ? unknown
+      : Stub
+    : Stub extends { mock: object }
+      ? Stub
+      : unknown;
 type MockKey<S> = { [K in keyof S]-?: unknown extends MocksIn<S[K]> ? never : K }[keyof S];
 
 /** What a double has beyond the real type: each stub that is a mock keeps its type. */
