@@ -2,6 +2,7 @@
 import { expect } from 'chai';
 import { ViewError, createView, isView, revoke, runWith } from 'selfview';
 import { createDouble, restoreDoubles } from 'selfview/testing';
+import { hasAsyncContext } from '../support/helpers.mjs';
 import {
   errorOf,
   forEachUse,
@@ -142,6 +143,9 @@ describe('the wrapper of a routed method', () => {
       (view) => ['next', 'return'].map((step) => view[Symbol.iterator]()[step]()),
       [{ done: true }, 1],
     ],
+  });
+
+  const ASYNC = {
     'ends its loan each time that it gives one promise': [
       '#sent = Promise.resolve(); m() { this.a(); return this.#sent; }',
       async (view, subject) => (await view.m(), await view.m(), await null, Reflect.ownKeys(subject)),
@@ -157,7 +161,8 @@ describe('the wrapper of a routed method', () => {
       },
       'view',
     ],
-  });
+  };
+  if (hasAsyncContext) forEachUse(ASYNC);
 
   const FROM_TRAP = `
     const one = new Members(), made = () => proxy.a();
