@@ -31,7 +31,7 @@ export function errorForViewer(session: Session, error: object, remember: (seen:
     const descriptor = describeOwn(error, key) ?? {};
     const value = isAccessor(descriptor) ? undefined : session.viewErrorDetail(descriptor.value);
     if (value !== undefined) Object.defineProperty(copy, key, { ...descriptor, value });
-    if (value !== descriptor.value) Object.defineProperty(details, key, listed(value));
+    if (value !== descriptor.value && isDetail(key)) Object.defineProperty(details, key, listed(value));
   }
   if (needingOriginal.length === 0) return copy;
 

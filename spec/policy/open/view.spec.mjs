@@ -174,6 +174,31 @@ describe("a policy's view", () => {
     expect(seen.query.get('a')).to.equal(null);
   });
 
+  describe('beneath a key that may not be written, with a helper that is given this and a constant', () => {
+    const RULES = {};
+    const checks = { check: (value, rules, name) => name in rules };
+    class Purse {
+      #coins = 3;
+      count() {
+        checks.check(this, RULES, 'count');
+        return this.#coins;
+      }
+      spend() {
+        checks.check(this, RULES, 'spend');
+        this.#coins--;
+      }
+    }
+    const seenPurse = () => policy.view(Object.assign(new Employee('Ann', 1), { purse: new Purse() }), guest).purse;
+
+    it('runs a method that only reads', () => {
+      expect(seenPurse().count()).to.equal(3);
+    });
+
+    it('refuses a method that writes', () => {
+      refused(() => seenPurse().spend(), 'WRITE_REFUSED');
+    });
+  });
+
   it('stores originals, however deep in the value the views are', () => {
     class Pair {
       constructor(first) {
