@@ -2,6 +2,8 @@ import { isNativePromise } from '../../lending/promises.js';
 import { collectionOf, isTypedArray, tagOf, timeOf } from '../../objects/built-ins.js';
 import { findProperty, isPlainData, isRootPrototype, prototypeOf } from '../../objects/prototypes.js';
 import { type Key, isFunction, isObject, isThenable } from '../../objects/values.js';
+import { classesOf } from '../../source/classes.js';
+import type { Facts } from '../../source/facts.js';
 
 /** The kinds of object that a policy tells apart. */
 export type Kind =
@@ -103,8 +105,17 @@ export function isChanging(name: string): boolean {
   return name.startsWith('getOrInsert') || (CHANGING_VERBS.has(verb) && name !== 'copy');
 }
 
-/** Whether an entry of `privateUse.changes` is a write, or a call of a method that changes a collection. */
-export const isPrivateChange = (name: string): boolean => name.startsWith('#') || isChanging(name);
+/** The private fields of an object that some code writes, and the methods by which it changes private collections. */
+export function privateChangesOf({ privateUse, thisUse }: Facts, object: object): string[] {
+  const classes = classesOf(object).filter(({ hasPrivateState }) => hasPrivateState);
+  const isField = (name: string): boolean =>
+    classes.some(({ privates, registries }) => privates.has(`#${name}`) || registries.has(name));
+  // `check(this, RULES, 'x')` has the form of a compiled write, but the class has no such field.
+  const otherArguments = classes.length === 0 ? [] : [...thisUse.escapes].filter((name) => !isField(name));
+  const isChange = (name: string): boolean =>
+    name.startsWith('#') ? !otherArguments.includes(name.slice(1)) : isChanging(name);
+  return [...privateUse.changes].filter(isChange);
+}
 
 /** Whether a value has items that can be read again and again: a list, a Map, a Set or another iterable. */
 export function isCollection(value: unknown): value is object {

@@ -348,6 +348,35 @@ describe('a value object that cannot be copied', () => {
     expect(seen.nameOf('x')).to.equal('none');
   });
 
+  it('runs a method that gives this and a constant to a check', () => {
+    const RULES = {};
+    const checks = { check: (value, rules, name) => name in rules };
+    class Checked extends Tally {
+      #limit = 5;
+      limit() {
+        checks.check(this, RULES, 'limit');
+        return this.#limit;
+      }
+    }
+    expect(held(new Checked()).limit()).to.equal(5);
+  });
+
+  it('needs a writable key for a method that fills a store which no constructor sets up', () => {
+    const counts = new WeakMap();
+    const put = (value, store, count) => store.set(value, count);
+    class Lazy extends Base {
+      state() {
+        return counts.get(this);
+      }
+      bump() {
+        put(this, counts, 2);
+      }
+    }
+    const value = new Lazy();
+    counts.set(value, 1);
+    refused(() => held(value).bump(), 'WRITE_REFUSED');
+  });
+
   it('runs a conversion that fills a private cache', () => {
     class Cached extends Tally {
       #json;

@@ -3,12 +3,11 @@ import { unwrap } from '../../../contract/wrapped.js';
 import { describeOwn, ownKeys } from '../../../objects/descriptors.js';
 import { chainOf, findProperty, prototypeOf } from '../../../objects/prototypes.js';
 import { type Fn, type Key, isObject } from '../../../objects/values.js';
-import { classesOf } from '../../../source/classes.js';
 import type { Facts } from '../../../source/facts.js';
 import { factsOf } from '../../../source/functions.js';
 import { isClass, isPlainFunction } from '../../../source/natives.js';
 import { NOT_ALLOWED, REACHED_READ_ONLY, writeRefused } from '../../guards/refusals.js';
-import { isChanging, isPrivateChange } from '../../rules/kinds.js';
+import { isChanging, privateChangesOf } from '../../rules/kinds.js';
 import type { OpenGuard } from '../contract.js';
 import { WRITABLE, placeOfData } from '../place.js';
 import { ObjectGuard } from './object.js';
@@ -75,27 +74,18 @@ export class FunctionGuard extends ObjectGuard {
 function assertMayRun(holder: OpenGuard, fn: Fn): void {
   const { original, readOnly } = holder;
   const access = holder.access();
-  const { kind } = factsOf(fn);
-  const changes = privateChangesOf(fn, original);
+  const facts = factsOf(fn);
+  const changes = privateChangesOf(facts, original);
   const name = keyOf(holder, fn);
   const isContainer = 'has' in original || 'byteLength' in original;
-  const changesByName = isChanging(name) && (isContainer || (kind === 'native' && name.startsWith('set')));
-  const changesBySource = readOnly && changes.some(isPrivateChange);
+  const changesByName = isChanging(name) && (isContainer || (facts.kind === 'native' && name.startsWith('set')));
+  const changesBySource = readOnly && changes.length > 0;
   const why = readOnly ? REACHED_READ_ONLY : NOT_ALLOWED;
   if ((changesByName || changesBySource) && !access.mayWrite(name)) throw writeRefused(holder, 'call', name, why);
   for (const key of changes.length > 0 ? access.rules.named : []) {
     const isChanged = fieldsBehind(original, key).some((field) => changes.includes(field));
     if (isChanged && !access.mayWrite(key)) throw writeRefused(holder, 'write', key, why);
   }
-}
-
-/** `check(this, RULES, 'x')` has the form of a compiled write. It is one only if a constructor sets up that store. */
-function privateChangesOf(fn: Fn, original: object): string[] {
-  const { privateUse, thisUse } = factsOf(fn);
-  const isField = (name: string): boolean =>
-    classesOf(original).some(({ privates, registries }) => privates.has(`#${name}`) || registries.has(name));
-  const otherArguments = [...thisUse.escapes].filter((name) => !isField(name)).map((name) => `#${name}`);
-  return [...privateUse.changes].filter((change) => !otherArguments.includes(change));
 }
 
 /** The private fields that a key stands for: its namesake, and what its getter returns, whatever a build calls that. */

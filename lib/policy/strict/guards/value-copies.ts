@@ -7,7 +7,7 @@ import { classesOf } from '../../../source/classes.js';
 import type { Facts } from '../../../source/facts.js';
 import { isBound } from '../../../source/functions.js';
 import { isPlainFunction } from '../../../source/natives.js';
-import { copyOfLeaf, isChanging, isPrivateChange, languageKindOf } from '../../rules/kinds.js';
+import { copyOfLeaf, isChanging, languageKindOf, privateChangesOf } from '../../rules/kinds.js';
 
 /** A copy on which a value object's methods work. Undefined if it has private state, or is too tangled to copy. */
 export function workingCopyOf(value: object): object | undefined {
@@ -61,11 +61,11 @@ export function mayChangeItself(value: object, key: Key, fn: Fn): boolean {
   // Compiled code checks a WeakSet of the instances before it runs a private method, whose source cannot be seen.
   const isBrand = (name: string): boolean =>
     classes.some(({ registries, stores }) => registries.has(name) && !stores.has(name));
-  const changes = ({ keyUse, privateUse, thisUse }: Facts): boolean =>
-    keyUse.assigned.size > 0 ||
-    privateUse.mayChangeUnseen ||
-    [...privateUse.changes].some(isPrivateChange) ||
-    [...thisUse.escapes].some(isBrand);
+  const changes = (facts: Facts): boolean =>
+    facts.keyUse.assigned.size > 0 ||
+    facts.privateUse.mayChangeUnseen ||
+    privateChangesOf(facts, value).length > 0 ||
+    [...facts.thisUse.escapes].some(isBrand);
   const method = { fn, key, holder: findProperty(value, key)?.holder ?? value };
   const methodOf = (name: Key): Property | undefined => {
     const property = findProperty(value, name);
