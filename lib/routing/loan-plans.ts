@@ -74,13 +74,14 @@ export function loanOnOriginal(view: View, method: Method, route: Route, all: re
   const keys = isForced ? all : usedKeys(view, method, all);
   if (keys.length === 0) return undefined;
   const { execution, thisUse } = factsOf(method.fn);
-  const leavesWork = (): boolean => missesNoOverride(view) && leavesOverridesToWork(view, method, keys);
+  // An async context follows any work, so the class's code is walked only where there is none.
+  const losesWork = missesNoOverride(view) && !hasAsyncContext() && leavesOverridesToWork(view, method, keys);
   return {
     member: method.key,
     keys,
     isRequired: (some) => isForced || (route.where === 'original' && mayUse(method, some, lookupIn(view))),
     freezes: thisUse.isFrozen,
-    outlivesCall: execution.isAsync || view.settings.lend === 'lifetime' || leavesWork(),
+    outlivesCall: execution.isAsync || view.settings.lend === 'lifetime' || losesWork,
     duration: durationFor(view),
   };
 }
