@@ -89,6 +89,77 @@ describe('acceptsRow', () => {
     });
   }
 
+  const log = [];
+  const note = (value) => log.push(value);
+  class Logged {
+    entries = log;
+    set fromBase(value) {
+      note(value);
+    }
+    note(value) {
+      note(value);
+    }
+  }
+  class Setters extends Logged {
+    last = 0;
+    set byFunction(value) {
+      this.last = note(value);
+    }
+    set byMethod(value) {
+      this.note(value);
+    }
+    set bySuper(value) {
+      super.fromBase = value;
+    }
+    set intoField(value) {
+      this.entries[this.entries.length] = value;
+    }
+    set intoClosure(value) {
+      log[log.length] = value;
+    }
+    set byComputedKey(value) {
+      const key = ['from', 'Base'].join('');
+      this[key] = value;
+    }
+    set intoSetter(value) {
+      this.last = this.fromBase = value;
+    }
+  }
+  for (const key of Object.getOwnPropertyNames(Setters.prototype).filter((name) => name !== 'constructor')) {
+    it(`runs no setter with other effects for a write that it refuses: ${key}`, () => {
+      log.length = 0;
+      const policy = strict().rule(Setters, { writable: { [key]: true }, acceptsRow: () => false });
+      refused(() => assign(policy.view(new Setters(), {}), { [key]: 1 }), 'WRITE_REFUSED', /acceptsRow/);
+      expect(log).to.deep.equal([]);
+    });
+  }
+
+  it('runs no setter of a private field for a write that it refuses', () => {
+    class Safe {
+      #code = 1;
+      get code() {
+        return this.#code;
+      }
+      set code(code) {
+        this.#code = code;
+      }
+    }
+    const safe = new Safe();
+    const policy = strict().rule(Safe, { writable: { code: true }, acceptsRow: () => false });
+    refused(() => assign(policy.view(safe, {}), { code: 2 }), 'WRITE_REFUSED', /acceptsRow/);
+    expect(safe.code).to.equal(1);
+  });
+
+  it('asks each of two checks', () => {
+    const policy = policyWith(() => true).rule(Stay, { acceptsRow: isInOrder });
+    refused(() => policy.changes(fields(), {}, { end: 0 }, as), 'WRITE_REFUSED', /acceptsRow/);
+  });
+
+  it('asks a second check when an async one has agreed', () => {
+    const policy = policyWith(async () => true).rule(Stay, { acceptsRow: async () => false });
+    return rejected(policy.changesAsync(fields(), {}, { end: 0 }, as), 'WRITE_REFUSED', /acceptsRow/);
+  });
+
   it('judges a new row, which has no before', () => {
     const policy = policyWith((_, next, before) => before !== undefined || next.start < next.end);
     refused(() => policy.newRow({ start: 5 }, {}, { end: 1 }, as), 'WRITE_REFUSED');
@@ -132,6 +203,59 @@ describe('acceptsRow', () => {
     it('reports a column that a new row lacks', () => {
       const create = () => policyWith(z.object({ end: z.number() })).newRow({}, {}, { start: 1 }, as);
       expect(refused(create, 'INVALID_VALUE').member).to.equal('end');
+    });
+
+    const blind = { visible: { start: true }, writable: { end: true }, creatable: { start: true, end: true } };
+    const pathsOf = (issues) => issues.map(({ path }) => path);
+
+    it('reports a hidden key that the viewer has just sent', () => {
+      expect(pathsOf(issuesOf(z.object({ end: z.string() }), blind))).to.deep.equal([['end']]);
+    });
+
+    for (const [what, fixed, paths] of [
+      ['reports a hidden key that a new row lacks', {}, [['secret']]],
+      ['tells nothing of a hidden key that the server gave a new row', { secret: 5 }, [undefined]],
+    ]) {
+      it(what, () => {
+        const create = () => policyWith(z.object({ secret: z.string() }), blind).newRow(fixed, {}, { start: 1 }, as);
+        expect(pathsOf(refused(create, 'INVALID_VALUE').cause)).to.deep.equal(paths);
+      });
+    }
+
+    it('tells nothing of a hidden key that a stored row lacks', () => {
+      expect(issuesOf(z.object({ token: z.string() }))).to.deep.equal(HIDDEN);
+    });
+
+    it('reports an issue of the whole row that names no key', () => {
+      const schema = z.any().refine(() => false, 'Too long a stay');
+      expect(issuesOf(schema)).to.deep.equal([{ message: 'Too long a stay', path: [] }]);
+    });
+
+    it('reports a visible key of a JSON column', () => {
+      const schema = z.object({ notes: z.object({ text: z.number() }) });
+      expect(pathsOf(issuesOf(schema))).to.deep.equal([['notes', 'text']]);
+    });
+
+    it('reports a path that leads below a missing value', () => {
+      const schema = z.any().refine(() => false, { path: ['notes', 'tags', 'first'] });
+      expect(pathsOf(issuesOf(schema))).to.deep.equal([['notes', 'tags', 'first']]);
+    });
+
+    for (const [key, paths] of [
+      ['text', [['notes', '0', 'text']]],
+      ['pin', [undefined]],
+    ]) {
+      it(`goes by the rule for ${key} in the items of a list`, () => {
+        const schema = z.object({ notes: z.array(z.object({ [key]: z.number() })) });
+        const policy = policyWith(schema, { visible: { ...OPEN, 'notes.pin': false } });
+        const change = () => policy.changes({ ...fields(), notes: [{ text: '', pin: '' }] }, {}, { end: 11 }, as);
+        expect(pathsOf(refused(change, 'INVALID_VALUE').cause)).to.deep.equal(paths);
+      });
+    }
+
+    it('tells nothing of a key whose permission throws', () => {
+      const visible = { ...OPEN, secret: (_, row) => row.owner.isPublic };
+      expect(issuesOf(z.object({ secret: z.string() }), { visible })).to.deep.equal(HIDDEN);
     });
 
     it('tells nothing of a hidden key', () => expect(issuesOf(z.object({ secret: z.string() }))).to.deep.equal(HIDDEN));

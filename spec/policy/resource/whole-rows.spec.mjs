@@ -227,6 +227,41 @@ describe('a value for which the rule would throw afterwards', () => {
   }
 
   it('is refused in a new row', () => refused(() => masked.newRow({}, {}, { card: null }, as), 'WRITE_REFUSED'));
+
+  const rule = {
+    visible: { card: false },
+    masks: { card: (_, row) => `${row.holder.name}: ${row.card.slice(-4)}` },
+    creatable: { card: true },
+  };
+
+  it('is taken in a new row of a model, where the mask only lacks a column', () => {
+    expect(policyOf(rule).newRow({}, {}, { card: '4111' }, as)).to.deep.equal({ card: '4111' });
+  });
+
+  it('is taken in a new row of a class, where a missing column cannot be told from a fault', () => {
+    class Card {}
+    const policy = strict().rule(Card, rule);
+    expect(policy.newRow({}, {}, { card: '4111' }, { as: Card })).to.deep.equal({ card: '4111' });
+  });
+
+  it('is taken if the rule throws for the stored row too', () => {
+    const policy = policyOf({
+      visibleIf: () => true,
+      visible: { card: true },
+      masks: { card: (_, row) => row.card.slice(-4) },
+      writable: { card: true },
+    });
+    expect(policy.changes({ card: null }, {}, { card: 1 }, as)).to.deep.equal({ card: 1 });
+  });
+
+  it("is refused for an entity's mask", () => {
+    class Card {
+      card = '4111';
+    }
+    const masks = { card: (_, row) => `****${row.card.slice(-4)}` };
+    const policy = strict().rule(Card, { visible: { card: false }, masks, writable: { card: true } });
+    refused(() => policy.changes(new Card(), {}, { card: null }), 'WRITE_REFUSED', /its rule throws/);
+  });
 });
 
 describe('a number that is its own mask', () => {
@@ -234,5 +269,29 @@ describe('a number that is its own mask', () => {
     const masks = { pay: (_, row) => Math.round(row.pay / 1000) * 1000 };
     const policy = policyOf({ visible: { pay: false }, masks, writable: { pay: true } });
     refused(() => policy.changes({ pay: 7456 }, {}, { pay: 5000 }, as), 'WRITE_REFUSED', /mask/);
+  });
+});
+
+describe('a schema that is sent a day', () => {
+  const dayAfter = (schema) =>
+    policyOf({ visible: { day: true }, writable: { day: true }, accepts: { day: schema } }).changes(
+      { day: new Date('2020-01-01T12:00Z') },
+      {},
+      { day: '2021-06-15' },
+      as,
+    ).day;
+
+  it('has its own date stored, if that is another moment', () => {
+    const noon = z.string().transform((text) => new Date(`${text}T12:00Z`));
+    expect(dayAfter(noon).toISOString()).to.equal('2021-06-15T12:00:00.000Z');
+  });
+});
+
+describe('a day that replaces midnight', () => {
+  it('is midnight too', () => {
+    const policy = policyOf({ visible: { day: true }, writable: { day: true } });
+    expect(policy.changes({ day: new Date(2020, 6, 1) }, {}, { day: '2021-06-15' }, as).day).to.deep.equal(
+      new Date(2021, 5, 15),
+    );
   });
 });

@@ -76,3 +76,17 @@ for (const experimentalDecorators of [false, true]) {
     });
   });
 }
+
+describe('a standard decorator whose class is replaced by a wrapper function', () => {
+  const wrapped = `
+    import { visibleTo } from 'selfview/policy';
+    const wrap = (Class: any): any => function () { return new Class(); };
+    @wrap export class Account { name = 'Ann'; @visibleTo(false) hash = 'SECRET'; }`;
+
+  it('hides its member', () => {
+    const { outputText } = ts.transpileModule(wrapped, { compilerOptions: { target: 'es2022', module: 'commonjs' } });
+    const classes = {};
+    new Function('require', 'exports', outputText)(createRequire(import.meta.url), classes);
+    expect({ ...definePolicy().view(new classes.Account(), {}) }).to.deep.equal({ name: 'Ann' });
+  });
+});
