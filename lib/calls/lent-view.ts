@@ -8,7 +8,7 @@ import { isFactory } from '../routing/kept.js';
 import { lentViewOf } from '../lending/dispatch/whose-call.js';
 import { bindToScope, outsideLoan, scopeOf } from '../lending/scopes/scope.js';
 import { noteWork } from '../lending/scopes/work.js';
-import type { LentView, Scope } from '../lending/types.js';
+import type { LentView, LoanInForce, Scope } from '../lending/types.js';
 import { PairCache, cached } from '../objects/tables.js';
 import { type Fn, type Key, isFunction } from '../objects/values.js';
 import { buildsForOriginal, mustBindClosure } from '../routing/call-values.js';
@@ -17,6 +17,12 @@ import { factsOf } from '../source/functions.js';
 import { isClass } from '../source/natives.js';
 
 const boundClosures = new PairCache<Fn>();
+
+/** Whether a loan is that of a view, or of a view on top of it. */
+export function isLoanOf({ lentView }: LoanInForce, view: View): boolean {
+  if (lentView === undefined) return false;
+  return lentView.self === view.self || viewOf(lentView.self)?.stack().includes(view) === true;
+}
 
 /** A view as its original sees it during a loan. */
 export function asLentView(view: View): LentView {

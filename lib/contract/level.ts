@@ -7,6 +7,13 @@ import type { Members } from './members.js';
 import type { Needs } from './needs.js';
 import type { Locals, Settings } from './settings.js';
 
+/** The deep view that a part belongs to, and the view and the key by which the part was first reached. */
+export interface Within {
+  readonly root: View;
+  readonly holder: View;
+  readonly key: Key;
+}
+
 /**
  * One view in a stack of views. The lowest level is the original itself. Each level answers for the keys that it
  * overrides, and asks the level below for the rest. `top` is the view that is being used.
@@ -81,10 +88,10 @@ export interface View extends Level {
   toView(value: unknown): unknown;
   /** The original if the value is this view, and otherwise the value. */
   toOriginal(value: unknown): unknown;
-  /** For a part: the deep view that it belongs to, and the view and the key by which it was first reached. */
-  readonly within?: { readonly root: View; readonly holder: View; readonly key: Key } | undefined;
+  /** Only a part has this. */
+  readonly within?: Within | undefined;
   /** Makes the part for an object under a key, if this level wants parts of its own kind. */
-  makePart?(real: object, within: NonNullable<View['within']>): View;
+  makePart?(real: object, within: Within): View;
   /** What `console.log` shows for `top`, if this level wants to decide that. */
   printed?(top: View, args: unknown[]): unknown;
 

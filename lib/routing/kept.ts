@@ -3,7 +3,7 @@ import { chainOf, methodsIn, methodsOf } from '../objects/prototypes.js';
 import { realOwn } from '../objects/real-properties.js';
 import { NO_PROTOTYPE, cached } from '../objects/tables.js';
 import type { Key } from '../objects/values.js';
-import { classesOf } from '../source/classes.js';
+import { classesOf, isStore } from '../source/classes.js';
 import type { Facts, Sources } from '../source/facts.js';
 import { NO_SOURCE, factsOf } from '../source/functions.js';
 
@@ -40,6 +40,7 @@ function isOfEventEmitter(facts: Facts, lowest: object | null): boolean {
   return isEmitter && classesOf(EMITTER)[0]?.code.includes(facts) === true;
 }
 
+/** A compiler reads a private field as `helper(this, store)`, which builds nothing. */
 const isBuilt = ({ builders }: Sources, lowest: object | null): boolean =>
   [...builders].some((name) => !isStore(name, lowest));
 
@@ -53,10 +54,6 @@ export function isFactory(key: Key, start: object | null): boolean {
   const byKey = cached(factories, start ?? NO_PROTOTYPE, () => new Map<Key, boolean>());
   return cached(byKey, key, () => sharesInstances(start) && givesBuilt([key as string], start));
 }
-
-/** A compiler reads a private field as `helper(this, store)`, which builds nothing. */
-const isStore = (name: string, lowest: object | null): boolean =>
-  name !== '' && classesOf(lowest).some(({ stores }) => stores.has(name));
 
 /** Whether a test holds for the code of some members, or of any member whose result one of them passes on. */
 function someResult(members: Iterable<string>, lowest: object | null, test: (code: Facts) => boolean): boolean {

@@ -2,7 +2,7 @@ import type { View } from '../contract/level.js';
 import { type Method, type Property, findProperty, methodsIn, methodsOf, prototypeOf } from '../objects/prototypes.js';
 import { cached } from '../objects/tables.js';
 import type { Fn, Key } from '../objects/values.js';
-import { classesOf } from '../source/classes.js';
+import { classesOf, isStore } from '../source/classes.js';
 import type { Facts } from '../source/facts.js';
 import { NO_SOURCE, factsOf } from '../source/functions.js';
 import { ITERATING } from '../source/names.js';
@@ -63,10 +63,10 @@ function boundTargets({ fn, holder }: Method): Method[] {
 /** Whether this code may run code that the reader cannot follow: `this[key]`, `helper(this)`, `this.#callback()`. */
 function runsUnknownCode(facts: Facts, holder: object): boolean {
   if (facts.keyUse.isComputed) return true;
-  const isStore = (name: string): boolean => classesOf(holder).some(({ stores }) => stores.has(name));
   const isPrivateField = (name: string): boolean =>
     name.startsWith('#') && !classesOf(holder).some(({ privateMethods }) => privateMethods.has(name));
-  return ![...facts.thisUse.escapes].every(isStore) || [...facts.keyUse.called].some(isPrivateField);
+  const letsThisOut = [...facts.thisUse.escapes].some((name) => !isStore(name, holder));
+  return letsThisOut || [...facts.keyUse.called].some(isPrivateField);
 }
 
 /**

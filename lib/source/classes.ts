@@ -185,3 +185,8 @@ function isReplaced(method: unknown, classSource: string): boolean {
   const { thisUse } = factsOf(method);
   return (thisUse.isForwarded || thisUse.isPassed) && !classSource.includes(sourceOf(method));
 }
+
+/** Whether a variable is a WeakMap in which a class of a chain keeps the state of its instances. */
+export function isStore(name: string, start: object | null): boolean {
+  return classesOf(start).some(({ stores }) => stores.has(name));
+}

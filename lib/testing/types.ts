@@ -164,19 +164,20 @@ export type Call<T, K extends keyof T | '()' = MethodKey<T>> = K extends unknown
 export type DottedKey = `${string}.${string}`;
 
 /** A dotted key if it leads to a method of `T`, and otherwise nothing. An SDK has too many keys to list them all. */
-export type IfPath<T, K extends string> = K extends DottedKey ? (LeadsToMethod<T, K> extends true ? K : never) : never;
+export type IfPath<T, K extends string> = K extends DottedKey
+  ? MayBeMethod<At<T, K>> extends true
+    ? K
+    : never
+  : never;
 
-type LeadsToMethod<T, K extends string> = unknown extends T
-  ? true
+/** What `T` holds at the end of a dotted key. It is `never` if a step is missing. */
+type At<T, K extends string> = unknown extends T
+  ? unknown
   : K extends `${infer First}.${infer Rest}`
-    ? LeadsToMethod<Under<T, First>, Rest>
-    : [Under<T, K>] extends [never]
-      ? false
-      : unknown extends Under<T, K>
-        ? true
-        : [Extract<Under<T, K>, AnyFunction>] extends [never]
-          ? false
-          : true;
+    ? At<Under<T, First>, Rest>
+    : Under<T, K>;
+
+type MayBeMethod<V> = unknown extends V ? true : [Extract<V, AnyFunction>] extends [never] ? false : true;
 
 /** What `T` holds under one step of a dotted key. A step that is just `string` may be any key. */
 type Under<T, K extends string> = string extends K
@@ -190,30 +191,16 @@ type Under<T, K extends string> = string extends K
     : never;
 
 /** One recorded call to a method of a part, whose key is dotted. */
-export type PartCall<T, K extends string> = CallTo<DottedKey, SignatureAt<T, K>>;
+export type PartCall<T, K extends string> = CallTo<DottedKey, K extends unknown ? SignatureOf<At<T, K>> : never>;
 
-type SignatureAt<T, K extends string> = unknown extends T
-  ? [unknown[], unknown]
-  : K extends `${infer First}.${infer Rest}`
-    ? SignatureAt<Under<T, First>, Rest>
-    : unknown extends Under<T, K>
-      ? [unknown[], unknown]
-      : Overloads<Extract<Under<T, K>, AnyFunction>>;
+type SignatureOf<V> = unknown extends V ? [unknown[], unknown] : Overloads<Extract<V, AnyFunction>>;
 
 /** A name for `real`: a dotted key, or `'part.*'`. */
 type IfAllowed<T, K extends string> = K extends `${infer Path}.*`
-  ? LeadsToPart<T, Path> extends true
-    ? K
-    : never
+  ? [At<T, Path>] extends [never]
+    ? never
+    : K
   : IfPath<T, K>;
-
-type LeadsToPart<T, K extends string> = unknown extends T
-  ? true
-  : K extends `${infer First}.${infer Rest}`
-    ? LeadsToPart<Under<T, First>, Rest>
-    : [Under<T, K>] extends [never]
-      ? false
-      : true;
 
 /** The options that both kinds of double take. */
 export interface DoubleOptions<T, Real extends string = DottedKey> {

@@ -2,7 +2,7 @@ import { buildView } from '../api/build.js';
 import { DEEP } from '../api/deep/deep.js';
 import { membraneOf } from '../api/deep/membrane.js';
 import { revokeView } from '../calls/exclusive.js';
-import type { View } from '../contract/level.js';
+import type { View, Within } from '../contract/level.js';
 import { NO_NEEDS, type Needs } from '../contract/needs.js';
 import { viewOf } from '../contract/registry.js';
 import { DEFAULTS, type Deep, type Locals, type Settings } from '../contract/settings.js';
@@ -53,7 +53,7 @@ export interface DoublePlan {
   /** For a part: the double that it is a part of. */
   readonly owner?: PartOwner;
   /** For a part that `deep` or `real` has made, and not `partial`: where it was first reached. */
-  readonly within?: View['within'];
+  readonly within?: Within;
 }
 
 const wayOut = (member: Key): string =>
@@ -63,7 +63,7 @@ const wayOut = (member: Key): string =>
 /** A double of an object that exists already: a view whose overrides are its stubs. */
 export class ViewDouble extends ViewLevel implements Doubled {
   readonly recorder: Recorder;
-  readonly within: View['within'];
+  readonly within: Within | undefined;
   /** It is a part that has no stubs, and was made when it was read. */
   readonly isImplied: boolean;
   readonly #family: Family;
@@ -123,7 +123,7 @@ export class ViewDouble extends ViewLevel implements Doubled {
     return { ...DEFAULTS, deep, lend: lend === 'exclusive' && !canBeExclusive ? undefined : lend };
   }
 
-  makePart(real: object, within: NonNullable<View['within']>): View {
+  makePart(real: object, within: Within): View {
     const settings = this.#settingsOfPart(real, DEEP);
     // The double that `partial` makes of this object is the one to have the exclusive loan.
     const isCovered = this.#family.isDeep && mayHaveMethods(within.key, real) && !isBuiltInCollection(real);

@@ -1,4 +1,5 @@
 import { type Convert, type Run, lendEachStep, quietIfShared, withLoan } from '../../calls/lend.js';
+import { isLoanOf } from '../../calls/lent-view.js';
 import type { View } from '../../contract/level.js';
 import { viewOf } from '../../contract/registry.js';
 import { markWrapper } from '../../contract/wrapped.js';
@@ -93,8 +94,7 @@ function isIdentified({ fn, key }: Method, position: number): boolean {
 function isLentNow(view: View): boolean {
   if (view.settings.lend === 'exclusive') return true;
   const scope = scopeOf(view.original);
-  const lent = scope?.suspended === false ? scope.loan.lentView?.self : undefined;
-  return lent === view.self || viewOf(lent)?.stack().includes(view) === true;
+  return scope?.suspended === false && isLoanOf(scope.loan, view);
 }
 
 /** A loan that an earlier call has left for its work may end before this call does. */

@@ -1,5 +1,5 @@
 import { withLoan } from '../../calls/lend.js';
-import type { View } from '../../contract/level.js';
+import type { View, Within } from '../../contract/level.js';
 import { viewOf } from '../../contract/registry.js';
 import { DEFAULTS, type Deep } from '../../contract/settings.js';
 import { type Copies, type Unwrapping, withoutViews } from '../../contract/without-views.js';
@@ -14,8 +14,6 @@ import { planOptionalLoan } from '../../routing/loan-plans.js';
 import { type LevelArgs, ViewLevel } from '../../view/view.js';
 import { buildView } from '../build.js';
 import { isPlainContainer, isPlainPromise, takesNoProxy } from './kinds.js';
-
-type Within = NonNullable<View['within']>;
 
 /** A view of an object or a function that was reached from a deep view. It adds nothing, and ends with that view. */
 export class Part extends ViewLevel {

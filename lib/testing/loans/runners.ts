@@ -1,6 +1,6 @@
 import { withLoan } from '../../calls/lend.js';
+import { isLoanOf } from '../../calls/lent-view.js';
 import type { View } from '../../contract/level.js';
-import { viewOf } from '../../contract/registry.js';
 import { type Loan, endLoans } from '../../lending/loan.js';
 import { outsideLoan, scopeOf } from '../../lending/scopes/scope.js';
 import type { Scope } from '../../lending/types.js';
@@ -35,9 +35,7 @@ export function runnerForStub(double: View, key: Key, stub: Fn): Runner | undefi
 /** The scope of the double's own loan, or of that of a view on top of it, if the running code is part of one. */
 export function ownScopeOf(double: View): Scope | undefined {
   const scope = scopeOf(double.original);
-  const lent = scope?.loan.lentView?.self;
-  const isOwn = lent !== undefined && (lent === double.self || viewOf(lent)?.stack().includes(double) === true);
-  return isOwn && !scope?.isAdopted ? scope : undefined;
+  return scope !== undefined && !scope.isAdopted && isLoanOf(scope.loan, double) ? scope : undefined;
 }
 
 /** How to run a call with a double's stubs. Undefined if they are in force already, or cannot be lent. */
