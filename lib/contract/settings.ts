@@ -27,7 +27,7 @@ export interface Deep {
   /** Runs an override that the object's own code has called with these arguments, and gives what that code gets. */
   runOverride(view: object, args: unknown[], call: () => unknown): unknown;
   /** The function that an override gets as `super.method`. */
-  forSuper(view: object, method: Fn): Fn;
+  forSuper(method: Fn): Fn;
   /** A value as the object's own code gets it, with no part in it. */
   toReal(view: object, value: unknown): unknown;
 }

@@ -27,7 +27,7 @@ export function readSuper(resolver: object, fallback: object, key: Key, receiver
   if (caller === undefined) return Reflect.get(belowLayer(resolver, receiver) ?? fallback, key, receiver);
   const value = readBelow(caller, key, receiver);
   const { deep } = caller.top.settings;
-  return deep !== undefined && isPlainFunction(value) ? deep.forSuper(caller.top, value) : value;
+  return deep !== undefined && isPlainFunction(value) ? deep.forSuper(value) : value;
 }
 
 function readBelow({ level, top }: Caller, key: Key, receiver: unknown): unknown {

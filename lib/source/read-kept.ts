@@ -16,18 +16,38 @@ export interface Store {
   key?: string | undefined;
 }
 
+const valuesOf = (stores: Store[]): AnyNode[] => stores.map(({ value }) => value);
+
 /** Notes what a function leaves in shared state. */
 export function readKept(code: Code, holders: Holders, stores: Store[], facts: Facts): void {
-  const { thisUse, kept } = facts;
-  for (const { value, key } of stores) {
-    const holdsThis = holders.tied.has(value) || code.callAt(value)?.args.some((node) => holders.tied.has(node));
-    if (key !== undefined) facts.keyUse.assigned.add(key);
-    if (key !== undefined && holdsThis && !isFromHelper(code, value)) facts.valueUse.boundToThis.add(key);
-  }
-  const isTied = (node: AnyNode): boolean => holders.tied.has(node);
-  const valuesOf = (some: Store[]): AnyNode[] => some.map(({ value }) => value);
   const handedOver = code.calls.flatMap((call) => handedOverBy(code, holders, call));
   const stored = holders.within([...valuesOf(stores), ...handedOver]);
+  readAssignedKeys(code, holders, stores, facts);
+  readStoredThis(code, holders, { stores, handedOver, stored }, facts);
+  readStoredParameters(code, holders, stores, facts);
+  readBuilt(code, holders, stored, facts);
+}
+
+function readAssignedKeys(code: Code, { tied }: Holders, stores: Store[], { keyUse, valueUse }: Facts): void {
+  for (const { value, key } of stores) {
+    if (key === undefined) continue;
+    keyUse.assigned.add(key);
+    const holdsThis = tied.has(value) || code.callAt(value)?.args.some((node) => tied.has(node));
+    if (holdsThis && !isFromHelper(code, value)) valueUse.boundToThis.add(key);
+  }
+}
+
+/** What a function stores, what it hands to other code that may store it, and all that those two may hold. */
+interface Storing {
+  stores: Store[];
+  handedOver: AnyNode[];
+  stored: Set<AnyNode>;
+}
+
+/** Notes where a bare `this`, or a closure over it, is stored. */
+function readStoredThis(code: Code, holders: Holders, storing: Storing, { thisUse }: Facts): void {
+  const { stores, handedOver, stored } = storing;
+  const isTied = (node: AnyNode): boolean => holders.tied.has(node);
   // A function in a field of `this` is a member, and has its own route.
   const storedForOthers = stores.filter(({ value, key }) => key === undefined || !code.makesFunction(value));
   const givenThis = code.calls.filter(({ args }) => args.some(isTied));
@@ -40,22 +60,34 @@ export function readKept(code: Code, holders: Holders, stores: Store[], facts: F
   for (const { name, args } of givenThis.filter(({ receiver }) => code.isSelf(receiver))) {
     thisUse.givenToMembers.push([name, args.findIndex(isTied)]);
   }
-  const { root } = code.tree;
-  const surelyStored = holders.within(valuesOf(stores));
-  for (const [at, parameter] of (isFunctionNode(root) ? root.params : []).entries()) {
-    if (parameter.type === 'Identifier' && surelyStored.has(parameter)) facts.storedParameters.add(at);
-  }
+}
 
-  const mayKeep = code.calls.filter((call) => !holders.isPure(call) && !onlyHolds(code, call) && !answers(code, call));
-  const passed = mayKeep.flatMap(({ args }) => args.filter((node) => !code.isSelf(node)));
+function readStoredParameters({ tree: { root } }: Code, holders: Holders, stores: Store[], facts: Facts): void {
+  const stored = holders.within(valuesOf(stores));
+  for (const [at, parameter] of (isFunctionNode(root) ? root.params : []).entries()) {
+    if (parameter.type === 'Identifier' && stored.has(parameter)) facts.storedParameters.add(at);
+  }
+}
+
+/** Notes which values that may be built over `this` are kept, and which are returned. */
+function readBuilt(code: Code, holders: Holders, stored: Set<AnyNode>, facts: Facts): void {
+  const passed = code.calls
+    .filter((call) => mayKeepArguments(code, holders, call))
+    .flatMap(({ args }) => args.filter((node) => !code.isSelf(node)));
   const returned = holders.within(outcomesOf(code));
-  const dropped = holders.builders.filter(({ constructs, node }) => constructs && !returned.has(node));
-  noteSources(code, holders, [...stored, ...holders.within(passed), ...dropped.map(({ node }) => node)], kept);
+  const instances = holders.builders.filter(({ constructs }) => constructs).map(({ node }) => node);
+  const dropped = instances.filter((node) => !returned.has(node));
+  noteSources(code, holders, [...stored, ...holders.within(passed), ...dropped], facts.kept);
   noteSources(code, holders, returned, facts.returned.sources);
-  if ([...returned].some(isTied)) facts.returned.sources.builders.add('');
+  if ([...returned].some((node) => holders.tied.has(node))) facts.returned.sources.builders.add('');
+  facts.returned.isInstance = instances.some((node) => returned.has(node));
   const forEffect = code.calls.filter(({ node, receiver }) => code.isSelf(receiver) && code.isDropped(node));
   for (const { name } of forEffect) facts.droppedResults.add(name);
-  facts.returned.isInstance = holders.builders.some(({ constructs, node }) => constructs && returned.has(node));
+}
+
+/** `bag.remember(line)` may. `list.indexOf(line)`, `new Page(line)` and `done(line)` do not. */
+function mayKeepArguments(code: Code, holders: Holders, call: Call): boolean {
+  return !holders.isPure(call) && !onlyHolds(code, call) && !answers(code, call);
 }
 
 /** `this.name = format(this)` may store a plain result. `this.line = new Line(this)` does not. */
@@ -142,7 +174,7 @@ function storeAt(code: Code, target: AnyNode, value: AnyNode): Store[] {
 }
 
 /** Compilers define a public field as `helper(this, 'key', value)`. */
-export function definedField(code: Code, call: Call): Store | undefined {
+function definedField(code: Code, call: Call): Store | undefined {
   const [object, name, value] = call.args;
   const key = textOf(name);
   if (call.receiver !== undefined || call.args.length !== 3 || !code.isSelf(object)) return undefined;
@@ -164,14 +196,7 @@ function storedBy(code: Code, holders: Holders, call: Call): AnyNode[] {
 /** What a call for its effect hands to shared state, which may store it: `registry.remember(this)`. */
 function handedOverBy(code: Code, holders: Holders, call: Call): AnyNode[] {
   const { name, receiver, args } = call;
-  if (
-    !code.isDropped(call.node) ||
-    answers(code, call) ||
-    holders.isPure(call) ||
-    onlyHolds(code, call) ||
-    LISTENING.has(name)
-  )
-    return [];
+  if (!code.isDropped(call.node) || LISTENING.has(name) || !mayKeepArguments(code, holders, call)) return [];
   const isShared = receiver !== undefined && !code.isSelf(receiver) && isSharedState(code, receiver);
   const touchesState = isShared || code.isSelf(receiver) || args.some((node) => isField(code, node));
   const isData = (node: AnyNode): boolean => !code.isSelf(node) && !code.flow.originsOf(node).some(code.makesFunction);

@@ -28,16 +28,16 @@ interface LentCall {
   readonly method: Method;
 }
 
-/** The arguments of the call that an override is making by `super`. The callee takes them. */
-let betweenMembers: unknown[] | undefined;
+/** An override has just called `super.method()`. `argumentsFor` resets this, so that it counts for that call alone. */
+let isSuperCall = false;
 
 /** Calls what an override has read from `super`. */
-export function callBetweenMembers(method: Fn, self: unknown, args: unknown[]): unknown {
-  betweenMembers = args;
+export function callSuper(method: Fn, self: unknown, args: unknown[]): unknown {
+  isSuperCall = true;
   try {
     return Reflect.apply(method, self, args);
   } finally {
-    betweenMembers = undefined;
+    isSuperCall = false;
   }
 }
 
@@ -70,8 +70,8 @@ export function callLent(view: View, given: unknown, givenArgs: unknown[]): unkn
 }
 
 function argumentsFor({ membrane, holder, method }: LentCall, args: unknown[]): unknown[] {
-  const isFromOverride = betweenMembers !== undefined || scopeOf(membrane.root.original)?.suspended === true;
-  betweenMembers = undefined;
+  const isFromOverride = isSuperCall || scopeOf(membrane.root.original)?.suspended === true;
+  isSuperCall = false;
   return args.map((value, at) => {
     if (!isObject(value)) return value;
     const real = isFromOverride ? membrane.toRealInPlace(value) : membrane.toReal(value);
@@ -97,7 +97,7 @@ function isLentNow(view: View): boolean {
   return scope?.suspended === false && isLoanOf(scope.loan, view);
 }
 
-/** A loan that an earlier call has left for its work may end before this call does. */
+/** A loan with no call in flight is open only for work such as an SDK's retry, and may end before this call does. */
 function needsLoan(view: View): boolean {
   if (view instanceof Part || view.settings.lend === 'exclusive') return false;
   const scope = scopeOf(view.original);

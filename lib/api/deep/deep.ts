@@ -7,7 +7,7 @@ import { findProperty } from '../../objects/prototypes.js';
 import { type Fn, type Key, isFunction, isObject } from '../../objects/values.js';
 import { factsOf } from '../../source/functions.js';
 import { isGeneric } from '../../source/natives.js';
-import { callBetweenMembers, callLent } from './calls.js';
+import { callLent, callSuper } from './calls.js';
 import { takesNoProxy } from './kinds.js';
 import { Part, membraneOf } from './membrane.js';
 
@@ -20,7 +20,7 @@ export const DEEP: Deep = {
   call: callLent,
   toReal: (view: View, value) => membraneOf(view).toReal(value),
   runOverride: (view: View, args, call) => membraneOf(view).runOverride(args, call),
-  forSuper: (_, method) => markWrapper(new Proxy(method, { apply: callBetweenMembers }), method),
+  forSuper: (method) => markWrapper(new Proxy(method, { apply: callSuper }), method),
 };
 
 function partOf(view: View, key: Key, value: unknown): unknown {

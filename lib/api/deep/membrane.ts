@@ -138,7 +138,7 @@ export class Membrane {
     return { stored: isOurs ? level.original : object, mayHoldViews: false };
   };
 
-  /** The own code takes over a promise that a call gave out, so the one that follows it has no other reader. */
+  /** After `view.track(view.send())`, the original's code has the real promise. Nobody will handle the view's copy. */
   #unwrap(object: object): unknown {
     const real = unwrap(object);
     if (real !== object && isNativePromise(object)) silence(object);

@@ -71,7 +71,7 @@ export class Dispatch implements Displacement {
     return Reflect.defineProperty(holder, this.key, accessor) && this.#isReachedFrom(owner.original);
   }
 
-  /** An exclusive loan leaves a method that it only watches a method, since Sinon stubs no accessor. */
+  /** Sinon cannot stub an accessor. So where an exclusive loan only watches a method, its dispatch is a function. */
   #methodFor(original: object): Fn | undefined {
     const loan = exclusive.get(original);
     if (!loan?.keys.has(this.key) || loan.lentView.overrides(this.key)) return undefined;

@@ -98,10 +98,12 @@ export class PatchComparison implements Comparison {
     this.refusals.throwPostponed();
     // A pending answer leaves values that are not the ones to judge.
     if (this.stored.checker.placeholders > this.#placeholders) return;
-    const rows = new Map<object, [StrictAccess, Bag]>();
-    for (const { access, key, value } of this.#writes)
-      put(cached(rows, access.object, (): [StrictAccess, Bag] => [access, {}])[1], key, value);
-    for (const [access, changes] of rows.values()) assertRowAccepted(this.stored, access, changes);
+    const rows = new Map<object, { access: StrictAccess; changes: Bag }>();
+    for (const { access, key, value } of this.#writes) {
+      const { changes } = cached(rows, access.object, () => ({ access, changes: {} }));
+      put(changes, key, value);
+    }
+    for (const { access, changes } of rows.values()) assertRowAccepted(this.stored, access, changes);
   }
 
   #writeInPlace(access: StrictAccess, patch: object, at: Position): void {

@@ -64,7 +64,8 @@ export function asDateLike(current: unknown, sent: unknown): unknown {
   const isLocalDay = !(sent as string).includes('T') && new Date(old).setHours(0, 0, 0, 0) === time;
   if (!isLocalDay) return date;
   const local = new Date(`${sent as string}T00:00`);
-  // In London's winter the two midnights are one. The later of the new ones lies in that day by both conventions.
+  // A winter day in London is midnight by both conventions. For a summer day, local midnight is 23:00 UTC of the day
+  // before. So the later midnight is taken, which lies in the sent day either way.
   return old.getTimezoneOffset() === 0 && date > local ? date : local;
 }
 

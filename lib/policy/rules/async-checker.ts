@@ -45,7 +45,7 @@ export class AsyncPermissionChecker<R extends Rules = Rules> extends PermissionC
       this.placeholders++;
       return this.#placeholder;
     }
-    return this.#ask([subject.object, topic, `${where} ${textOf(input)}`], fn, subject, key);
+    return this.#ask([subject.object, topic, `${where} ${jsonOf(input)}`], fn, subject, key);
   }
 
   #ask(question: Question, fn: Fn, subject: Subject, key: Key | undefined): unknown {
@@ -108,7 +108,7 @@ export class AsyncPermissionChecker<R extends Rules = Rules> extends PermissionC
 }
 
 /** One path may be asked about two values in a run, as when an outer schema fills in a default. */
-function textOf(input: unknown): string {
+function jsonOf(input: unknown): string {
   try {
     return JSON.stringify(input);
   } catch {

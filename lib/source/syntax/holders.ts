@@ -113,10 +113,11 @@ export class Holders {
     if (node.type === 'Identifier' && !this.#objects.has(node)) this.#give(this.#capturing(node), [node]);
     if (node.type === 'AssignmentExpression' && node.left.type === 'MemberExpression')
       this.#giveToLocal(node.left.object, [node.right]);
-    if (node.type === 'ForOfStatement' && !this.#objects.has(node.right))
-      this.#give(node.left.type === 'VariableDeclaration' ? node.left.declarations.map(({ id }) => id) : [node.left], [
-        node.right,
-      ]);
+    if (node.type === 'ForOfStatement' && !this.#objects.has(node.right)) {
+      const { left, right } = node;
+      const targets = left.type === 'VariableDeclaration' ? left.declarations.map(({ id }) => id) : [left];
+      this.#give(targets, [right]);
+    }
   }
 
   #noteGivenBy(call: Call): void {
@@ -143,10 +144,7 @@ export class Holders {
   /** Notes values that are put in an object which the function has made, or has got from a call. */
   #giveToLocal(target: AnyNode, values: AnyNode[]): void {
     const origins = [...this.#code.flow.into([rootOf(target)])];
-    this.#give(
-      origins.filter((node) => this.#code.isMaking(node)),
-      values,
-    );
+    this.#give(origins.filter(this.#code.isMaking), values);
   }
 
   #give(holders: AnyNode[], values: AnyNode[]): void {

@@ -39,9 +39,9 @@ function newEntry(loan: Loan, keys: readonly Key[]): Entry {
 const exclusivelyDoubled = new WeakSet<Tally>();
 
 /** Notes whether a double has an original exclusively. The work that other doubles have left then gets its stubs. */
-export function noteExclusivelyDoubled(original: object, isSo: boolean): void {
+export function noteExclusivelyDoubled(original: object, isDoubled: boolean): void {
   const tally = tallies.get(original) as Tally;
-  if (isSo) exclusivelyDoubled.add(tally);
+  if (isDoubled) exclusivelyDoubled.add(tally);
   else exclusivelyDoubled.delete(tally);
 }
 

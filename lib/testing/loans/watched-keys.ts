@@ -49,7 +49,7 @@ export class WatchedKeys {
 
   /** What the source says of a method's loan. */
   needOf(key: Key, fn: Fn): LoanNeed {
-    // Only a method that may need no loan can be wrong about it once a member has changed.
+    // A loan too many does no harm. But 'none' is wrong once a test has replaced a member that the method calls.
     const known = this.#needs.get(fn);
     if (known === 'loan') return known;
     this.#refresh();
